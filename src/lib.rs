@@ -1,0 +1,21 @@
+//! Puggle is a Prolog with rigorous constraints over the reals.
+
+// Numbers only: these know nothing of terms.
+mod domain;
+mod expr;
+mod interval;
+mod search;
+mod store;
+
+// Prolog only: these know nothing of intervals.
+mod engine;
+mod syntax;
+mod term;
+
+// The bridge between the halves, and what sits on it.
+mod builtins;
+mod cli;
+mod minibex;
+
+// Plain utilities that both halves may use.
+mod support;

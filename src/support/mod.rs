@@ -1,0 +1,3 @@
+//! Utilities that know of neither terms nor intervals.
+
+pub mod interrupt;
