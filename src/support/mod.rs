@@ -1,3 +1,5 @@
 //! Utilities that know of neither terms nor intervals.
 
 pub mod interrupt;
+pub mod location;
+pub mod text;

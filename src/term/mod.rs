@@ -1,1 +1,5 @@
 //! term
+
+mod number;
+
+pub use number::Number;
