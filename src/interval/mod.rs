@@ -1,1 +1,28 @@
-//! interval
+//! Outward-rounded interval arithmetic and its inverses.
+//!
+//! An [`Interval`] is a connected set of reals whose ends are doubles, each open or closed. Every operation returns a
+//! superset of the exact result. The processor's rounding mode is never changed: `round` recovers the direction of
+//! each rounding error instead.
+//!
+//! [`Unary`] and [`Binary`] are the table of functions. Each projects forward (the values it takes) and backward (the
+//! arguments that can give a value), into a [`Sink`] that keeps gaps or into a [`Hull`] that closes them. A point
+//! where a function is undefined has no image and is nobody's preimage.
+//!
+//! To add a function, give it a variant and a name in `unary` or `binary`, and fill in the matches there. A monotone
+//! one needs only a row in `elementary`. Lanes fall back on the scalar code, and the tests walk the whole table.
+
+mod angle;
+mod arithmetic;
+mod binary;
+mod elementary;
+mod power;
+mod round;
+mod set;
+mod sink;
+mod steps;
+mod unary;
+
+pub use binary::Binary;
+pub use set::Interval;
+pub use sink::{Hull, Sink};
+pub use unary::{Regularity, Unary};
