@@ -9,6 +9,7 @@ mod store;
 
 // Prolog only: these know nothing of intervals.
 mod engine;
+mod stream;
 mod syntax;
 mod term;
 

@@ -1,0 +1,156 @@
+//! Input streams.
+
+use std::fs::File;
+use std::io::{self, Read, Seek};
+
+use encoding_rs::{Decoder, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::{Encoding, EofAction, Position};
+
+const CHUNK: usize = 1 << 16;
+/// A line or a clause longer than this is refused, so that an endless input cannot fill the memory.
+const MAX_BUFFER: usize = 1 << 30;
+
+pub enum Source {
+    /// All the text is in the buffer already.
+    Memory,
+    File(File),
+    Pipe(Box<dyn Read>),
+}
+
+pub struct Input {
+    source: Source,
+    pub encoding: Encoding,
+    decoder: Option<Decoder>,
+    /// Decoded text, from the start of a line.
+    text: String,
+    /// How many bytes of `text` were consumed.
+    offset: usize,
+    position: Position,
+    drained: bool,
+    /// Whether the end was given to the program.
+    pub past_end: bool,
+    pub eof_action: EofAction,
+}
+
+impl Input {
+    pub fn new(source: Source, encoding: Encoding) -> Self {
+        let drained = matches!(source, Source::Memory);
+        let (text, position, eof_action) = (String::new(), Position::default(), EofAction::EofCode);
+        Self { source, encoding, decoder: None, text, offset: 0, position, drained, past_end: false, eof_action }
+    }
+
+    pub fn from_text(text: String) -> Self {
+        Self { text, ..Self::new(Source::Memory, Encoding::Utf8) }
+    }
+
+    pub fn position(&self) -> Position {
+        self.position
+    }
+
+    /// Whether nothing follows what is in the buffer.
+    pub fn is_drained(&self) -> bool {
+        self.drained
+    }
+
+    /// Whether looking ahead could wait for someone.
+    pub fn may_block(&self) -> bool {
+        matches!(self.source, Source::Pipe(_)) && !self.drained && self.offset == self.text.len()
+    }
+
+    /// The whole lines in the buffer, and the offset in them of what comes next.
+    pub fn lines(&self) -> (&str, usize) {
+        let unread = &self.text[self.offset..];
+        let end = if self.drained { unread.len() } else { unread.rfind('\n').map_or(0, |at| at + 1) };
+        (&self.text[..self.offset + end], self.offset)
+    }
+
+    /// Consumes the buffer up to an offset in [`Self::lines`].
+    pub fn consume_to(&mut self, offset: usize) {
+        self.position.advance(&self.text[self.offset..offset]);
+        self.offset = offset;
+    }
+
+    /// Drops consumed lines, which changes the offsets.
+    pub fn compact(&mut self) {
+        if self.offset >= CHUNK && !self.drained {
+            let line_start = self.text[..self.offset].rfind('\n').map_or(0, |at| at + 1);
+            let dropped = if self.offset - line_start < CHUNK / 2 { line_start } else { self.offset };
+            self.text.drain(..dropped);
+            self.offset -= dropped;
+        }
+    }
+
+    /// Adds to the buffer, or finds that the source is drained.
+    pub fn fill(&mut self) -> io::Result<()> {
+        if self.text.len() > MAX_BUFFER {
+            return Err(io::Error::other("a line or a clause is longer than 1 GB"));
+        }
+        let mut chunk = vec![0; CHUNK];
+        let count = match &mut self.source {
+            Source::Memory => Ok(0),
+            Source::File(file) => file.read(&mut chunk),
+            Source::Pipe(pipe) => pipe.read(&mut chunk),
+        };
+        match count {
+            Ok(count) => self.decode(&chunk[..count]),
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            Err(error) => return Err(error),
+        }
+        Ok(())
+    }
+
+    fn decode(&mut self, bytes: &[u8]) {
+        self.drained = bytes.is_empty();
+        let encoding = match self.encoding {
+            Encoding::Octet => return self.text.extend(bytes.iter().map(|&byte| char::from(byte))),
+            Encoding::Text if self.decoder.is_none() && is_not_utf8(bytes) => WINDOWS_1252,
+            Encoding::Text | Encoding::Utf8 => UTF_8,
+            Encoding::Utf16Le => UTF_16LE,
+            Encoding::Utf16Be => UTF_16BE,
+        };
+        let decoder = self.decoder.get_or_insert_with(|| encoding.new_decoder());
+        self.text.reserve(decoder.max_utf8_buffer_length(bytes.len()).unwrap_or(0));
+        let _ = decoder.decode_to_string(bytes, &mut self.text, self.drained);
+        self.decoder.take_if(|_| self.drained);
+    }
+
+    pub fn peek(&mut self) -> io::Result<Option<char>> {
+        while self.offset == self.text.len() && !self.drained {
+            self.compact();
+            self.fill()?;
+        }
+        Ok(self.text[self.offset..].chars().next())
+    }
+
+    pub fn get(&mut self) -> io::Result<Option<char>> {
+        let next = self.peek()?;
+        self.consume_to(self.offset + next.map_or(0, char::len_utf8));
+        self.past_end = next.is_none();
+        Ok(next)
+    }
+
+    /// Lets a terminal be read again after an end of input.
+    pub fn reset(&mut self) {
+        (self.past_end, self.drained) = (false, false);
+    }
+
+    /// Goes to the character with this index.
+    pub fn seek(&mut self, characters: usize) -> io::Result<()> {
+        if characters < self.position.characters {
+            if let Source::File(file) = &mut self.source {
+                file.rewind()?;
+                self.text.clear();
+                (self.decoder, self.drained) = (None, false);
+            }
+            (self.offset, self.position) = (0, Position::default());
+        }
+        while self.position.characters < characters && self.get()?.is_some() {}
+        self.past_end = false;
+        Ok(())
+    }
+}
+
+fn is_not_utf8(bytes: &[u8]) -> bool {
+    std::str::from_utf8(bytes).is_err_and(|error| error.error_len().is_some())
+}
