@@ -15,14 +15,18 @@ mod angle;
 mod arithmetic;
 mod binary;
 mod elementary;
+mod lanes;
 mod power;
 mod round;
 mod set;
+mod simd;
 mod sink;
 mod steps;
 mod unary;
 
 pub use binary::Binary;
+pub use lanes::Lanes;
 pub use set::Interval;
+pub use simd::{Backend, Doubles, LANES, Mask, Rounding, Task};
 pub use sink::{Hull, Sink};
 pub use unary::{Regularity, Unary};

@@ -72,7 +72,7 @@ fn odd_image(x: Interval, down: impl Fn(f64) -> Bound, up: impl Fn(f64) -> Bound
 
 /// `x^n` for `n ≥ 1`.
 fn natural_power(x: Interval, n: u32) -> Interval {
-    let x = if n % 2 == 0 { x.abs() } else { x };
+    let x = if n.is_multiple_of(2) { x.abs() } else { x };
     odd_image(x, |base| power_down(base, n), |base| power_up(base, n))
 }
 
@@ -82,7 +82,7 @@ fn natural_roots(z: Interval, x: Interval, n: u32, sink: &mut dyn Sink) {
     match n {
         1 => emit(sink, x.intersect(z)),
         2 => emit_both_signs(sink, z.sqrt(), x),
-        _ if n % 2 == 0 => emit_both_signs(sink, roots(z.intersect(Interval::NON_NEGATIVE)), x),
+        _ if n.is_multiple_of(2) => emit_both_signs(sink, roots(z.intersect(Interval::NON_NEGATIVE)), x),
         _ => emit(sink, x.intersect(roots(z))),
     }
 }
