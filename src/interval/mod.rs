@@ -22,6 +22,8 @@ mod set;
 mod simd;
 mod sink;
 mod steps;
+#[cfg(test)]
+mod tests;
 mod unary;
 
 pub use binary::Binary;

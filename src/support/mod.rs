@@ -2,4 +2,5 @@
 
 pub mod interrupt;
 pub mod location;
+pub mod random;
 pub mod text;
