@@ -20,3 +20,10 @@ mod minibex;
 
 // Plain utilities that both halves may use.
 mod support;
+
+/// What the benchmarks need. It is no part of the public interface.
+#[doc(hidden)]
+pub mod internals {
+    pub use crate::interval::{Backend, Binary, Interval, LANES, Lanes, Rounding, Task, Unary};
+    pub use crate::support::random::Random;
+}
