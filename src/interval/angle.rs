@@ -1,10 +1,10 @@
 //! The periodic functions, and the angle of a point.
 
-use std::f64::consts::PI;
+use std::f64::consts::{FRAC_1_PI, PI};
 
 use super::arithmetic::factor;
 use super::elementary::{ACOS, ASIN, ATAN, Function, Slope, UNIT};
-use super::round::{Bound, above, below};
+use super::round::{Bound, TO_WHOLE, above, below};
 use super::sink::{emit, emit_family};
 use super::steps::floor;
 use super::{Interval, Sink};
@@ -15,31 +15,46 @@ const TAN: Function = Function { nearest: pxfm::f_tan, exact_at: 0.0 };
 const HALF: Interval = Interval::point(0.5);
 
 fn is_even(whole: f64) -> bool {
-    let half = whole * 0.5;
-    half == half.floor()
+    whole.abs() >= 1e18 || whole as i64 & 1 == 0
 }
 
-/// `x` in half turns, counted so that a sine has its crests and a tangent its poles at the whole numbers.
-fn sine_phase(x: Interval) -> Interval {
+/// `x` in half turns, counted so that a tangent has its poles at the whole numbers.
+fn tangent_phase(x: Interval) -> Interval {
     x / Interval::PI - HALF
 }
 
 pub(super) fn sin(x: Interval) -> Interval {
-    wave(&SIN, x, sine_phase(x))
+    wave(&SIN, x, 0.5)
 }
 
 pub(super) fn cos(x: Interval) -> Interval {
-    wave(&COS, x, x / Interval::PI)
+    wave(&COS, x, 0.0)
 }
 
-/// The image under a wave that is 1 at even phases and -1 at odd ones.
-fn wave(function: &Function, x: Interval, phase: Interval) -> Interval {
+/// The whole numbers just below the least and the greatest phase `x/π - shift`, when rounding leaves no doubt of them.
+fn plain_half_turns(x: Interval, shift: f64) -> Option<(f64, f64)> {
+    let floor = |end: f64| {
+        let phase = end * FRAC_1_PI - shift;
+        let whole = (phase - 0.5 + TO_WHOLE) - TO_WHOLE;
+        (phase.abs() < 1e6 && (1e-9..1.0 - 1e-9).contains(&(phase - whole))).then_some(whole)
+    };
+    floor(x.lo()).zip(floor(x.hi()))
+}
+
+/// The image under a wave that is 1 where the phase `x/π - shift` is even and -1 where it is odd.
+fn wave(function: &Function, x: Interval, shift: f64) -> Interval {
     if x.is_empty() {
         return x;
     }
-    let turning_points = phase.whole_numbers();
+    let (half_turn, turning_points) = match plain_half_turns(x, shift) {
+        Some((first, last)) => (first, Interval::closed(first + 1.0, last)),
+        None => {
+            let phase = x / Interval::PI - Interval::point(shift);
+            (phase.lo().floor(), phase.whole_numbers())
+        }
+    };
     let image = if turning_points.is_empty() || x.as_point().is_some() {
-        function.over(x, if is_even(phase.lo().floor()) { Slope::Falling } else { Slope::Rising })
+        function.over(x, if is_even(half_turn) { Slope::Falling } else { Slope::Rising })
     } else if let Some(turning_point) = turning_points.as_point() {
         let ends = [x.lower(), x.upper()].map(|end| function.at(end));
         if is_even(turning_point) {
@@ -55,14 +70,14 @@ fn wave(function: &Function, x: Interval, phase: Interval) -> Interval {
 
 /// Whether `x` may hold a pole of the tangent. No double is one.
 pub(super) fn may_hold_pole(x: Interval) -> bool {
-    x.as_point().is_none() && !sine_phase(x).whole_numbers().is_empty()
+    x.as_point().is_none() && !tangent_phase(x).whole_numbers().is_empty()
 }
 
 pub(super) fn tan(x: Interval, sink: &mut dyn Sink) {
     if x.is_empty() {
     } else if !may_hold_pole(x) {
         emit(sink, TAN.over(x, Slope::Rising));
-    } else if sine_phase(x).whole_numbers().as_point().is_some() {
+    } else if tangent_phase(x).whole_numbers().as_point().is_some() {
         emit(sink, Interval::between(Bound::open(f64::NEG_INFINITY), TAN.at(x.upper()).1));
         emit(sink, Interval::between(TAN.at(x.lower()).0, Bound::open(f64::INFINITY)));
     } else {

@@ -137,6 +137,7 @@ impl Binary {
             Self::Add => Hull::whole(y.intersect(z - x)),
             Self::Sub => Hull::whole(y.intersect(x - z)),
             Self::Mul => factor_hull(z, y, x),
+            Self::Div if !y.contains(0.0) => factor_hull(x, y, z),
             _ => Hull::of(|sink| self.backward_right(z, x, y, sink)),
         }
     }

@@ -13,6 +13,7 @@ pub(super) struct Function {
 
 impl Function {
     /// Bounds on the value at an end. They are open if the end is, which is right for a strictly monotone stretch.
+    #[inline(always)]
     pub fn at(&self, end: Bound) -> (Bound, Bound) {
         let value = (self.nearest)(end.value);
         if end.value == self.exact_at {
@@ -23,6 +24,7 @@ impl Function {
     }
 
     /// The image of an interval with members, over which the function strictly rises or falls.
+    #[inline(always)]
     pub fn over(&self, x: Interval, slope: Slope) -> Interval {
         if x.as_point().is_some() {
             let (lo, hi) = self.at(x.lower());

@@ -80,6 +80,9 @@ pub(super) const fn power_of_two(exponent: i64) -> f64 {
     f64::from_bits(((exponent + 1023) as u64) << 52)
 }
 
+/// Adding this to a double below 2^51 rounds it to a whole number, which the low bits of the sum then hold.
+pub(super) const TO_WHOLE: f64 = 1.5 * power_of_two(52);
+
 /// Below this, the residual of a product may underflow and lose its sign.
 const SMALL: f64 = power_of_two(-960);
 
@@ -131,11 +134,16 @@ pub(super) fn square_root(a: f64) -> Nearest {
 
 /// A strict lower bound on a value from `pxfm`. Its functions are within half a unit in the last place; the second
 /// step is a margin for those where that figure is measured, not proven.
+#[inline]
 pub(super) fn below(value: f64) -> Bound {
+    if (SMALL..1.0 / SMALL).contains(&value.abs()) {
+        return Bound::open(Nearest::with_error(value, 0.0).stepped(-2).value);
+    }
     Bound::open(value.next_down().next_down())
 }
 
 /// The mirror image of [`below`].
+#[inline]
 pub(super) fn above(value: f64) -> Bound {
-    Bound::open(value.next_up().next_up())
+    below(-value).negated()
 }

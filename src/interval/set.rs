@@ -10,13 +10,13 @@ use super::round::{Bound, sum};
 pub struct Interval {
     lo: f64,
     hi: f64,
-    lo_open: bool,
-    hi_open: bool,
+    /// Bit 0 for the lower end and bit 1 for the upper. A whole word leaves no padding, whose piecemeal copies stall.
+    open: u64,
 }
 
 impl Interval {
     /// No real.
-    pub const EMPTY: Self = Self { lo: f64::INFINITY, hi: f64::NEG_INFINITY, lo_open: true, hi_open: true };
+    pub const EMPTY: Self = Self::from_parts(f64::INFINITY, true, f64::NEG_INFINITY, true);
     /// Every real.
     pub const ENTIRE: Self = Self::open(f64::NEG_INFINITY, f64::INFINITY);
     /// Zero alone.
@@ -40,7 +40,11 @@ impl Interval {
     #[inline]
     pub const fn new(lo: f64, lo_open: bool, hi: f64, hi_open: bool) -> Self {
         let (lo_open, hi_open) = (lo_open | lo.is_infinite(), hi_open | hi.is_infinite());
-        if lo < hi || (lo == hi && !lo_open && !hi_open) { Self { lo, hi, lo_open, hi_open } } else { Self::EMPTY }
+        if lo < hi || (lo == hi && !lo_open && !hi_open) {
+            Self::from_parts(lo, lo_open, hi, hi_open)
+        } else {
+            Self::EMPTY
+        }
     }
 
     /// The interval with both ends, where they are finite.
@@ -61,6 +65,11 @@ impl Interval {
         Self::closed(value, value)
     }
 
+    #[inline(always)]
+    const fn from_parts(lo: f64, lo_open: bool, hi: f64, hi_open: bool) -> Self {
+        Self { lo, hi, open: lo_open as u64 | (hi_open as u64) << 1 }
+    }
+
     #[inline]
     pub(super) const fn between(lo: Bound, hi: Bound) -> Self {
         Self::new(lo.value, lo.open, hi.value, hi.open)
@@ -69,17 +78,17 @@ impl Interval {
     /// For ends already known to hold a real between them, and to be open where infinite.
     #[inline(always)]
     pub(super) const fn spanning(lo: Bound, hi: Bound) -> Self {
-        Self { lo: lo.value, hi: hi.value, lo_open: lo.open, hi_open: hi.open }
+        Self::from_parts(lo.value, lo.open, hi.value, hi.open)
     }
 
     #[inline(always)]
     pub(super) const fn lower(self) -> Bound {
-        Bound { value: self.lo, open: self.lo_open }
+        Bound { value: self.lo, open: self.lo_open() }
     }
 
     #[inline(always)]
     pub(super) const fn upper(self) -> Bound {
-        Bound { value: self.hi, open: self.hi_open }
+        Bound { value: self.hi, open: self.hi_open() }
     }
 
     /// The lower end, never `-0.0`; `+∞` when empty.
@@ -97,13 +106,13 @@ impl Interval {
     /// Whether the lower end is left out.
     #[inline(always)]
     pub const fn lo_open(self) -> bool {
-        self.lo_open
+        self.open & 1 != 0
     }
 
     /// Whether the upper end is left out.
     #[inline(always)]
     pub const fn hi_open(self) -> bool {
-        self.hi_open
+        self.open & 2 != 0
     }
 
     /// Whether it holds no real.
@@ -127,15 +136,15 @@ impl Interval {
     /// Whether `value` is a member.
     #[inline]
     pub fn contains(self, value: f64) -> bool {
-        ((self.lo < value) | ((self.lo == value) & !self.lo_open))
-            & ((value < self.hi) | ((value == self.hi) & !self.hi_open))
+        ((self.lo < value) | ((self.lo == value) & !self.lo_open()))
+            & ((value < self.hi) | ((value == self.hi) & !self.hi_open()))
     }
 
     /// Whether every member is one of `other`.
     #[inline]
     pub fn is_subset(self, other: Self) -> bool {
-        ((other.lo < self.lo) | ((other.lo == self.lo) & (self.lo_open | !other.lo_open)))
-            & ((self.hi < other.hi) | ((self.hi == other.hi) & (self.hi_open | !other.hi_open)))
+        ((other.lo < self.lo) | ((other.lo == self.lo) & (self.lo_open() | !other.lo_open())))
+            & ((self.hi < other.hi) | ((self.hi == other.hi) & (self.hi_open() | !other.hi_open())))
     }
 
     /// Whether the two share a member.
@@ -149,26 +158,29 @@ impl Interval {
     pub fn intersect(self, other: Self) -> Self {
         let lo = if self.lo > other.lo { self.lo } else { other.lo };
         let hi = if self.hi < other.hi { self.hi } else { other.hi };
-        let lo_open = (self.lo_open & (self.lo >= other.lo)) | (other.lo_open & (other.lo >= self.lo));
-        let hi_open = (self.hi_open & (self.hi <= other.hi)) | (other.hi_open & (other.hi <= self.hi));
-        if lo < hi || (lo == hi && !(lo_open | hi_open)) { Self { lo, hi, lo_open, hi_open } } else { Self::EMPTY }
+        let open = self.open & self.ends_at(lo, hi) | other.open & other.ends_at(lo, hi);
+        if lo < hi || (lo == hi && open == 0) { Self { lo, hi, open } } else { Self::EMPTY }
     }
 
     /// The least interval that holds both.
     #[inline]
     pub fn hull(self, other: Self) -> Self {
-        Self {
-            lo: if self.lo < other.lo { self.lo } else { other.lo },
-            hi: if self.hi > other.hi { self.hi } else { other.hi },
-            lo_open: (self.lo_open | (self.lo > other.lo)) & (other.lo_open | (other.lo > self.lo)),
-            hi_open: (self.hi_open | (self.hi < other.hi)) & (other.hi_open | (other.hi < self.hi)),
-        }
+        let lo = if self.lo < other.lo { self.lo } else { other.lo };
+        let hi = if self.hi > other.hi { self.hi } else { other.hi };
+        let closed = !self.open & self.ends_at(lo, hi) | !other.open & other.ends_at(lo, hi);
+        Self { lo, hi, open: closed ^ 3 }
+    }
+
+    /// The bits of the ends that have these values, neither of which is NaN.
+    #[inline(always)]
+    fn ends_at(self, lo: f64, hi: f64) -> u64 {
+        u64::from(self.lo == lo) | u64::from(self.hi == hi) << 1
     }
 
     /// Whether some real between the two belongs to neither. Both must have members.
     #[inline]
     pub fn is_apart_from(self, other: Self) -> bool {
-        let precedes = |a: Self, b: Self| a.hi < b.lo || (a.hi == b.lo && a.hi_open && b.lo_open);
+        let precedes = |a: Self, b: Self| a.hi < b.lo || (a.hi == b.lo && a.hi_open() && b.lo_open());
         precedes(self, other) || precedes(other, self)
     }
 
@@ -181,13 +193,13 @@ impl Interval {
     /// The reals that are at most some member.
     #[inline]
     pub fn and_below(self) -> Self {
-        Self::new(f64::NEG_INFINITY, true, self.hi, self.hi_open)
+        Self::new(f64::NEG_INFINITY, true, self.hi, self.hi_open())
     }
 
     /// The reals that are at least some member.
     #[inline]
     pub fn and_above(self) -> Self {
-        Self::new(self.lo, self.lo_open, f64::INFINITY, true)
+        Self::new(self.lo, self.lo_open(), f64::INFINITY, true)
     }
 
     /// The distance between the ends, rounded up; 0 when empty.
@@ -215,7 +227,7 @@ impl fmt::Debug for Interval {
         if self.is_empty() {
             return out.write_str("{}");
         }
-        let (left, right) = (if self.lo_open { '(' } else { '[' }, if self.hi_open { ')' } else { ']' });
+        let (left, right) = (if self.lo_open() { '(' } else { '[' }, if self.hi_open() { ')' } else { ']' });
         write!(out, "{left}{:?}, {:?}{right}", self.lo(), self.hi())
     }
 }

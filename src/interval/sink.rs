@@ -39,6 +39,15 @@ impl Hull {
         Self { interval, gap: false }
     }
 
+    #[inline(always)]
+    pub(super) fn of_pair(first: Interval, second: Interval) -> Self {
+        match (first.is_empty(), second.is_empty()) {
+            (true, _) => Self::whole(second),
+            (_, true) => Self::whole(first),
+            _ => Self { interval: first.hull(second), gap: first.is_apart_from(second) },
+        }
+    }
+
     #[inline]
     pub(super) fn of(project: impl FnOnce(&mut dyn Sink)) -> Self {
         let mut hull = Self::whole(Interval::EMPTY);

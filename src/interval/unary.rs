@@ -207,6 +207,10 @@ impl Unary {
             Self::Neg => Hull::whole(-x),
             Self::Sqrt => Hull::whole(x.sqrt()),
             Self::Powi(2) => Hull::whole(x.square()),
+            Self::Exp => Hull::whole(EXP.image(x)),
+            Self::Log => Hull::whole(LOG.image(x)),
+            Self::Sin => Hull::whole(angle::sin(x)),
+            Self::Cos => Hull::whole(angle::cos(x)),
             _ => Hull::of(|sink| self.forward(x, sink)),
         }
     }
@@ -216,7 +220,15 @@ impl Unary {
     pub fn backward_hull(self, z: Interval, x: Interval) -> Hull {
         match self {
             Self::Neg => Hull::whole(x.intersect(-z)),
-            Self::Powi(2) if x.lo() >= 0.0 => Hull::whole(x.intersect(z.sqrt())),
+            Self::Sqrt if z.lo() >= 0.0 => Hull::whole(x.intersect(z.square())),
+            Self::Powi(2) => {
+                let roots = z.sqrt();
+                if x.lo() >= 0.0 {
+                    Hull::whole(x.intersect(roots))
+                } else {
+                    Hull::of_pair(x.intersect(-roots), x.intersect(roots))
+                }
+            }
             _ => Hull::of(|sink| self.backward(z, x, sink)),
         }
     }

@@ -21,6 +21,7 @@ mod table;
 mod wave;
 
 use super::Interval;
+use super::round::TO_WHOLE;
 use super::simd::{Doubles, LANES, Mask, Rounding};
 
 /// An interval for each of eight boxes. In a live lane, `lo ≤ hi`, `lo < +∞` and `hi > -∞`.
@@ -125,9 +126,6 @@ impl Lanes {
 
 /// The relative margin of the vector functions: 128 roundings. Each function says how many it needs.
 const MARGIN: f64 = 64.0 * f64::EPSILON;
-
-/// Adding this to a double below 2^51 rounds it to a whole number, which the low bits of the sum then hold.
-const TO_WHOLE: f64 = 1.5 * super::round::power_of_two(52);
 
 /// The polynomial with these coefficients, lowest first, of which there is an even number. Its even and odd terms run
 /// as two chains, without fused operations so that every back end rounds alike.
