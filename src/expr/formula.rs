@@ -2,7 +2,9 @@
 
 use std::cmp::Ordering;
 
-use super::NodeId;
+use super::{Graph, Node, NodeId};
+use crate::domain::Rational;
+use crate::interval::{Binary, Unary};
 
 /// How the left side of a comparison lies to the right.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -93,6 +95,19 @@ impl Formula {
         }
     }
 
+    /// The formula that holds exactly where this one does not, which includes where it is undefined.
+    pub fn negated(&self, graph: &mut Graph) -> Self {
+        let mut each = |parts: &[Self]| parts.iter().map(|part| part.negated(graph)).collect();
+        match self {
+            Self::And(parts) => Self::Or(each(parts)),
+            Self::Or(parts) => Self::And(each(parts)),
+            &Self::Compare(relation, left, right) => {
+                let faults = graph.nodes_under([left, right]).into_iter().filter_map(|id| undefined_at(graph, id));
+                Self::Or([Self::Compare(relation.negated(), left, right)].into_iter().chain(faults).collect())
+            }
+        }
+    }
+
     /// Visits each comparison, left to right.
     pub fn for_each_comparison(&self, visit: &mut impl FnMut(Relation, NodeId, NodeId)) {
         match self {
@@ -100,4 +115,29 @@ impl Formula {
             Self::And(parts) | Self::Or(parts) => parts.iter().for_each(|part| part.for_each_comparison(visit)),
         }
     }
+}
+
+/// Where the operands of a node have values and the node has none.
+fn undefined_at(graph: &mut Graph, id: NodeId) -> Option<Formula> {
+    use Formula::{And, Compare, Or};
+    use Relation::{Equal, Greater, GreaterOrEqual, Less, LessOrEqual, NotEqual};
+    let [zero, one] = [Rational::ZERO, Rational::ONE].map(|value| graph.rational(value));
+    Some(match graph.node(id) {
+        Node::Const(constant) if graph.constant(constant).enclosure.is_empty() => And(Vec::new()),
+        Node::Unary(Unary::Sqrt, x) => Compare(Less, x, zero),
+        Node::Unary(Unary::Log, x) => Compare(LessOrEqual, x, zero),
+        Node::Unary(Unary::Tan, x) => Compare(Equal, graph.unary(Unary::Cos, x), zero),
+        Node::Unary(Unary::Asin | Unary::Acos, x) => Compare(Greater, graph.unary(Unary::Abs, x), one),
+        Node::Unary(Unary::Atanh, x) => Compare(GreaterOrEqual, graph.unary(Unary::Abs, x), one),
+        Node::Unary(Unary::Acosh, x) => Compare(Less, x, one),
+        Node::Unary(Unary::Powi(..0), x) | Node::Binary(Binary::Div | Binary::Mod | Binary::IntDiv, _, x) => {
+            Compare(Equal, x, zero)
+        }
+        Node::Binary(Binary::Atan2, y, x) => And(vec![Compare(Equal, y, zero), Compare(Equal, x, zero)]),
+        Node::Binary(Binary::Pow, x, y) => Or(vec![
+            And(vec![Compare(Less, x, zero), Compare(NotEqual, y, graph.unary(Unary::Floor, y))]),
+            And(vec![Compare(Equal, x, zero), Compare(Less, y, zero)]),
+        ]),
+        _ => return None,
+    })
 }

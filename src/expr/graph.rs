@@ -66,6 +66,7 @@ pub struct Graph {
     constants: Vec<Constant>,
     known: AHashMap<Node, NodeId>,
     rationals: AHashMap<Rational, NodeId>,
+    named: [Option<NodeId>; 2],
 }
 
 impl Graph {
@@ -116,6 +117,13 @@ impl Graph {
             Some(value) => self.rational(value),
             None => self.push_constant(Constant { enclosure, exact: None }),
         }
+    }
+
+    /// π or e, as the same node each time.
+    pub(super) fn named_constant(&mut self, enclosure: Interval) -> NodeId {
+        let index = usize::from(enclosure == Interval::E);
+        let id = self.named[index].unwrap_or_else(|| self.enclosed(enclosure));
+        *self.named[index].insert(id)
     }
 
     /// Applies a function of one real.

@@ -2,13 +2,26 @@
 //!
 //! A [`Graph`] holds expressions with their common parts shared and their constants folded exactly. A [`Formula`]
 //! compares expressions and joins the comparisons. A [`Model`] is a whole problem: variables, a graph and formulas.
+//!
+//! A constraint of the store takes a leaner road. A [`Draft`] collects it and finds its [`Shape`], which is compiled
+//! once to [`Tape`]s. A [`Reviser`] runs those forward and backward on domains, and an [`Examiner`] on exact values.
 
+mod draft;
 mod exact;
+mod examine;
 mod formula;
 mod graph;
 mod model;
+mod revise;
+mod shape;
+mod tape;
 
+pub use draft::{Draft, Operand};
 pub use exact::Exactly;
+pub use examine::{Examiner, Finding, Row};
 pub use formula::{Formula, Relation};
 pub use graph::{Constant, ConstantId, Graph, Node, NodeId};
 pub use model::{Model, Variable};
+pub use revise::{Reviser, Verdict};
+pub use shape::{Circuit, Shape};
+pub use tape::{Literal, Step, Tape};

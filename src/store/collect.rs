@@ -1,0 +1,73 @@
+//! Freeing the variables and constraints that nothing can reach.
+
+use super::slab::Key;
+use super::trail::Entry;
+use super::{Mark, Store, VarId};
+
+/// A collection in progress: what has been reached so far.
+#[derive(Default)]
+pub struct Collection {
+    variables: Vec<bool>,
+    constraints: Vec<bool>,
+    /// Retired constraints that backtracking may bring back.
+    revivable: Vec<bool>,
+}
+
+impl Collection {
+    /// Whether a variable has been reached.
+    pub fn has(&self, var: VarId) -> bool {
+        self.variables.get(var.index()) == Some(&true)
+    }
+}
+
+impl Store {
+    /// Starts a collection. No state before `oldest` will be returned to, or none at all without one.
+    pub fn start_collection(&mut self, oldest: Option<Mark>) -> Collection {
+        let needed = oldest.map_or(0, |mark| self.trail.since(mark).count() + 1);
+        self.trail.entries.drain(..self.trail.entries.len().saturating_sub(needed));
+        let constraints = vec![false; self.constraints.span()];
+        let mut revivable = constraints.clone();
+        for entry in &self.trail.entries {
+            if let Entry::State(id, _) = entry {
+                revivable[id.index()] = true;
+            }
+        }
+        Collection { variables: vec![false; self.variables.span()], constraints, revivable }
+    }
+
+    /// Keeps a variable and all that it is, or may again be, connected to. `visit` hears of each new variable.
+    pub fn keep(&self, collection: &mut Collection, root: VarId, visit: &mut dyn FnMut(VarId)) {
+        let mut pending = vec![root];
+        while let Some(var) = pending.pop() {
+            if std::mem::replace(&mut collection.variables[var.index()], true) {
+                continue;
+            }
+            visit(var);
+            for id in self.variables[var].constraints() {
+                let is_needed = self.constraints[id].state.is_live || collection.revivable[id.index()];
+                if is_needed && !std::mem::replace(&mut collection.constraints[id.index()], true) {
+                    pending.extend(self.args(id));
+                }
+            }
+        }
+    }
+
+    /// Frees what was not kept, and forgets its history.
+    pub fn finish_collection(&mut self, collection: &Collection) {
+        let Collection { variables, constraints, .. } = collection;
+        self.variables.retain(variables);
+        self.constraints.retain(constraints);
+        for variable in self.variables.iter_mut() {
+            variable.on_change.retain(|watch| constraints[watch.constraint().index()]);
+            variable.on_fix.retain(|id| constraints[id.index()]);
+        }
+        self.trail.entries.retain(|entry| match entry {
+            Entry::NewVariable(var) | Entry::Narrowed { var, .. } | Entry::Exact(var, _) | Entry::Traits(var, _) => {
+                variables[var.index()]
+            }
+            Entry::NewConstraint(id) | Entry::State(id, _) => constraints[id.index()],
+            Entry::Mark(_) | Entry::Postponed | Entry::Resumed(_) | Entry::Doubted => true,
+        });
+        self.trail.entries.dedup_by(|later, earlier| matches!((later, earlier), (Entry::Mark(_), Entry::Mark(_))));
+    }
+}

@@ -1,0 +1,188 @@
+//! The part of the store that some variables are connected to: listed, copied, or exported as a model.
+
+use ahash::{AHashMap, AHashSet};
+
+use super::variable::{Exact, Traits, Variable};
+use super::{ConstraintId, Extent, Kind, Store, VarId};
+use crate::domain::{End, ExactRange, ExactSet};
+use crate::expr::{self, Formula, Graph, Model, NodeId, Relation};
+
+/// Variables, and the live constraints that connect them.
+#[derive(Debug, Default)]
+pub struct Component {
+    /// The variables that were asked for, without repeats, and then the others in the order in which they were met.
+    pub variables: Vec<VarId>,
+    /// The constraints, oldest first.
+    pub constraints: Vec<ConstraintId>,
+}
+
+/// A component as a problem of its own.
+pub struct Exported {
+    /// The problem. Fixed variables are constants in it, and variables that are said to be equal are one.
+    pub model: Model,
+    /// The store's variable for each of the model's. Those that were asked for come first.
+    pub variables: Vec<VarId>,
+    /// The expression for each variable of the component.
+    pub nodes: AHashMap<VarId, NodeId>,
+}
+
+struct SavedVariable {
+    extent: Extent,
+    exact: Exact,
+    traits: Traits,
+    is_fixed: bool,
+    is_constant: bool,
+}
+
+/// A copy of a component, which outlives backtracking.
+pub struct Snapshot {
+    variables: Vec<SavedVariable>,
+    constraints: Vec<(Kind, Vec<usize>)>,
+}
+
+impl Store {
+    /// Everything that live constraints connect to `roots`. A fixed variable connects nothing.
+    pub fn component(&self, roots: &[VarId]) -> Component {
+        let (mut found, mut seen_variables, mut seen_constraints) =
+            (Component::default(), AHashSet::new(), AHashSet::new());
+        found.variables.extend(roots.iter().filter(|&&var| seen_variables.insert(var)));
+        let mut next = 0;
+        while let Some(&var) = found.variables.get(next) {
+            next += 1;
+            if self.is_fixed(var) {
+                continue;
+            }
+            for id in self.constraints_on(var).filter(|&id| seen_constraints.insert(id)) {
+                found.constraints.push(id);
+                found.variables.extend(self.args(id).iter().filter(|&&arg| seen_variables.insert(arg)));
+            }
+        }
+        found.constraints.sort_unstable_by_key(|&id| self.constraints[id].serial);
+        found
+    }
+
+    /// Copies the component of some distinct variables.
+    pub fn snapshot(&self, roots: &[VarId]) -> Snapshot {
+        let Component { variables, constraints } = self.component(roots);
+        let places: AHashMap<VarId, usize> = variables.iter().copied().zip(0..).collect();
+        let save = |var: VarId| {
+            let Variable { extent, exact, traits, is_fixed, is_constant, .. } = &self.variables[var];
+            let (extent, exact) = (extent.clone(), exact.clone());
+            SavedVariable { extent, exact, traits: *traits, is_fixed: *is_fixed, is_constant: *is_constant }
+        };
+        let copy = |id| (self.kind(id).clone(), self.args(id).iter().map(|var| places[var]).collect());
+        Snapshot {
+            variables: variables.into_iter().map(save).collect(),
+            constraints: constraints.into_iter().map(copy).collect(),
+        }
+    }
+
+    /// Adds a copy of a component, and returns its variables: first those that it was taken from.
+    pub fn restore(&mut self, snapshot: &Snapshot) -> Vec<VarId> {
+        let mut copies = Vec::with_capacity(snapshot.variables.len());
+        for SavedVariable { extent, exact, traits, is_fixed, is_constant } in &snapshot.variables {
+            let (extent, exact, traits, is_fixed, is_constant) =
+                (extent.clone(), exact.clone(), *traits, *is_fixed, *is_constant);
+            copies.push(self.insert_variable(Variable {
+                extent,
+                exact,
+                traits,
+                is_fixed,
+                is_constant,
+                ..Variable::default()
+            }));
+        }
+        for (kind, places) in &snapshot.constraints {
+            self.attach(kind.clone(), &places.iter().map(|&place| copies[place]).collect::<Vec<_>>());
+        }
+        copies
+    }
+
+    /// The component of some variables as a model, for the searches that work apart from the store.
+    pub fn export(&self, roots: &[VarId]) -> Exported {
+        let Component { variables: all, constraints } = self.component(roots);
+        let leaders = self.leaders(&all, &constraints);
+        let (mut model, mut variables, mut nodes) = (Model::default(), Vec::new(), AHashMap::<VarId, NodeId>::new());
+        for (&var, &leader) in all.iter().zip(&leaders) {
+            if let Some(value) = self.value(var) {
+                nodes.insert(var, model.graph.rational(value));
+                continue;
+            }
+            let own = expr::Variable { domain: self.domain(var), integer: self.sort(var).is_discrete() };
+            let node = nodes.get(&all[leader]).copied().unwrap_or_else(|| {
+                variables.push(var);
+                model.add_variable(own.clone())
+            });
+            if let expr::Node::Var(index) = model.graph.node(node) {
+                let shared = &mut model.variables[index];
+                *shared = expr::Variable {
+                    domain: shared.domain.intersection(&own.domain),
+                    integer: shared.integer || own.integer,
+                };
+            }
+            if let Exact::Set(_) = self.variables[var].exact {
+                let formula = membership(&mut model.graph, node, &self.exact_domain(var), &(&own.domain).into());
+                model.require(formula);
+            }
+            nodes.insert(var, node);
+        }
+        for id in constraints.into_iter().filter(|&id| self.aliased_by(id).is_none()) {
+            let args: Vec<NodeId> = self.args(id).iter().map(|var| nodes[var]).collect();
+            let formula = match self.kind(id) {
+                Kind::Formula(shape) => Some(shape.export(&mut model.graph, &args)),
+                Kind::Custom(propagator) => propagator.export(&mut model.graph, &args),
+                Kind::Vacant => None,
+            };
+            formula.into_iter().for_each(|formula| model.require(formula));
+        }
+        Exported { model, variables, nodes }
+    }
+
+    /// The two unknowns of a constraint that only says that they are equal.
+    pub fn aliased_by(&self, id: ConstraintId) -> Option<[VarId; 2]> {
+        let Kind::Formula(shape) = self.kind(id) else { return None };
+        Some(shape.as_alias()?.map(|slot| self.args(id)[slot]))
+            .filter(|pair| !pair.iter().any(|&var| self.is_fixed(var)))
+    }
+
+    /// For each variable, the place of the first that it is said to equal.
+    fn leaders(&self, variables: &[VarId], constraints: &[ConstraintId]) -> Vec<usize> {
+        let places: AHashMap<VarId, usize> = variables.iter().copied().zip(0..).collect();
+        let mut leaders: Vec<usize> = (0..variables.len()).collect();
+        let find = |leaders: &mut [usize], mut place: usize| {
+            while leaders[place] != place {
+                leaders[place] = leaders[leaders[place]];
+                place = leaders[place];
+            }
+            place
+        };
+        for pair in constraints.iter().filter_map(|&id| self.aliased_by(id)) {
+            let [a, b] = pair.map(|var| find(&mut leaders, places[&var]));
+            leaders[a.max(b)] = a.min(b);
+        }
+        (0..variables.len()).map(|place| find(&mut leaders, place)).collect()
+    }
+}
+
+/// Says that `node` lies in `set`, given that it lies in `known`.
+fn membership(graph: &mut Graph, node: NodeId, set: &ExactSet, known: &ExactSet) -> Formula {
+    let implied = known.hull().unwrap_or_default();
+    let mut within = |range: &ExactRange| {
+        if let Some(value) = range.as_point() {
+            return Formula::Compare(Relation::Equal, node, graph.rational(value.clone()));
+        }
+        let ends = [
+            (&range.lo, &implied.lo, [Relation::GreaterOrEqual, Relation::Greater]),
+            (&range.hi, &implied.hi, [Relation::LessOrEqual, Relation::Less]),
+        ];
+        let bound = |(end, implied, relations): (&Option<End>, &Option<End>, [Relation; 2])| {
+            let End { value, open } = end.as_ref().filter(|_| end != implied)?;
+            Some(Formula::Compare(relations[usize::from(*open)], node, graph.rational(value.clone())))
+        };
+        Formula::And(ends.into_iter().filter_map(bound).collect())
+    };
+    match set.ranges() {
+        [only] => within(only),
+        ranges => Formula::Or(ranges.iter().map(within).collect()),
+    }
+}

@@ -1,0 +1,180 @@
+//! Constraints: a kind, and the variables that it relates.
+
+use std::any::Any;
+use std::rc::Rc;
+
+use smallvec::SmallVec;
+
+use super::propagate::Turn;
+use super::slab::Key;
+use super::trail::{Entry, Epoch};
+use super::{Outcome, Store, VarId};
+use crate::expr::{Formula, Graph, NodeId, Shape};
+
+/// A constraint of a [`Store`]. Undoing its posting, or collecting it, frees its number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct ConstraintId(u32);
+
+impl Key for ConstraintId {
+    #[inline]
+    fn at(index: usize) -> Self {
+        Self(index as u32)
+    }
+
+    #[inline]
+    fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// The changes of its variables after which a constraint is revised.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Trigger {
+    /// Any narrowing.
+    Change,
+    /// A narrowing of the hull.
+    Bounds,
+    /// Becoming fixed.
+    Fix,
+}
+
+/// Whether a constraint has more to say after a revision.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Progress {
+    /// Not until a variable changes.
+    Settled,
+    /// Its own narrowings may let it narrow more.
+    Unfinished,
+    /// It holds throughout the domains, so it is retired until backtracking.
+    Entailed,
+}
+
+/// A kind of constraint other than a formula. It keeps no state of its own, so many constraints may share one.
+pub trait Propagator: Any {
+    /// Narrows the variables. It must fail when all are fixed and do not satisfy it, and must not propagate.
+    fn revise(&self, store: &mut Store, args: &[VarId]) -> Outcome<Progress>;
+
+    /// The same constraint as a formula over `args`, for searches that work on a model. None if the other constraints
+    /// imply it.
+    fn export(&self, graph: &mut Graph, args: &[NodeId]) -> Option<Formula>;
+
+    /// When to revise it.
+    fn trigger(&self) -> Trigger {
+        Trigger::Change
+    }
+
+    /// Whether it should wait until the quick constraints have settled.
+    fn is_slow(&self) -> bool {
+        false
+    }
+}
+
+/// What a constraint says of its variables.
+#[derive(Clone, Default)]
+pub enum Kind {
+    /// Nothing: the place is free.
+    #[default]
+    Vacant,
+    /// A formula, with a variable for each slot.
+    Formula(Rc<Shape>),
+    /// Anything else.
+    Custom(Rc<dyn Propagator>),
+}
+
+/// The part of a constraint that backtracking restores.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct State {
+    pub is_live: bool,
+    /// How many variables were unknown when exact arithmetic last looked at it.
+    pub examined_with: Option<u32>,
+}
+
+#[derive(Default)]
+pub(super) struct Constraint {
+    pub kind: Kind,
+    pub args: SmallVec<[VarId; 4]>,
+    pub state: State,
+    pub turn: Turn,
+    pub born: Epoch,
+    /// Orders constraints by age, which their numbers do not once some have been collected.
+    pub serial: u64,
+}
+
+/// An entry of a variable's list of watchers: a constraint, and whether it ignores changes inside the hull.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Watch(u32);
+
+impl Watch {
+    #[inline]
+    pub fn constraint(self) -> ConstraintId {
+        ConstraintId(self.0 >> 1)
+    }
+
+    #[inline]
+    pub fn is_for_bounds(self) -> bool {
+        self.0 & 1 == 1
+    }
+}
+
+impl Store {
+    /// Adds a constraint and queues it.
+    pub fn attach(&mut self, kind: Kind, args: &[VarId]) -> ConstraintId {
+        let (trigger, is_slow) = match &kind {
+            Kind::Custom(propagator) => (propagator.trigger(), propagator.is_slow()),
+            _ => (Trigger::Change, false),
+        };
+        let (state, born) = (State { is_live: true, ..State::default() }, self.trail.epoch());
+        self.statistics.constraints += 1;
+        let (turn, serial) = (Turn::new(is_slow), self.statistics.constraints);
+        let id =
+            self.constraints.insert(Constraint { kind, args: SmallVec::from_slice(args), state, turn, born, serial });
+        for &var in args {
+            let variable = &mut self.variables[var];
+            match trigger {
+                _ if variable.is_fixed => {}
+                Trigger::Fix => variable.on_fix.push(id),
+                _ => variable.on_change.push(Watch(id.0 << 1 | u32::from(trigger == Trigger::Bounds))),
+            }
+        }
+        self.trail.push(|| Entry::NewConstraint(id));
+        self.wake(id);
+        id
+    }
+
+    /// Undoes [`Self::attach`]. Every later constraint is gone by now, so this one is last in each list.
+    pub(super) fn detach(&mut self, id: ConstraintId) {
+        for &var in &self.constraints[id].args {
+            let variable = &mut self.variables[var];
+            if variable.on_change.last().is_some_and(|watch| watch.constraint() == id) {
+                variable.on_change.pop();
+            } else if variable.on_fix.last() == Some(&id) {
+                variable.on_fix.pop();
+            }
+        }
+        self.constraints.remove(id);
+    }
+
+    /// What a constraint says.
+    pub fn kind(&self, id: ConstraintId) -> &Kind {
+        &self.constraints[id].kind
+    }
+
+    /// The variables of a constraint.
+    pub fn args(&self, id: ConstraintId) -> &[VarId] {
+        &self.constraints[id].args
+    }
+
+    /// The constraints on a variable that have not been retired.
+    pub fn constraints_on(&self, var: VarId) -> impl Iterator<Item = ConstraintId> {
+        self.variables[var].constraints().filter(|&id| self.constraints[id].state.is_live)
+    }
+
+    #[inline]
+    pub(super) fn state_mut(&mut self, id: ConstraintId) -> &mut State {
+        let constraint = &mut self.constraints[id];
+        if constraint.born != self.trail.epoch() {
+            self.trail.push(|| Entry::State(id, constraint.state));
+        }
+        &mut constraint.state
+    }
+}

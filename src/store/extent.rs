@@ -1,0 +1,181 @@
+//! A domain in the compact form that the store keeps and trails.
+
+use std::rc::Rc;
+
+use crate::domain::{Domain, EXACT_INTEGERS};
+use crate::interval::Interval;
+
+/// What is missing between the ends.
+#[derive(Clone, Debug, PartialEq)]
+enum Gaps {
+    None,
+    /// Whole numbers: bit `n` says whether the lower end plus `n` is a member. Two words, to keep the alignment low.
+    Mask([u64; 2]),
+    Pieces(Rc<Domain>),
+}
+
+/// A set that is not empty: its hull, and its gaps if it has any. Cloning never allocates.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Extent {
+    hull: Interval,
+    gaps: Gaps,
+}
+
+#[inline]
+fn joined([low, high]: [u64; 2]) -> u128 {
+    u128::from(high) << 64 | u128::from(low)
+}
+
+/// The mask of the offsets from `first` to `last`.
+#[inline]
+fn run(first: f64, last: f64) -> u128 {
+    (u128::MAX >> (127 - last as u32)) & (u128::MAX << first as u32)
+}
+
+#[inline]
+fn fits_mask(hull: Interval) -> bool {
+    hull.hi() - hull.lo() < 128.0 && hull.hi() < EXACT_INTEGERS && hull.lo() > -EXACT_INTEGERS
+}
+
+impl Extent {
+    /// A whole interval, which is not empty.
+    #[inline]
+    pub fn whole(hull: Interval) -> Self {
+        Self { hull, gaps: Gaps::None }
+    }
+
+    /// A domain, unless it is empty. If `is_discrete`, its pieces are runs of whole numbers.
+    pub fn of(domain: &Domain, is_discrete: bool) -> Option<Self> {
+        let hull = domain.hull();
+        match domain.pieces() {
+            [] => None,
+            [_] => Some(Self::whole(hull)),
+            runs if is_discrete && fits_mask(hull) => {
+                let offsets = runs.iter().map(|piece| run(piece.lo() - hull.lo(), piece.hi() - hull.lo()));
+                Self::of_mask(hull.lo(), offsets.fold(0, |mask, bits| mask | bits))
+            }
+            _ => Some(Self { hull, gaps: Gaps::Pieces(Rc::new(domain.clone())) }),
+        }
+    }
+
+    /// The whole numbers `base + n` for each set bit `n`, unless there is none.
+    #[inline]
+    pub fn of_mask(base: f64, mask: u128) -> Option<Self> {
+        if mask == 0 {
+            return None;
+        }
+        let skipped = mask.trailing_zeros();
+        let (lo, mask) = (base + f64::from(skipped), mask >> skipped);
+        let is_solid = mask & mask.wrapping_add(1) == 0;
+        let gaps = if is_solid { Gaps::None } else { Gaps::Mask([mask as u64, (mask >> 64) as u64]) };
+        Some(Self { hull: Interval::closed(lo, lo + f64::from(mask.ilog2())), gaps })
+    }
+
+    /// For a set of whole numbers that spans at most 128: bit `n` says whether the lower end plus `n` is a member.
+    #[inline]
+    pub fn mask(&self) -> Option<u128> {
+        match self.gaps {
+            Gaps::Mask(words) => Some(joined(words)),
+            Gaps::None if fits_mask(self.hull) => Some(run(0.0, self.hull.hi() - self.hull.lo())),
+            _ => None,
+        }
+    }
+
+    /// The least interval that holds the set.
+    #[inline]
+    pub fn hull(&self) -> Interval {
+        self.hull
+    }
+
+    /// Whether the set is its hull.
+    #[inline]
+    pub fn is_connected(&self) -> bool {
+        matches!(self.gaps, Gaps::None)
+    }
+
+    /// Whether the set has a member in `range`, which is a point or lies between two neighbouring doubles.
+    #[inline]
+    pub fn holds(&self, range: Interval) -> bool {
+        range.is_subset(self.hull)
+            && match &self.gaps {
+                Gaps::None => true,
+                Gaps::Mask(words) => joined(*words) >> (range.lo() - self.hull.lo()) as u32 & 1 == 1,
+                Gaps::Pieces(domain) => domain.covers(range),
+            }
+    }
+
+    /// The number of members of a set of whole numbers.
+    #[inline]
+    pub fn count(&self) -> f64 {
+        let length = |run: &Interval| run.hi() - run.lo() + 1.0;
+        match &self.gaps {
+            Gaps::None => length(&self.hull),
+            Gaps::Mask(words) => f64::from(joined(*words).count_ones()),
+            Gaps::Pieces(domain) => domain.pieces().iter().map(length).sum(),
+        }
+    }
+
+    /// The members in `range`, unless there is none. For a set of whole numbers, `range` has whole ends.
+    #[inline]
+    pub fn clipped(&self, range: Interval, is_discrete: bool) -> Option<Self> {
+        let hull = Some(self.hull.intersect(range)).filter(|hull| !hull.is_empty())?;
+        let base = self.hull.lo();
+        match &self.gaps {
+            Gaps::None => Some(Self::whole(hull)),
+            Gaps::Mask(words) => Self::of_mask(base, joined(*words) & run(hull.lo() - base, hull.hi() - base)),
+            Gaps::Pieces(domain) => {
+                let mut rest = Domain::empty();
+                rest.extend(domain.meeting(hull).iter().map(|piece| piece.intersect(hull)));
+                Self::of(&rest, is_discrete)
+            }
+        }
+    }
+
+    /// Makes `domain` this set.
+    #[inline]
+    pub fn write(&self, domain: &mut Domain) {
+        domain.clear();
+        match &self.gaps {
+            Gaps::None => domain.insert(self.hull),
+            Gaps::Pieces(pieces) => domain.clone_from(pieces),
+            Gaps::Mask(words) => {
+                let mut mask = joined(*words);
+                while mask != 0 {
+                    let first = mask.trailing_zeros();
+                    let last = first + (mask >> first).trailing_ones() - 1;
+                    domain
+                        .insert(Interval::closed(self.hull.lo() + f64::from(first), self.hull.lo() + f64::from(last)));
+                    mask &= !run(first.into(), last.into());
+                }
+            }
+        }
+    }
+
+    /// The set as a list of pieces.
+    pub fn to_domain(&self) -> Domain {
+        let mut domain = Domain::empty();
+        self.write(&mut domain);
+        domain
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_mask_is_the_same_set_as_its_runs() {
+        let runs =
+            Domain::from_iter([(-5.0, -5.0), (0.0, 70.0), (120.0, 122.0)].map(|(lo, hi)| Interval::closed(lo, hi)));
+        let extent = Extent::of(&runs, true).unwrap();
+        assert!(
+            extent.mask().is_some() && extent.holds(Interval::point(122.0)) && !extent.holds(Interval::point(71.0))
+        );
+        assert_eq!((extent.to_domain(), extent.count()), (runs, 75.0));
+        assert_eq!(
+            extent.clipped(Interval::closed(-4.0, 119.0), true),
+            Some(Extent::whole(Interval::closed(0.0, 70.0)))
+        );
+        assert_eq!(extent.clipped(Interval::closed(71.0, 119.0), true), None);
+    }
+}

@@ -1,0 +1,207 @@
+//! The ways to narrow a domain. Each queues the variable's constraints, and none propagates.
+
+use std::mem;
+use std::rc::Rc;
+
+use super::trail::Entry;
+use super::variable::Exact;
+use super::{Extent, Failure, Outcome, Store, VarId};
+use crate::domain::{Domain, EXACT_INTEGERS, ExactSet, Grid, Rational};
+use crate::expr::Finding;
+use crate::interval::Interval;
+
+/// Buffers that are kept so that narrowing need not allocate.
+#[derive(Default)]
+pub(super) struct Spare {
+    old: Domain,
+    new: Domain,
+    pub args: Vec<VarId>,
+}
+
+/// Whether an interval is so narrow that an exact set might meet it in one point.
+#[inline]
+fn is_thin(hull: Interval) -> bool {
+    hull.hi() - hull.lo() <= hull.magnitude() * (4.0 * f64::EPSILON) + f64::MIN_POSITIVE
+}
+
+impl Store {
+    /// Keeps the values in an interval.
+    #[inline]
+    pub fn narrow(&mut self, var: VarId, range: Interval) -> Outcome {
+        let variable = &self.variables[var];
+        if variable.extent.hull().is_subset(range) {
+            return Ok(());
+        }
+        let is_discrete = variable.traits.sort.is_discrete();
+        let range = if is_discrete { range.whole_numbers() } else { range };
+        self.commit(var, variable.extent.clipped(range, is_discrete))
+    }
+
+    /// Keeps the values in a domain.
+    pub fn narrow_to(&mut self, var: VarId, allowed: &Domain) -> Outcome {
+        self.intersect(var, allowed, usize::MAX)
+    }
+
+    /// Removes a whole number from a discrete variable.
+    #[inline]
+    pub fn remove(&mut self, var: VarId, value: f64) -> Outcome {
+        let extent = self.extent(var);
+        let lo = extent.hull().lo();
+        match extent.mask() {
+            _ if !extent.holds(Interval::point(value)) => Ok(()),
+            Some(mask) => self.commit(var, Extent::of_mask(lo, mask & !(1 << (value - lo) as u32))),
+            None => self.narrow_to(var, &Domain::from(Interval::point(value)).complement()),
+        }
+    }
+
+    /// Gives a variable its value.
+    pub fn fix(&mut self, var: VarId, value: &Rational) -> Outcome {
+        let variable = &self.variables[var];
+        if let Some(known) = variable.value() {
+            return if known == *value { Ok(()) } else { Err(Failure::Empty) };
+        }
+        let around = value.enclosure();
+        if variable.traits.sort.is_discrete() && !value.is_integer()
+            || !variable.extent.holds(around)
+            || matches!(&variable.exact, Exact::Set(set) if !set.contains(value))
+        {
+            return Err(Failure::Empty);
+        }
+        if around.as_point().is_none() {
+            self.set_exact(var, Exact::Value(value.clone()));
+        }
+        self.replace_extent(var, Extent::whole(around), true);
+        Ok(())
+    }
+
+    /// Keeps the values in an exact set.
+    pub fn restrict(&mut self, var: VarId, allowed: &ExactSet) -> Outcome {
+        self.restrict_on(var, allowed, None)
+    }
+
+    /// Applies what exact arithmetic found of a variable. Like any revision, it respects the grid.
+    pub(super) fn apply(&mut self, var: VarId, finding: Finding) -> Outcome {
+        match finding {
+            Finding::Decided(true) => Ok(()),
+            Finding::Decided(false) => Err(Failure::Empty),
+            Finding::Value(value) => self.fix(var, &value),
+            Finding::Set(set) => {
+                let grid = self.grid_for_revision(var);
+                self.restrict_on(var, &set, grid)
+            }
+        }
+    }
+
+    pub(super) fn restrict_on(&mut self, var: VarId, allowed: &ExactSet, grid: Option<Grid>) -> Outcome {
+        let variable = &self.variables[var];
+        if grid.is_none() && matches!(variable.exact, Exact::Nothing) && allowed.is_doubles() {
+            return self.narrow_to(var, &allowed.enclosure());
+        }
+        let mut set = self.exact_domain(var).intersection(allowed);
+        if variable.traits.sort.is_discrete() {
+            set = set.integers();
+        }
+        if let Some(value) = set.as_point() {
+            return self.fix(var, value);
+        }
+        let around = set.enclosure();
+        self.set_exact(var, if grid.is_none() && set.is_doubles() { Exact::Nothing } else { Exact::Set(Rc::new(set)) });
+        match grid {
+            Some(grid) => self.narrow_to(var, &around.pieces().iter().map(|&piece| grid.widen(piece)).collect()),
+            None => self.narrow_to(var, &around),
+        }
+    }
+
+    /// Narrows a variable to a projection that lies in its hull, moved outward to its grid.
+    #[inline]
+    pub fn project_hull(&mut self, var: VarId, range: Interval) -> Outcome {
+        let range = self.grid_for_revision(var).map_or(range, |grid| grid.widen(range));
+        self.narrow(var, range)
+    }
+
+    /// The same for a projection with gaps, of which the narrowest may be closed.
+    pub fn project(&mut self, var: VarId, allowed: &Domain) -> Outcome {
+        // Closing a gap between integers would bring back values that a retired constraint removed.
+        let max_pieces = if self.sort(var).is_discrete() { usize::MAX } else { self.reviser.max_pieces };
+        match allowed.pieces() {
+            [only] if self.hull(var).is_subset(*only) => Ok(()),
+            [only] => self.project_hull(var, *only),
+            pieces => match self.grid_for_revision(var) {
+                Some(grid) => self.intersect(var, &pieces.iter().map(|&piece| grid.widen(piece)).collect(), max_pieces),
+                None => self.intersect(var, allowed, max_pieces),
+            },
+        }
+    }
+
+    fn intersect(&mut self, var: VarId, allowed: &Domain, max_pieces: usize) -> Outcome {
+        if let [only] = allowed.pieces() {
+            return self.narrow(var, *only);
+        }
+        let is_discrete = self.sort(var).is_discrete();
+        let Spare { old, new, .. } = &mut self.spare;
+        self.variables[var].extent.write(old);
+        new.assign_intersection(old, allowed);
+        if is_discrete {
+            new.keep_integers();
+        }
+        let room = max_pieces.max(old.pieces().len());
+        if new.pieces().len() > room {
+            // Old gaps stay open, so if too many pieces are left, no new gap is taken.
+            new.coarsen(max_pieces);
+            let closed = new.intersection(old);
+            *new = if closed.pieces().len() <= room { closed } else { old.intersection(&new.hull().into()) };
+        }
+        if new == old {
+            return Ok(());
+        }
+        let extent = Extent::of(new, is_discrete);
+        self.commit(var, extent)
+    }
+
+    /// Installs a domain that is less than the present one, or fails for lack of one.
+    #[inline]
+    pub fn commit(&mut self, var: VarId, extent: Option<Extent>) -> Outcome {
+        let extent = extent.ok_or(Failure::Empty)?;
+        let (hull, variable) = (extent.hull(), &self.variables[var]);
+        if let Exact::Set(_) = variable.exact {
+            return self.commit_exactly(var, extent);
+        }
+        if hull.lo().abs() >= EXACT_INTEGERS && variable.traits.sort.is_discrete() {
+            return self.commit_exactly(var, extent);
+        }
+        self.replace_extent(var, extent, hull.lo() == hull.hi());
+        Ok(())
+    }
+
+    /// The exact set may have no value left in the new domain, or just one.
+    #[inline(never)]
+    fn commit_exactly(&mut self, var: VarId, extent: Extent) -> Outcome {
+        let must_check = is_thin(extent.hull()) || self.variables[var].traits.precision.is_some();
+        self.replace_extent(var, extent, false);
+        if !must_check {
+            return Ok(());
+        }
+        let set = self.exact_domain(var);
+        match set.as_point() {
+            Some(value) => self.fix(var, value),
+            None if set.is_empty() => Err(Failure::Empty),
+            None => Ok(()),
+        }
+    }
+
+    #[inline]
+    fn replace_extent(&mut self, var: VarId, extent: Extent, is_fixed: bool) {
+        let variable = &mut self.variables[var];
+        let old = mem::replace(&mut variable.extent, extent);
+        let (old_hull, was_fixed) = (old.hull(), mem::replace(&mut variable.is_fixed, is_fixed));
+        if mem::replace(&mut variable.saved, self.trail.epoch()) != variable.saved {
+            self.trail.push(|| Entry::Narrowed { var, extent: old, was_fixed, cause: self.agenda.running });
+        }
+        if is_fixed {
+            self.news.push(var);
+            self.wake_all(var);
+        } else {
+            self.wake_watchers(var, old_hull);
+        }
+    }
+}

@@ -1,0 +1,233 @@
+//! The propagation loop, and the rules that make it end soon.
+//!
+//! A narrowing is always kept, but it does not always wake the variable's constraints. A large one does, up to
+//! [`MAX_TURNS`] revisions of each in one propagation. A small one wakes only those that have had few turns, which
+//! stops bounds that creep. Small ones also draw on a credit that each propagation tops up; without that, each link
+//! added to a long chain would send a wave down all of it. What finds no credit is postponed until [`Store::settle`].
+
+use std::collections::VecDeque;
+use std::mem;
+
+use super::constraint::Constraint;
+use super::trail::Entry;
+use super::{ConstraintId, Kind, Outcome, Progress, Store, VarId};
+use crate::interval::Interval;
+
+/// A narrowing is large if it leaves less than this share of the width.
+const LARGE_RATIO: f64 = 0.9;
+/// Among this few whole numbers, bounds cannot creep for long, so every narrowing wakes every constraint.
+const FEW_VALUES: f64 = 4096.0;
+const MAX_TURNS: u16 = 512;
+const CREDIT_PER_PROPAGATION: u32 = 16;
+const MAX_CREDIT: u32 = 1 << 16;
+
+/// How hard propagation works.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Pace {
+    /// The result may be shown to the user.
+    #[default]
+    Thorough,
+    /// A search will cut again, which gains more than small narrowings do. Linear constraints are left to intervals.
+    Searching,
+}
+
+impl Pace {
+    /// The turns after which a constraint no longer wakes for small narrowings.
+    #[inline]
+    fn patience(self) -> u16 {
+        match self {
+            Self::Thorough => 24,
+            Self::Searching => 1,
+        }
+    }
+
+    /// Below this width, no narrowing is large.
+    #[inline]
+    fn floor(self) -> f64 {
+        match self {
+            Self::Thorough => 0.0,
+            Self::Searching => 1e-11,
+        }
+    }
+}
+
+/// A constraint's place in the present propagation.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Turn {
+    is_queued: bool,
+    is_slow: bool,
+    /// Its revisions in the propagation numbered `round`.
+    count: u16,
+    round: u32,
+}
+
+impl Turn {
+    pub fn new(is_slow: bool) -> Self {
+        Self { is_slow, ..Self::default() }
+    }
+
+    #[inline]
+    fn count_in(self, round: u32) -> u16 {
+        if self.round == round { self.count } else { 0 }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Agenda {
+    quick: VecDeque<ConstraintId>,
+    slow: VecDeque<ConstraintId>,
+    pub postponed: Vec<ConstraintId>,
+    pub running: Option<ConstraintId>,
+    pub pace: Pace,
+    /// The most turns that the running constraint's own narrowings would wake it after.
+    own_limit: u16,
+    round: u32,
+    /// How much of the credit is used up.
+    debt: u32,
+}
+
+impl Agenda {
+    #[inline]
+    fn enqueue(&mut self, id: ConstraintId, constraint: &mut Constraint) {
+        if constraint.state.is_live && !constraint.turn.is_queued {
+            constraint.turn.is_queued = true;
+            if constraint.turn.is_slow { self.slow.push_back(id) } else { self.quick.push_back(id) }
+        }
+    }
+}
+
+impl Store {
+    /// Revises the queued constraints, and those that they wake, until none is left.
+    pub fn propagate(&mut self) -> Outcome {
+        let outcome = self.run_agenda();
+        self.abandon_agenda();
+        self.agenda.debt = self.agenda.debt.saturating_sub(CREDIT_PER_PROPAGATION);
+        outcome
+    }
+
+    /// Propagates, and finishes what was postponed. Call it before reading domains for the user.
+    pub fn settle(&mut self) -> Outcome {
+        // The newest goes first, since its wave makes the older ones redundant. Each was paid for once.
+        let mut allowance = self.agenda.postponed.len() + self.constraints.span();
+        self.propagate()?;
+        while allowance > 0
+            && let Some(id) = self.agenda.postponed.pop()
+        {
+            self.trail.push(|| Entry::Resumed(id));
+            if self.constraints.get(id).is_some() {
+                self.wake(id);
+            }
+            let before = self.statistics.revisions;
+            self.agenda.debt = 0;
+            self.propagate()?;
+            allowance = allowance.saturating_sub(1 + (self.statistics.revisions - before) as usize / 16);
+        }
+        Ok(())
+    }
+
+    /// Runs `work` at the pace of a search.
+    pub fn searching<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let pace = mem::replace(&mut self.agenda.pace, Pace::Searching);
+        let result = work(self);
+        self.agenda.pace = pace;
+        result
+    }
+
+    fn run_agenda(&mut self) -> Outcome {
+        let mut args = mem::take(&mut self.spare.args);
+        while let Some(id) = self.agenda.quick.pop_front().or_else(|| self.agenda.slow.pop_front()) {
+            (self.agenda.running, self.agenda.own_limit) = (Some(id), 0);
+            self.statistics.revisions += 1;
+            if self.statistics.revisions.is_multiple_of(64) {
+                self.interrupt.check()?;
+            }
+            let constraint = &mut self.constraints[id];
+            let count = constraint.turn.count_in(self.agenda.round).saturating_add(1);
+            (constraint.turn.count, constraint.turn.round) = (count, self.agenda.round);
+            args.clear();
+            args.extend_from_slice(&constraint.args);
+            // It stays marked as queued while it runs, so that its own narrowings do not wake it.
+            let progress = match constraint.kind.clone() {
+                Kind::Formula(shape) => self.revise_formula(id, &shape, &args)?,
+                Kind::Custom(propagator) => propagator.revise(self, &args)?,
+                Kind::Vacant => Progress::Settled,
+            };
+            self.constraints[id].turn.is_queued = false;
+            match progress {
+                Progress::Entailed => self.state_mut(id).is_live = false,
+                Progress::Unfinished if count < self.agenda.own_limit => self.wake(id),
+                _ => {}
+            }
+        }
+        self.spare.args = args;
+        Ok(())
+    }
+
+    /// Empties the queues, and starts a new round.
+    #[inline]
+    pub(super) fn abandon_agenda(&mut self) {
+        let agenda = &mut self.agenda;
+        while let Some(id) =
+            agenda.running.take().or_else(|| agenda.quick.pop_back()).or_else(|| agenda.slow.pop_back())
+        {
+            self.constraints[id].turn.is_queued = false;
+        }
+        agenda.round = agenda.round.wrapping_add(1);
+    }
+
+    /// Queues a constraint.
+    #[inline]
+    pub fn wake(&mut self, id: ConstraintId) {
+        self.agenda.enqueue(id, &mut self.constraints[id]);
+    }
+
+    /// Queues every constraint on a variable.
+    #[inline]
+    pub(super) fn wake_all(&mut self, var: VarId) {
+        self.agenda.own_limit = u16::MAX;
+        let variable = &self.variables[var];
+        for &id in &variable.on_fix {
+            self.agenda.enqueue(id, &mut self.constraints[id]);
+        }
+        for id in variable.on_change.iter().map(|watch| watch.constraint()) {
+            self.agenda.enqueue(id, &mut self.constraints[id]);
+        }
+    }
+
+    /// Queues the constraints for which a narrowing from the hull `old` is worth a revision.
+    #[inline]
+    pub(super) fn wake_watchers(&mut self, var: VarId, old: Interval) {
+        let (variable, agenda) = (&self.variables[var], &mut self.agenda);
+        let new = variable.extent.hull();
+        let (old_width, new_width) = (old.hi() - old.lo(), new.hi() - new.lo());
+        let infinite_ends = |hull: Interval| (hull.lo().is_infinite(), hull.hi().is_infinite());
+        let limit = if old_width <= FEW_VALUES && variable.traits.sort.is_discrete() {
+            u16::MAX
+        } else if new_width < LARGE_RATIO * old_width && old_width > agenda.pace.floor()
+            || infinite_ends(old) != infinite_ends(new)
+        {
+            MAX_TURNS
+        } else {
+            agenda.pace.patience()
+        };
+        agenda.own_limit = agenda.own_limit.max(limit);
+        let (is_inside, needs_credit) = (new == old, limit < MAX_TURNS && agenda.pace == Pace::Thorough);
+        for &watch in &variable.on_change {
+            let (id, constraint) = (watch.constraint(), &mut self.constraints[watch.constraint()]);
+            if constraint.turn.is_queued
+                || !constraint.state.is_live
+                || is_inside && watch.is_for_bounds()
+                || constraint.turn.count_in(agenda.round) >= limit
+            {
+                continue;
+            }
+            if needs_credit && agenda.debt >= MAX_CREDIT {
+                agenda.postponed.push(id);
+                self.trail.push(|| Entry::Postponed);
+            } else {
+                agenda.debt += u32::from(needs_credit);
+                agenda.enqueue(id, constraint);
+            }
+        }
+    }
+}

@@ -1,0 +1,114 @@
+//! The trail: what it takes to undo each change.
+
+use super::constraint::State;
+use super::variable::{Exact, Traits};
+use super::{ConstraintId, Extent, Store, VarId};
+
+/// A stretch of time between one mark or undo and the next. Within it, only a thing's first change is trailed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Epoch(u64);
+
+/// A state that the store can return to, any number of times, until it returns to an earlier one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Mark(pub usize);
+
+/// Each holds the state before the change.
+pub(super) enum Entry {
+    Mark(Mark),
+    NewVariable(VarId),
+    NewConstraint(ConstraintId),
+    Narrowed {
+        var: VarId,
+        extent: Extent,
+        was_fixed: bool,
+        /// The constraint that was being revised, if any.
+        cause: Option<ConstraintId>,
+    },
+    Exact(VarId, Exact),
+    Traits(VarId, Traits),
+    State(ConstraintId, State),
+    Postponed,
+    Resumed(ConstraintId),
+    Doubted,
+}
+
+#[derive(Default)]
+pub(super) struct Trail {
+    /// Starts with a mark, or else is empty: with nothing to return to, nothing is recorded.
+    pub entries: Vec<Entry>,
+    epoch: Epoch,
+}
+
+impl Trail {
+    #[inline]
+    pub fn epoch(&self) -> Epoch {
+        self.epoch
+    }
+
+    #[inline]
+    pub fn push(&mut self, entry: impl FnOnce() -> Entry) {
+        if !self.entries.is_empty() {
+            self.entries.push(entry());
+        }
+    }
+
+    /// The entries after a mark, newest first.
+    pub fn since(&self, mark: Mark) -> impl Iterator<Item = &Entry> {
+        self.entries.iter().rev().take_while(move |entry| !matches!(entry, Entry::Mark(other) if *other <= mark))
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.entries[..])
+    }
+}
+
+impl Store {
+    /// Names the present state. Nothing may be waiting for [`Self::propagate`].
+    #[inline]
+    pub fn mark(&mut self) -> Mark {
+        self.trail.epoch.0 += 1;
+        let mark = Mark(self.trail.epoch.0 as usize);
+        // A mark is found by being the last that is not later, so one entry serves a run of them.
+        if !matches!(self.trail.entries.last(), Some(Entry::Mark(_))) {
+            self.trail.entries.push(Entry::Mark(mark));
+        }
+        mark
+    }
+
+    /// Returns to a marked state.
+    pub fn undo(&mut self, mark: Mark) {
+        self.abandon_agenda();
+        self.news.clear();
+        self.trail.epoch.0 += 1;
+        while let Some(entry) = self.trail.entries.pop() {
+            match entry {
+                Entry::Mark(found) if found <= mark => return self.trail.entries.push(entry),
+                Entry::Mark(_) => {}
+                Entry::NewVariable(var) => self.variables.remove(var),
+                Entry::NewConstraint(id) => self.detach(id),
+                Entry::Narrowed { var, extent, was_fixed, .. } => {
+                    let variable = &mut self.variables[var];
+                    (variable.extent, variable.is_fixed) = (extent, was_fixed);
+                }
+                Entry::Exact(var, exact) => self.variables[var].exact = exact,
+                Entry::Traits(var, traits) => self.variables[var].traits = traits,
+                Entry::State(id, state) => self.constraints[id].state = state,
+                Entry::Postponed => drop(self.agenda.postponed.pop()),
+                Entry::Resumed(id) => self.agenda.postponed.push(id),
+                Entry::Doubted => self.has_doubts = false,
+            }
+        }
+    }
+
+    /// Makes news of every variable that was fixed after a mark. A search calls this at each answer.
+    pub fn announce_since(&mut self, mark: Mark) {
+        self.news.clear();
+        for entry in self.trail.since(mark) {
+            if let &Entry::Narrowed { var, was_fixed: false, .. } = entry
+                && self.variables[var].is_fixed
+            {
+                self.news.push(var);
+            }
+        }
+    }
+}
