@@ -14,12 +14,19 @@ mod syntax;
 mod term;
 
 // The bridge between the halves, and what sits on it.
+mod api;
 mod builtins;
 mod cli;
 mod minibex;
 
 // Plain utilities that both halves may use.
 mod support;
+
+pub use api::{Answer, Answers, Bounds, Error, Prolog, Value};
+#[doc(hidden)]
+pub use cli::main as command_line;
+pub use engine::Dialect;
+pub use support::interrupt::{Interrupt, Stop};
 
 /// What the benchmarks need. It is no part of the public interface.
 #[doc(hidden)]

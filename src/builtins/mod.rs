@@ -3,14 +3,53 @@
 //! To add a built-in, write its function and add a row to the `BUILTINS` table of its file. A new file adds its table
 //! to [`TABLES`].
 
-use crate::engine::{Builtin, Dialect, Machine};
+pub mod constraints;
+pub mod help;
+mod host;
+mod integers;
+pub mod io;
+mod library_support;
+pub mod load;
+mod messages;
+mod options;
+mod system;
+mod text;
+mod toplevel;
+
+use crate::engine::{Builtin, Dialect, Hooks, Machine};
 
 /// The table of each file.
-const TABLES: &[&[Builtin]] = &[];
+const TABLES: &[&[Builtin]] = &[
+    integers::BUILTINS,
+    text::conversions::BUILTINS,
+    text::pieces::BUILTINS,
+    text::strings::BUILTINS,
+    text::classes::BUILTINS,
+    io::read::BUILTINS,
+    io::write::BUILTINS,
+    io::portray::BUILTINS,
+    io::format::BUILTINS,
+    io::operators::BUILTINS,
+    io::characters::BUILTINS,
+    io::streams::BUILTINS,
+    io::properties::BUILTINS,
+    io::files::BUILTINS,
+    load::BUILTINS,
+    load::grammar::BUILTINS,
+    system::BUILTINS,
+    messages::BUILTINS,
+    help::BUILTINS,
+    toplevel::BUILTINS,
+    library_support::BUILTINS,
+];
 
 /// A machine with every built-in, whose files and queries are in `dialect` unless they name another.
 pub fn new_machine(dialect: Dialect) -> Machine {
     let mut machine = Machine::new(dialect);
+    let host = host::Host::new(&mut machine);
+    machine.extensions.insert(host);
+    machine.hooks =
+        Hooks { autoload: load::library::autoload, library_names: load::library::names, warn: Machine::warn };
     for table in TABLES {
         machine.register(table);
     }

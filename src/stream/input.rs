@@ -71,6 +71,15 @@ impl Input {
         self.offset = offset;
     }
 
+    /// Gives the text consumed since an offset, and consumes the rest of the line if it is blank.
+    pub fn finish_line_from(&mut self, start: usize) -> String {
+        let text = self.text[start..self.offset].to_owned();
+        if let Some((blank, _)) = self.text[self.offset..].split_once('\n').filter(|(rest, _)| rest.trim().is_empty()) {
+            self.consume_to(self.offset + blank.len() + 1);
+        }
+        text
+    }
+
     /// Drops consumed lines, which changes the offsets.
     pub fn compact(&mut self) {
         if self.offset >= CHUNK && !self.drained {
@@ -84,6 +93,7 @@ impl Input {
     /// Adds to the buffer, or finds that the source is drained.
     pub fn fill(&mut self) -> io::Result<()> {
         if self.text.len() > MAX_BUFFER {
+            self.give_up();
             return Err(io::Error::other("a line or a clause is longer than 1 GB"));
         }
         let mut chunk = vec![0; CHUNK];
@@ -95,9 +105,20 @@ impl Input {
         match count {
             Ok(count) => self.decode(&chunk[..count]),
             Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-            Err(error) => return Err(error),
+            // An error that wraps another is an interrupt, after which reading can go on.
+            Err(error) if error.get_ref().is_some() => return Err(error),
+            Err(error) => {
+                self.give_up();
+                return Err(error);
+            }
         }
         Ok(())
+    }
+
+    /// Ends the stream, so that a loop which reports errors and reads on comes to an end too.
+    fn give_up(&mut self) {
+        self.text.truncate(self.offset);
+        self.drained = true;
     }
 
     fn decode(&mut self, bytes: &[u8]) {

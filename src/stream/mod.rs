@@ -14,6 +14,7 @@ pub use input::{Input, Source};
 pub use output::{Buffering, Output};
 
 use crate::support::interrupt::Interrupt;
+use crate::support::location::Location;
 
 /// Names an open stream. Numbers are never reused, so a closed stream stays closed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -82,6 +83,16 @@ pub enum EofAction {
     Reset,
 }
 
+impl EofAction {
+    pub fn parse(name: &str) -> Option<Self> {
+        [Self::Error, Self::EofCode, Self::Reset].into_iter().find(|action| action.name() == name)
+    }
+
+    pub fn name(self) -> &'static str {
+        ["error", "eof_code", "reset"][self as usize]
+    }
+}
+
 pub enum Channel {
     Input(Input),
     Output(Output),
@@ -103,6 +114,13 @@ impl Stream {
 
     pub fn is_input(&self) -> bool {
         matches!(self.channel, Channel::Input(_))
+    }
+
+    pub fn set_encoding(&mut self, encoding: Encoding) {
+        match &mut self.channel {
+            Channel::Input(input) => input.encoding = encoding,
+            Channel::Output(output) => output.encoding = encoding,
+        }
     }
 
     pub fn position(&self) -> Position {
@@ -160,6 +178,11 @@ impl Streams {
         if let Channel::Output(output) = &mut self.get(id)?.channel { Some(output) } else { None }
     }
 
+    /// Makes an open stream write elsewhere.
+    pub fn redirect(&mut self, id: StreamId, output: Output) {
+        self.open.insert(id, Stream { append: true, ..Stream::new(Channel::Output(output)) });
+    }
+
     pub fn ids(&self) -> Vec<StreamId> {
         self.open.keys().copied().collect()
     }
@@ -170,6 +193,21 @@ impl Streams {
 
     pub fn aliases_of(&self, id: StreamId) -> Vec<String> {
         self.aliases.iter().filter(|&(_, &other)| other == id).map(|(alias, _)| alias.clone()).collect()
+    }
+
+    /// What a message calls the stream.
+    pub fn name(&self, id: StreamId) -> String {
+        let file_name = self.open.get(&id).and_then(|stream| stream.file_name.clone());
+        file_name.or_else(|| self.aliases_of(id).pop()).unwrap_or_else(|| "text".to_owned())
+    }
+
+    /// The place of an offset in [`Input::lines`] that was already consumed.
+    pub fn locate(&mut self, id: StreamId, offset: usize) -> Location {
+        let name = self.name(id);
+        let Some(input) = self.input(id) else { return Location::new(&name, "", 0) };
+        let (text, consumed) = input.lines();
+        let lines_since = text.get(offset..consumed).map_or(0, |since| since.matches('\n').count());
+        Location::on_line(&name, text, offset, 1 + input.position().line - lines_since)
     }
 
     pub fn set_alias(&mut self, alias: &str, id: StreamId) {

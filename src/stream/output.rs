@@ -17,6 +17,15 @@ pub enum Buffering {
     None,
 }
 
+impl Buffering {
+    pub fn parse(name: &str) -> Option<Self> {
+        [("full", Self::Full), ("line", Self::Line), ("false", Self::None)]
+            .into_iter()
+            .find(|row| row.0 == name)
+            .map(|row| row.1)
+    }
+}
+
 enum Sink {
     /// The text stays in the buffer.
     Memory,
@@ -30,11 +39,20 @@ pub struct Output {
     position: Position,
     pub buffering: Buffering,
     pub encoding: Encoding,
+    /// Text to put before whatever is written next.
+    pub preface: Option<&'static str>,
 }
 
 impl Output {
     fn new(sink: Sink, buffering: Buffering) -> Self {
-        Self { sink, buffer: String::new(), position: Position::default(), buffering, encoding: Encoding::Utf8 }
+        Self {
+            sink,
+            buffer: String::new(),
+            position: Position::default(),
+            buffering,
+            encoding: Encoding::Utf8,
+            preface: None,
+        }
     }
 
     pub fn to_memory() -> Self {
@@ -54,11 +72,6 @@ impl Output {
         self.position
     }
 
-    /// Notes that something else has ended the line on the same device.
-    pub fn forget_column(&mut self) {
-        self.position.column = 0;
-    }
-
     /// The text that a stream in memory has collected.
     pub fn take_text(&mut self) -> String {
         std::mem::take(&mut self.buffer)
@@ -70,6 +83,9 @@ impl Output {
         }
         if self.encoding == Encoding::Octet && text.chars().any(|character| character > '\u{ff}') {
             return Err(io::Error::other("the stream's encoding cannot represent the character"));
+        }
+        if let Some(preface) = self.preface.take() {
+            self.write(preface)?;
         }
         self.buffer.push_str(text);
         self.position.advance(text);

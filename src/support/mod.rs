@@ -4,3 +4,4 @@ pub mod interrupt;
 pub mod location;
 pub mod random;
 pub mod text;
+pub mod timer;

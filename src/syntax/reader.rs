@@ -17,6 +17,16 @@ pub enum TextForm {
 }
 
 impl TextForm {
+    /// The form that a value of the flag `double_quotes` names. Strings are atoms here.
+    pub fn parse(name: &str) -> Option<Self> {
+        match name {
+            "codes" => Some(Self::Codes),
+            "chars" => Some(Self::Chars),
+            "atom" | "string" => Some(Self::Atom),
+            _ => None,
+        }
+    }
+
     pub fn build(self, heap: &mut Heap, text: &str) -> Cell {
         match self {
             Self::Codes => heap.list(text.chars().map(|character| Cell::count(character as usize))),

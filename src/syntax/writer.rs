@@ -22,6 +22,8 @@ pub struct WriteOptions<'a> {
     pub numbervars: bool,
     /// Whether a space follows each comma.
     pub spacing: bool,
+    /// Whether spaces surround each operator that binds no tighter than `=`.
+    pub spaced_relations: bool,
     /// Past this depth or list length comes `...`. Zero is no limit.
     pub max_depth: u32,
     /// A term of a higher priority gets parentheses.
@@ -42,6 +44,7 @@ impl Default for WriteOptions<'_> {
             dotted_lists: false,
             numbervars: true,
             spacing: false,
+            spaced_relations: false,
             max_depth: 0,
             priority: 1200,
             operand: false,
@@ -240,10 +243,13 @@ impl<'a> Writer<'a> {
     }
 
     fn infix(&mut self, name: Atom) {
+        let is_relation = || self.operators.get(name, Fixity::Infix).is_some_and(|operator| operator.priority >= 700);
         match name {
             atoms::COMMA => self.comma(),
             atoms::BAR => self.out.push('|'),
-            _ if self.heap.name(name).starts_with(char::is_alphabetic) => {
+            _ if self.heap.name(name).starts_with(char::is_alphabetic)
+                || self.options.spaced_relations && is_relation() =>
+            {
                 self.out.push(' ');
                 self.atom(name);
                 self.out.push(' ');

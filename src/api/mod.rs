@@ -1,0 +1,8 @@
+//! What a Rust program sees of Puggle. The command line describes its answers with the same code.
+
+pub mod answer;
+mod prolog;
+mod value;
+
+pub use prolog::{Answers, Error, Prolog};
+pub use value::{Answer, Bounds, Value};

@@ -1,0 +1,5 @@
+//! Constraints.
+
+mod described;
+
+pub use described::{Described, Piece, describe};

@@ -1,0 +1,43 @@
+//! Relations on integers.
+
+use crate::engine::arith::{add, subtract};
+use crate::engine::{Builtin, Error, Machine, Outcome};
+use crate::term::{Cell, Number};
+
+#[rustfmt::skip]
+pub const BUILTINS: &[Builtin] = &[
+    Builtin::det("succ", "?Before, ?After", "After is Before + 1, and neither is negative.", succ),
+    Builtin::det("plus", "?A, ?B, ?Sum", "Sum is A + B. Any two give the third.", plus),
+    Builtin::det("divmod", "+Dividend, +Divisor, -Quotient, -Remainder", "Gives `div` and `mod` together.", divmod),
+];
+
+fn give(machine: &mut Machine, term: Cell, value: &Number) -> Outcome {
+    let value = machine.heap.number(value);
+    Ok(machine.unify(term, value))
+}
+
+fn succ(machine: &mut Machine, args: &[Cell]) -> Outcome {
+    let natural = |term: Cell| match machine.heap.as_number(term).filter(Number::is_integer) {
+        Some(value) if value.is_negative() => Err(Error::type_error("not_less_than_zero", term)),
+        None if !term.is_var() => Err(Error::type_error("integer", term)),
+        value => Ok(value),
+    };
+    match (natural(args[0])?, natural(args[1])?) {
+        (Some(before), _) => give(machine, args[1], &add(&before, &Number::Int(1))?),
+        (None, Some(after)) => Ok(!after.is_zero() && give(machine, args[0], &subtract(&after, &Number::Int(1))?)?),
+        (None, None) => Err(Error::instantiation()),
+    }
+}
+
+fn plus(machine: &mut Machine, args: &[Cell]) -> Outcome {
+    let number = |index: usize| machine.expect_number(args[index]);
+    match args.iter().position(|arg| arg.is_var()) {
+        Some(index @ 0..2) => give(machine, args[index], &subtract(&number(2)?, &number(1 - index)?)?),
+        _ => give(machine, args[2], &add(&number(0)?, &number(1)?)?),
+    }
+}
+
+fn divmod(machine: &mut Machine, args: &[Cell]) -> Outcome {
+    let [quotient, remainder] = ["div", "mod"].map(|name| machine.heap.term(name, &args[..2]));
+    Ok(give(machine, args[2], &machine.evaluate(quotient)?)? && give(machine, args[3], &machine.evaluate(remainder)?)?)
+}

@@ -1,0 +1,43 @@
+//! Queries as the top level reads them.
+
+use super::io::read::Misread;
+use crate::engine::{Builtin, Context, Error, Machine, Module, Outcome};
+use crate::support::location::Location;
+use crate::syntax::{Clause, Problem};
+use crate::term::{Cell, Functor, atoms};
+
+#[rustfmt::skip]
+pub const BUILTINS: &[Builtin] = &[
+    Builtin::det("$last_failed_query", "-Goal, -Names", "The latest query that had no answer, and its `Name = Variable` pairs.", last_failed),
+];
+
+impl Machine {
+    /// The goal of `?- Goal` or `:- Goal`, so that a query can be pasted with its prompt.
+    pub fn without_prompt(&self, query: Cell) -> Cell {
+        self.heap.unpack(query, atoms::QUERY).or(self.heap.unpack(query, atoms::NECK)).map_or(query, |[goal]| goal)
+    }
+
+    /// Reads a query, which needs no full stop.
+    pub fn read_query(&mut self, text: &str) -> Result<Clause, Misread> {
+        let blank = || Misread { problem: Problem::TermExpected, location: Location::new("query", text, text.len()) };
+        let clause = self.read_text("query", text)?.ok_or_else(blank)?;
+        Ok(Clause { term: self.without_prompt(clause.term), ..clause })
+    }
+
+    /// Applies the program's `goal_expansion/2`.
+    pub fn expand_query(&mut self, goal: Cell) -> Result<Cell, Error> {
+        if !self.has_clauses(Module::USER, Functor::new(atoms::GOAL_EXPANSION, 2)) {
+            return Ok(goal);
+        }
+        let expanded = self.heap.var();
+        let expansion = self.heap.term("expand_goal", &[goal, expanded]);
+        Ok(if self.solve_once(expansion, Context::SYSTEM)? { self.heap.deref(expanded) } else { goal })
+    }
+}
+
+fn last_failed(machine: &mut Machine, args: &[Cell]) -> Outcome {
+    let Some(text) = machine.host().last_failed_query.clone() else { return Ok(false) };
+    let query = machine.read_query(&text)?;
+    let names = machine.variable_names(&query.variables);
+    Ok(machine.unify(args[0], query.term) && machine.unify(args[1], names))
+}
