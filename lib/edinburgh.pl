@@ -1,7 +1,7 @@
 % Input and output as Prolog had them before ISO.
 
 :- module(edinburgh, [
-    see/1, seen/0, seeing/1, tell/1, told/0, telling/1, get0/1, get/1, put/1, skip/1, display/1, ttyflush/0, concat_atom/2,
+    see/1, seen/0, seeing/1, tell/1, told/0, telling/1, get0/1, get/1, put/1, skip/1, display/1, ttyflush/0, prompt/2, concat_atom/2,
     concat_atom/3
 ]).
 
@@ -36,6 +36,8 @@ skip(Code) :- get_code(Next), ( ( Next =:= -1 ; Next =:= Code ) -> true ; skip(C
 put(Code) :- ( atom(Code) -> put_char(Code) ; Value is Code, put_code(Value) ).
 %! display(@Term): Writes Term without operators.
 display(Term) :- write_term(Term, [ignore_ops(true)]).
+%! prompt(-Old, +New): Does nothing: reading shows no prompt of its own.
+prompt('', _).
 %! ttyflush: Flushes the standard output.
 ttyflush :- flush_output(user_output).
 

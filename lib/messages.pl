@@ -1,6 +1,6 @@
 % Messages on standard error.
 
-:- module(messages, [print_message/2, print_message_lines/3, debug/1, nodebug/1, debugging/1, debug/3]).
+:- module(messages, [print_message/2, print_message_lines/3, debug/1, nodebug/1, debugging/1, debug/3, ansi_format/3]).
 :- dynamic topic/1.
 
 %! print_message(+Kind, +Message): Shows `format(Template, Arguments)`, an exception, or what `prolog:message//1` describes.
@@ -30,6 +30,9 @@ part(flush, Stream, _) :- !, flush_output(Stream).
 part(Template-Arguments, Stream, _) :- !, format(Stream, Template, Arguments).
 part(ansi(_, Template, Arguments), Stream, _) :- !, format(Stream, Template, Arguments).
 part(Template, Stream, _) :- format(Stream, Template, []).
+
+%! ansi_format(+Attributes, +Template, +Arguments): As format/2. The attributes are ignored.
+ansi_format(_, Template, Arguments) :- format(Template, Arguments).
 
 %! debug(+Topic): Turns on the messages of debug/3 for Topic.
 debug(Topic) :- assertz(topic(Topic)).

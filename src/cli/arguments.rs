@@ -62,6 +62,14 @@ pub struct Arguments {
     #[arg(long)]
     pub stats: bool,
 
+    /// Print a script that completes these options in a shell
+    #[arg(long, value_name = "SHELL", exclusive = true)]
+    pub completions: Option<clap_complete::Shell>,
+
+    /// Print the manual page, in roff
+    #[arg(long, exclusive = true)]
+    pub man_page: bool,
+
     /// Arguments for the program, in the flag `argv`
     #[arg(last = true, value_name = "ARGUMENT")]
     pub argv: Vec<String>,

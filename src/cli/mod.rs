@@ -38,7 +38,29 @@ impl Status {
 pub fn main() -> ExitCode {
     let matches = Arguments::command().get_matches();
     let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
-    ExitCode::from(session::run(&arguments, &requests(&arguments, &matches)).0)
+    let status = match arguments {
+        Arguments { completions: Some(_), .. } | Arguments { man_page: true, .. } => {
+            describe_command(arguments.completions)
+        }
+        _ => session::run(&arguments, &requests(&arguments, &matches)),
+    };
+    ExitCode::from(status.0)
+}
+
+/// Prints the completions for a shell, or else the manual page.
+fn describe_command(shell: Option<clap_complete::Shell>) -> Status {
+    let (mut command, mut text) = (Arguments::command(), Vec::new());
+    let rendered = match shell {
+        Some(shell) => {
+            clap_complete::generate(shell, &mut command, "puggle", &mut text);
+            Ok(())
+        }
+        None => clap_mangen::Man::new(command).render(&mut text),
+    };
+    match rendered.and_then(|()| io::stdout().write_all(&text)) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => abandon(error, Status::ERROR),
+        _ => Status::SUCCESS,
+    }
 }
 
 /// The queries and goals in the order given.
@@ -51,8 +73,8 @@ fn requests<'a>(arguments: &'a Arguments, matches: &ArgMatches) -> Vec<Request<'
     all.into_iter().map(|(_, request)| request).collect()
 }
 
-fn abandon(stop: Stop, status: Status) -> ! {
-    let _ = writeln!(io::stderr(), "error: {stop}");
+fn abandon(cause: impl std::fmt::Display, status: Status) -> ! {
+    let _ = writeln!(io::stderr(), "error: {cause}");
     std::process::exit(status.0.into())
 }
 

@@ -20,8 +20,8 @@ mod reader;
 mod tests;
 mod writer;
 
-pub use characters::{is_alphanumeric, is_symbol, push_quoted};
-pub use error::{Problem, SyntaxError};
+pub use characters::{is_alphanumeric, is_symbol};
+pub use error::Problem;
 pub use layout::{Sketch, sketch};
 pub use literal::parse_number;
 pub use operators::{Fixity, Operator, Operators, Specifier};

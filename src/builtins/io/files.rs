@@ -40,7 +40,11 @@ pub fn file_error(action: &'static str, kind: &'static str, culprit: Cell, error
 pub fn absolute(path: &Path) -> PathBuf {
     let mut plain = PathBuf::new();
     for component in std::env::current_dir().unwrap_or_default().join(path).components() {
-        if component == Component::ParentDir { drop(plain.pop()) } else { plain.push(component) }
+        if component == Component::ParentDir {
+            plain.pop();
+        } else {
+            plain.push(component);
+        }
     }
     plain
 }

@@ -173,6 +173,20 @@ pub fn consult_text(machine: &mut Machine, name: &str, text: &str) -> Result<(),
     import_file(machine, index, Module::USER, None)
 }
 
+/// `[user]`: loads standard input up to its end or to a line `end_of_file.`, and keeps what was typed earlier.
+pub fn load_typed(machine: &mut Machine, into: Module) -> Result<usize, Error> {
+    let mut text = String::new();
+    machine.reading(StreamId::INPUT, |input| {
+        input.reset();
+        while let Some(character) = input.get()?.filter(|_| !text.ends_with("end_of_file.")) {
+            text.push(character);
+        }
+        Ok(())
+    })?;
+    let name = format!("user{}", machine.host().loader.files.len() + 1);
+    load_text(machine, &name, None, text, into, Author::Program)
+}
+
 pub fn reload_changed(machine: &mut Machine) -> Result<(), Error> {
     let has_changed = |file: &&SourceFile| file.stamps.iter().any(|(path, stamp)| changed_at(path) != *stamp);
     let files = machine.host().loader.files.iter().filter(has_changed);

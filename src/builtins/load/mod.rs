@@ -18,17 +18,18 @@ use std::rc::Rc;
 use file::{Load, Reload, SourceFile};
 pub use file::{consult_file, consult_text};
 
-use crate::engine::{Builtin, Context, Dialect, Error, Machine, Module, Outcome, Start, Stored};
+use crate::engine::{Builtin, Context, Dialect, Error, Machine, Outcome, Start, Stored};
 use crate::syntax::Clause;
 use crate::term::{Atom, Cell, atoms};
 
 #[rustfmt::skip]
 pub const BUILTINS: &[Builtin] = &[
-    Builtin::det("consult", "+Files", "Loads a file or a list of files, replacing what they defined before. `.pl` may be left out.", |m, a| load(m, a[0], None, Reload::Always)),
+    Builtin::det("consult", "+Files", "Loads a file or a list of files, replacing what they defined before. `.pl` may be left out, and `user` is standard input.", |m, a| load(m, a[0], None, Reload::Always)),
     Builtin::det(".", "+File, +Files", "`[File, ...]` as a goal consults the files.", |m, a| { let list = m.heap.cons(a[0], a[1]); load(m, list, None, Reload::Always) }),
     Builtin::det("ensure_loaded", "+Files", "Loads the files that are not loaded yet.", |m, a| load(m, a[0], None, Reload::Never)),
     Builtin::det("use_module", "+Files", "Loads each file or `library(Name)` once, and imports what it exports.", |m, a| load(m, a[0], None, Reload::Never)),
     Builtin::det("use_module", "+File, +Imports", "The same for a list of `Name/Arity` and `op/3` terms, or `except(List)`.", |m, a| load(m, a[0], Some(a[1]), Reload::Never)),
+    Builtin::det("load_files", "+Files, +Options", "As consult/1. Options are ignored.", |m, a| load(m, a[0], None, Reload::Always)),
     Builtin::det("make", "", "Loads again each file that has changed.", |m, _| file::reload_changed(m).map(|()| true)),
     Builtin::det("initialization", ":Goal", "Runs Goal when the file has been loaded.", initialization),
     Builtin::det("initialization", ":Goal, +When", "When is `now`, `after_load`, or `main` to run Goal as the program and then halt.", initialization),

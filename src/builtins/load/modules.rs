@@ -1,11 +1,11 @@
 //! Declaring modules, and importing from them.
 
-use super::file::{Author, Reload, load_file, spelled_path};
+use super::file::{Author, Reload, load_file, load_typed, spelled_path};
 use super::library;
 use crate::builtins::io::operators::definitions;
 use crate::engine::{Context, Error, Machine, Module};
 use crate::syntax::Operator;
-use crate::term::{Atom, Cell, Functor};
+use crate::term::{Atom, Cell, Functor, atoms};
 
 /// The predicates and operators in a list of exports or imports.
 #[derive(Default)]
@@ -89,6 +89,7 @@ pub fn load_and_import(
             let name = spelled_path(machine, name)?;
             library::load_named(machine, &name, into).ok_or_else(|| Error::existence("source_sink", file))??
         }
+        None if file == atoms::USER.into() => Some(load_typed(machine, into)?),
         None => Some(load_file(machine, &spelled_path(machine, file)?, into, reload)?),
     };
     index.map(|index| import_file(machine, index, into, imports)).transpose()?;

@@ -1,0 +1,40 @@
+//! The built-ins and the library, against the cases in `tests/prolog`.
+
+use puggle::{Dialect, Prolog};
+
+fn check(name: &str) {
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/prolog");
+    let scratch = tempfile::NamedTempFile::new().unwrap();
+    let mut prolog = Prolog::with_dialect(Dialect::Prolog);
+    prolog.consult(format!("{folder}/driver.pl")).unwrap();
+    prolog.consult_text("scratch", &format!("scratch('{}').", scratch.path().display())).unwrap();
+    let answer = prolog.first(&format!("broken_cases('{folder}/{name}.pl', Count, Broken)")).unwrap().unwrap();
+    let broken: Vec<String> = answer.get("Broken").unwrap().items().unwrap().iter().map(ToString::to_string).collect();
+    assert!(broken.is_empty(), "{}", broken.join("\n"));
+    assert!(answer.get("Count").unwrap().as_i64() > Some(20));
+}
+
+#[test]
+fn arithmetic() {
+    check("arithmetic");
+}
+
+#[test]
+fn text() {
+    check("text");
+}
+
+#[test]
+fn reading_and_writing() {
+    check("writing");
+}
+
+#[test]
+fn streams() {
+    check("streams");
+}
+
+#[test]
+fn library() {
+    check("library");
+}

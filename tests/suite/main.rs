@@ -1,0 +1,8 @@
+//! The integration tests, one module a topic.
+
+mod command_line;
+mod conformance;
+mod embedding;
+mod loading;
+mod process;
+mod terminal;
