@@ -109,3 +109,5 @@ impl Store {
         self.variables.bytes() + self.constraints.bytes() + self.trail.bytes()
     }
 }
+
+mod linear;

@@ -1,0 +1,142 @@
+//! Bringing every variable strictly within its bounds, or finding out why that cannot be done.
+
+use std::cmp::Reverse;
+
+use super::{Fill, LinearFailure, LinearSystem, LinearVar, MAX_BITS, Side, Value};
+use crate::support::interrupt::Interrupt;
+
+/// The effort, some seconds' worth, after which a check forgets the rows that are still violated.
+const CHECK_EFFORT: u64 = 30_000_000;
+
+/// A variable is tried for a move without a pivot only if it is in at most this many rows.
+const FEW_USES: u32 = 8;
+
+impl LinearSystem {
+    /// Decides the facts so far, and finds the variables that they determine. After a conflict, undo before adding.
+    pub fn check(&mut self, interrupt: &Interrupt) -> Result<(), LinearFailure> {
+        let (deadline, mut steps) = (self.effort + CHECK_EFFORT, 0);
+        loop {
+            if let Some(reason) = self.status.conflict {
+                return Err(LinearFailure::Conflict(self.reasons.tags(reason)));
+            }
+            let Some(&Reverse(suspect)) = self.suspects.peek() else {
+                if self.status.fill == Fill::Overflowing {
+                    self.status.fill = Fill::Restricted;
+                }
+                return Ok(());
+            };
+            let Some(side) = self.violation(suspect) else {
+                self.suspects.pop();
+                self.variables[suspect.index()].is_suspect = false;
+                continue;
+            };
+            interrupt.check()?;
+            steps += 1;
+            // The choice that keeps rows short may cycle. Bland's rule of the lowest index cannot.
+            let may_cycle = steps > 100 + 2 * self.variables.len();
+            match self.entering(suspect, side, may_cycle) {
+                None => self.conclude(suspect, side),
+                Some(_) if self.effort > deadline => self.forget(suspect),
+                Some(_) if !may_cycle && self.repair_by_moving(suspect, side) => {}
+                Some(entering) => {
+                    self.assign(entering, self.value_that_repairs(suspect, side, entering));
+                    self.pivot(suspect, entering);
+                }
+            }
+        }
+    }
+
+    /// The bound that a variable breaks. A constant may lie on a bound that is not strict, and its disequation is
+    /// decided here.
+    fn violation(&mut self, variable: LinearVar) -> Option<Side> {
+        let state = &self.variables[variable.index()];
+        let Some(row) = state.row.as_ref().filter(|row| row.terms.is_empty()) else {
+            return state.excess(&state.value);
+        };
+        if let Some(fact) = state.not_zero.filter(|_| row.constant.is_zero()) {
+            self.status.conflict = Some(self.reasons.both(fact, row.reason));
+        }
+        [Side::Lower, Side::Upper].into_iter().find(|&side| {
+            state
+                .bound(side)
+                .is_some_and(|bound| side.outward(&row.constant, &bound.value).then(bound.strict.cmp(&false)).is_gt())
+        })
+    }
+
+    /// The variables in the row of `owner` that can move so as to take it to this side.
+    pub(super) fn movers(&self, owner: LinearVar, side: Side) -> impl Iterator<Item = LinearVar> {
+        let terms = self.row(owner).into_iter().flat_map(|row| &row.terms);
+        terms
+            .filter(move |(variable, factor)| self.variables[variable.index()].can_move(side.times(factor)))
+            .map(|term| term.0)
+    }
+
+    fn entering(&self, violated: LinearVar, side: Side, lowest: bool) -> Option<LinearVar> {
+        let mut movers = self.movers(violated, side.opposite());
+        if lowest {
+            return movers.next();
+        }
+        // A variable with no bound never leaves the basis again, so it makes lasting progress.
+        movers.min_by_key(|variable| {
+            (self.variables[variable.index()].is_bounded(), self.variables[variable.index()].uses)
+        })
+    }
+
+    /// The value of `mover` that puts `owner` on its limit.
+    pub(super) fn value_that_repairs(&self, owner: LinearVar, side: Side, mover: LinearVar) -> Value {
+        let (state, start) = (&self.variables[owner.index()], &self.variables[mover.index()].value);
+        match (state.limit(side), self.coefficient(owner, mover)) {
+            (Some(limit), Some(factor)) => start.plus(&factor.recip(), &limit.minus(&state.value)),
+            _ => start.clone(),
+        }
+    }
+
+    /// Tries to repair a row by moving one variable and breaking no bound. That spares a chain of inequalities the
+    /// quadratic fill that pivots would cause.
+    fn repair_by_moving(&mut self, violated: LinearVar, side: Side) -> bool {
+        let mut movers: Vec<_> = self.movers(violated, side.opposite()).collect();
+        movers.retain(|mover| self.variables[mover.index()].uses <= FEW_USES);
+        movers.sort_by_key(|mover| self.variables[mover.index()].uses);
+        for mover in movers.into_iter().take(FEW_USES as usize) {
+            let (users, value) = (self.users(mover), self.value_that_repairs(violated, side, mover));
+            let step = value.minus(&self.variables[mover.index()].value);
+            let stays_inside = |&owner: &LinearVar| {
+                let state = &self.variables[owner.index()];
+                self.coefficient(owner, mover)
+                    .is_none_or(|factor| state.excess(&state.value.plus(factor, &step)).is_none())
+            };
+            if value.bits() <= MAX_BITS
+                && self.variables[mover.index()].excess(&value).is_none()
+                && users.iter().all(stays_inside)
+            {
+                self.assign(mover, value);
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Draws the conclusion from a violated row whose variables all stand at the bounds that favour it most. If it
+    /// misses by just an infinitesimal, every solution lies on all those bounds.
+    fn conclude(&mut self, violated: LinearVar, side: Side) {
+        let state = &self.variables[violated.index()];
+        let (Some(row), Some(own)) = (&state.row, state.bound(side)) else { return self.settle(violated) };
+        let mut reason = self.reasons.both(row.reason, own.reason);
+        let mut is_attainable = !own.strict && state.value.real == own.value;
+        let mut forced = Vec::with_capacity(row.terms.len());
+        for (variable, factor) in &row.terms {
+            if let Some(bound) = self.variables[variable.index()].bound(side.opposite().times(factor)) {
+                reason = self.reasons.both(reason, bound.reason);
+                is_attainable &= !bound.strict;
+                forced.push((*variable, bound.value.clone()));
+            }
+        }
+        if !is_attainable {
+            self.status.conflict = Some(reason);
+            return;
+        }
+        for (variable, value) in forced {
+            self.fix(variable, &value, reason);
+        }
+    }
+}

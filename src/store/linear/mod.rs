@@ -1,0 +1,272 @@
+//! Exact decisions about linear equations, inequalities and disequations over the rationals.
+//!
+//! One sparse tableau serves both Gaussian elimination and the simplex method. A *basic* variable has a row that gives
+//! it in terms of the others. An equation makes one more variable basic for good. An inequality or disequation gets a
+//! slack variable, so that only bounds remain to be met, as in Dutertre and de Moura's general simplex. A variable is
+//! determined exactly when its row is a constant.
+//!
+//! That needs every implied equation to be found. So the solver keeps a point that is *strictly* inside all bounds, by
+//! an infinitesimal. When there is none, the row that proves it shows either a contradiction or a set of bounds that
+//! every solution meets exactly, and those become equations.
+//!
+//! Numbers, fill and effort are capped. Past a cap the solver forgets a row, which can only hide a contradiction or a
+//! determined value, never invent one.
+
+mod blame;
+mod feasibility;
+mod optimum;
+mod row;
+mod tableau;
+#[cfg(test)]
+mod tests;
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+pub use blame::Tag;
+use blame::{Reason, Reasons};
+pub use optimum::Optimum;
+use row::{Row, Value};
+use tableau::{Bound, Change, Fill, Side, Variable};
+
+use crate::domain::Rational;
+use crate::expr::Relation;
+use crate::support::interrupt::Stop;
+
+/// The longest numerator or denominator that a row may hold.
+const MAX_BITS: u64 = 8192;
+
+/// A variable of one [`LinearSystem`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct LinearVar(u32);
+
+impl LinearVar {
+    /// Its place among the system's variables. Slack variables take places too, so users' indices have holes.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// Why [`LinearSystem::check`] did not succeed.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum LinearFailure {
+    /// The facts with these tags, in ascending order, contradict each other. The set need not be minimal.
+    Conflict(Vec<Tag>),
+    /// The check was interrupted, and can be run again.
+    Stopped(Stop),
+}
+
+impl From<Stop> for LinearFailure {
+    fn from(stop: Stop) -> Self {
+        Self::Stopped(stop)
+    }
+}
+
+/// A state to come back to.
+#[derive(Clone, Copy, Debug)]
+pub struct LinearMark {
+    trail: usize,
+    variables: usize,
+    reasons: usize,
+    status: Status,
+}
+
+/// The part of the state that a mark simply copies.
+#[derive(Clone, Copy, Debug, Default)]
+struct Status {
+    conflict: Option<Reason>,
+    forgot_a_row: bool,
+    fill: Fill,
+    /// The terms of all facts so far, which earn the tableau its allowance of entries.
+    given_terms: usize,
+    /// The length of the log of determined variables, and how much of it was handed out.
+    determined: usize,
+    reported: usize,
+}
+
+/// A conjunction of linear facts. An empty one allocates nothing.
+#[derive(Default)]
+pub struct LinearSystem {
+    variables: Vec<Variable>,
+    /// Basic variables that may be out of bounds, lowest first.
+    suspects: BinaryHeap<Reverse<LinearVar>>,
+    determined: Vec<LinearVar>,
+    reasons: Reasons,
+    trail: Vec<Change>,
+    status: Status,
+    /// Counts marks and undos. A row or value goes on the trail once in each epoch.
+    epoch: u64,
+    /// The terms of all rows.
+    entries: usize,
+    /// The arithmetic done so far, in units of about one operation on small fractions.
+    effort: u64,
+}
+
+impl LinearSystem {
+    /// A new variable with no constraint.
+    pub fn new_variable(&mut self) -> LinearVar {
+        self.push_variable(false)
+    }
+
+    /// Adds the fact `Σ coefficient·variable  relation  constant`. A variable may occur more than once, and a single
+    /// term makes a bound. The consequences are known after the next [`Self::check`].
+    pub fn add(&mut self, terms: &[(LinearVar, Rational)], relation: Relation, constant: &Rational, tag: Tag) {
+        if self.status.conflict.is_some() {
+            return;
+        }
+        if constant.bits() > MAX_BITS || terms.iter().any(|(_, coefficient)| coefficient.bits() > MAX_BITS) {
+            self.status.forgot_a_row = true;
+            return;
+        }
+        self.status.given_terms += terms.len();
+        let fact = self.reasons.fact(tag);
+        let side = match relation {
+            Relation::Greater | Relation::GreaterOrEqual => Some(Side::Lower),
+            Relation::Less | Relation::LessOrEqual => Some(Side::Upper),
+            Relation::Equal | Relation::NotEqual => None,
+        };
+        let strict = matches!(relation, Relation::Less | Relation::Greater);
+        if let (Some(side), [(variable, coefficient)]) = (side, terms)
+            && !coefficient.is_zero()
+        {
+            let bound = Bound { value: constant / coefficient, strict, reason: fact };
+            return self.restrict(*variable, side.times(coefficient), bound);
+        }
+        let mut row = self.reduce(terms, -constant);
+        if row.terms.is_empty() {
+            if !relation.admits(row.constant.sign()) {
+                self.status.conflict = Some(self.reasons.both(row.reason, fact));
+            }
+        } else if !self.can_afford(&row, true) {
+            self.status.forgot_a_row = true;
+        } else if relation == Relation::Equal {
+            row.reason = self.reasons.both(row.reason, fact);
+            self.eliminate(row);
+        } else {
+            let slack = self.new_slack(row);
+            match side {
+                Some(side) => self.restrict(slack, side, Bound { value: Rational::ZERO, strict, reason: fact }),
+                None => self.variables[slack.index()].not_zero = Some(fact),
+            }
+        }
+    }
+
+    /// The next variable that has become determined, with its value. Each is reported once, unless an undo takes the
+    /// report back. Call it after a successful [`Self::check`].
+    pub fn next_determined(&mut self) -> Option<(LinearVar, Rational)> {
+        let variable = *self.determined.get(self.status.reported)?;
+        self.status.reported += 1;
+        Some((variable, self.value(variable)?.clone()))
+    }
+
+    /// The value of a variable that is determined.
+    pub fn value(&self, variable: LinearVar) -> Option<&Rational> {
+        self.row(variable).filter(|row| row.terms.is_empty()).map(|row| &row.constant)
+    }
+
+    /// The tags of facts that suffice to give a determined variable its value, in ascending order.
+    pub fn why(&self, variable: LinearVar) -> Vec<Tag> {
+        self.row(variable).map_or_else(Vec::new, |row| self.reasons.tags(row.reason))
+    }
+
+    /// Whether no fact was forgotten, so that a successful check proves that there is a solution.
+    pub fn is_complete(&self) -> bool {
+        !self.status.forgot_a_row
+    }
+
+    /// Notes the present state. Until the first mark, nothing is trailed.
+    pub fn mark(&mut self) -> LinearMark {
+        self.epoch += 1;
+        LinearMark {
+            trail: self.trail.len(),
+            variables: self.variables.len(),
+            reasons: self.reasons.len(),
+            status: self.status,
+        }
+    }
+
+    /// Returns to the state at `mark`, which stays valid. Later marks and variables are gone.
+    pub fn undo(&mut self, mark: LinearMark) {
+        self.epoch += 1;
+        self.restore(mark.trail, mark.variables);
+        self.reasons.truncate(mark.reasons);
+        self.determined.truncate(mark.status.determined);
+        self.status = mark.status;
+    }
+
+    /// `constant + Σ terms`, in the variables that are not basic.
+    fn reduce(&mut self, terms: &[(LinearVar, Rational)], mut constant: Rational) -> Row {
+        let (mut expanded, mut reason) = (Vec::with_capacity(terms.len()), Reason::NONE);
+        for (variable, factor) in terms.iter().filter(|(_, factor)| !factor.is_zero()) {
+            match &self.variables[variable.index()].row {
+                None => expanded.push((*variable, factor.clone())),
+                Some(row) => {
+                    expanded.extend(row.terms.iter().map(|(variable, coefficient)| (*variable, coefficient * factor)));
+                    constant = &constant + &(&row.constant * factor);
+                    reason = self.reasons.both(reason, row.reason);
+                }
+            }
+        }
+        Row::collect(expanded, constant, reason)
+    }
+
+    fn new_slack(&mut self, row: Row) -> LinearVar {
+        let slack = self.push_variable(true);
+        self.variables[slack.index()].value = self.evaluate(&row);
+        self.set_row(slack, Some(row));
+        slack
+    }
+
+    /// Solves `row = 0` for the variable that causes least fill, and takes that variable out of all other rows.
+    fn eliminate(&mut self, row: Row) {
+        let cost = |(variable, _): &&(LinearVar, Rational)| {
+            let state = &self.variables[variable.index()];
+            (state.uses, state.is_bounded(), Reverse(*variable))
+        };
+        match row.terms.iter().min_by_key(cost) {
+            Some(&(variable, _)) => {
+                let solved = row.solved_for(variable);
+                self.assign(variable, self.evaluate(&solved));
+                self.make_basic(variable, solved);
+            }
+            None if row.constant.is_zero() => {}
+            None => self.status.conflict = self.status.conflict.or(Some(row.reason)),
+        }
+    }
+
+    fn fix(&mut self, variable: LinearVar, value: &Rational, reason: Reason) {
+        let mut row = self.reduce(&[(variable, Rational::ONE)], -value);
+        row.reason = self.reasons.both(row.reason, reason);
+        self.eliminate(row);
+    }
+
+    /// Adds a bound, unless the present one is as tight.
+    fn restrict(&mut self, variable: LinearVar, side: Side, bound: Bound) {
+        let state = &self.variables[variable.index()];
+        let implies = |old: &Bound| side.outward(&bound.value, &old.value).then(old.strict.cmp(&bound.strict)).is_ge();
+        if state.bound(side).is_some_and(implies) {
+            return;
+        }
+        if let Some(other) = state.bound(side.opposite())
+            && let room = side.outward(&bound.value, &other.value)
+            && room.is_le()
+        {
+            let reason = self.reasons.both(bound.reason, other.reason);
+            if room.is_lt() || bound.strict || other.strict {
+                self.status.conflict = Some(reason);
+            } else {
+                self.fix(variable, &bound.value, reason);
+            }
+            return;
+        }
+        self.set_bound(variable, side, bound);
+        self.settle(variable);
+    }
+
+    fn evaluate(&self, row: &Row) -> Value {
+        let start = Value { real: row.constant.clone(), delta: Rational::ZERO };
+        row.terms
+            .iter()
+            .fold(start, |sum, (variable, factor)| sum.plus(factor, &self.variables[variable.index()].value))
+    }
+}
