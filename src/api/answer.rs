@@ -72,9 +72,10 @@ impl<'m> Solution<'m> {
 
     /// `Name in Domain`, if the variable's domain says anything.
     fn membership(&mut self, var: Cell) -> Option<String> {
-        let described = describe(self.machine, var).filter(|described| !described.text.is_empty())?;
-        let preferred = described.preferred.map(|set| format!(" /* preferred {} */", set.text)).unwrap_or_default();
-        Some(format!("{} in {}{preferred}", self.names[&var], described.text))
+        let described = describe(self.machine, var)?;
+        let preferred =
+            described.preferred.and_then(|set| Some(format!(" /* preferred {} */", set.text?))).unwrap_or_default();
+        Some(format!("{} in {}{preferred}", self.names[&var], described.text?))
     }
 
     /// What the shown variables' own values leave unsaid.

@@ -50,7 +50,8 @@ pub fn new_machine(dialect: Dialect) -> Machine {
     machine.extensions.insert(host);
     machine.hooks =
         Hooks { autoload: load::library::autoload, library_names: load::library::names, warn: Machine::warn };
-    for table in TABLES {
+    constraints::Bridge::install(&mut machine);
+    for table in TABLES.iter().chain(constraints::TABLES) {
         machine.register(table);
     }
     machine

@@ -37,7 +37,7 @@ fn piece(piece: &Piece) -> String {
 fn set_fields(set: &Described) -> Vec<(&'static str, String)> {
     let fields = [
         (!set.pieces.is_empty()).then(|| ("intervals", array(set.pieces.iter().map(piece)))),
-        set.integer.then(|| ("integer", true.to_string())),
+        set.is_integer.then(|| ("integer", true.to_string())),
         (!set.values.is_empty()).then(|| ("values", strings(&set.values))),
         set.preferred.as_ref().map(|preferred| ("preferred", object(set_fields(preferred)))),
     ];

@@ -77,13 +77,18 @@ impl Grid {
         node
     }
 
-    /// Moves each end of a range within the root outward to the grid. An end on the grid stays as it is.
+    /// Moves each end of a range outward to the grid. An end on the grid or outside the root stays as it is.
     pub fn widen(self, range: Interval) -> Interval {
         let (first, last) = (self.cell(range.lo()), self.cell(range.hi()));
         let on_grid = |x: f64, cell: Node| x <= cell.lo || x >= cell.hi;
         let (lo, lo_open) = if on_grid(range.lo(), first) { (range.lo(), range.lo_open()) } else { (first.lo, false) };
         let (hi, hi_open) = if on_grid(range.hi(), last) { (range.hi(), range.hi_open()) } else { (last.hi, true) };
         Interval::new(lo, lo_open, hi, hi_open)
+    }
+
+    /// Widens each piece of a domain.
+    pub fn widen_all(self, domain: &Domain) -> Domain {
+        domain.pieces().iter().map(|&piece| self.widen(piece)).collect()
     }
 
     /// The cut of the highest node that `range` straddles, unless it lies in one cell.

@@ -43,6 +43,7 @@ impl Store {
                 continue;
             }
             visit(var);
+            pending.extend(self.variables[var].traits.link.parent);
             for id in self.variables[var].constraints() {
                 let is_needed = self.constraints[id].state.is_live || collection.revivable[id.index()];
                 if is_needed && !std::mem::replace(&mut collection.constraints[id.index()], true) {
@@ -61,11 +62,21 @@ impl Store {
             variable.on_change.retain(|watch| constraints[watch.constraint().index()]);
             variable.on_fix.retain(|id| constraints[id.index()]);
         }
+        self.pending.clear();
+        let mut systems = Vec::new();
+        for system in self.systems.iter_mut() {
+            system.columns.iter_mut().for_each(|column| *column = column.filter(|&var| collection.has(var)));
+            systems.push(system.columns.iter().any(Option::is_some));
+        }
+        self.systems.retain(&systems);
         self.trail.entries.retain(|entry| match entry {
-            Entry::NewVariable(var) | Entry::Narrowed { var, .. } | Entry::Exact(var, _) | Entry::Traits(var, _) => {
-                variables[var.index()]
-            }
+            Entry::NewVariable(var)
+            | Entry::Narrowed { var, .. }
+            | Entry::Exact(var, _)
+            | Entry::Stated(var, _)
+            | Entry::Traits(var, _) => variables[var.index()],
             Entry::NewConstraint(id) | Entry::State(id, _) => constraints[id.index()],
+            Entry::NewSystem(id) | Entry::System(id, _) => systems[id.index()],
             Entry::Mark(_) | Entry::Postponed | Entry::Resumed(_) | Entry::Doubted => true,
         });
         self.trail.entries.dedup_by(|later, earlier| matches!((later, earlier), (Entry::Mark(_), Entry::Mark(_))));

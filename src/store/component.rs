@@ -2,10 +2,12 @@
 
 use ahash::{AHashMap, AHashSet};
 
+use super::link::is_close_call;
 use super::variable::{Exact, Traits, Variable};
 use super::{ConstraintId, Extent, Kind, Store, VarId};
-use crate::domain::{End, ExactRange, ExactSet};
+use crate::domain::{Domain, End, ExactRange, ExactSet};
 use crate::expr::{self, Formula, Graph, Model, NodeId, Relation};
+use crate::interval::Interval;
 
 /// Variables, and the live constraints that connect them.
 #[derive(Debug, Default)]
@@ -22,6 +24,8 @@ pub struct Exported {
     pub model: Model,
     /// The store's variable for each of the model's. Those that were asked for come first.
     pub variables: Vec<VarId>,
+    /// For each of those, its [`Store::stated_domain`].
+    pub stated: Vec<Domain>,
     /// The expression for each variable of the component.
     pub nodes: AHashMap<VarId, NodeId>,
 }
@@ -68,7 +72,13 @@ impl Store {
         let save = |var: VarId| {
             let Variable { extent, exact, traits, is_fixed, is_constant, .. } = &self.variables[var];
             let (extent, exact) = (extent.clone(), exact.clone());
-            SavedVariable { extent, exact, traits: *traits, is_fixed: *is_fixed, is_constant: *is_constant }
+            SavedVariable {
+                extent,
+                exact,
+                traits: Traits { link: Default::default(), ..*traits },
+                is_fixed: *is_fixed,
+                is_constant: *is_constant,
+            }
         };
         let copy = |id| (self.kind(id).clone(), self.args(id).iter().map(|var| places[var]).collect());
         Snapshot {
@@ -77,7 +87,8 @@ impl Store {
         }
     }
 
-    /// Adds a copy of a component, and returns its variables: first those that it was taken from.
+    /// Adds a copy of a component, and returns its variables: first those that it was taken from. The copy is as
+    /// far propagated as its original was, so nothing is left queued.
     pub fn restore(&mut self, snapshot: &Snapshot) -> Vec<VarId> {
         let mut copies = Vec::with_capacity(snapshot.variables.len());
         for SavedVariable { extent, exact, traits, is_fixed, is_constant } in &snapshot.variables {
@@ -93,8 +104,16 @@ impl Store {
             }));
         }
         for (kind, places) in &snapshot.constraints {
-            self.attach(kind.clone(), &places.iter().map(|&place| copies[place]).collect::<Vec<_>>());
+            let args: Vec<VarId> = places.iter().map(|&place| copies[place]).collect();
+            let id = self.attach(kind.clone(), &args);
+            let unknowns = args.iter().filter(|&&var| !self.is_fixed(var)).count() as u32;
+            if let (Kind::Formula(shape), 2..) = (kind, unknowns)
+                && let Some(tape) = shape.as_tape()
+            {
+                self.link(id, tape, &args, unknowns, false);
+            }
         }
+        self.abandon_agenda();
         copies
     }
 
@@ -103,6 +122,7 @@ impl Store {
         let Component { variables: all, constraints } = self.component(roots);
         let leaders = self.leaders(&all, &constraints);
         let (mut model, mut variables, mut nodes) = (Model::default(), Vec::new(), AHashMap::<VarId, NodeId>::new());
+        let mut stated = Vec::new();
         for (&var, &leader) in all.iter().zip(&leaders) {
             if let Some(value) = self.value(var) {
                 nodes.insert(var, model.graph.rational(value));
@@ -111,17 +131,17 @@ impl Store {
             let own = expr::Variable { domain: self.domain(var), integer: self.sort(var).is_discrete() };
             let node = nodes.get(&all[leader]).copied().unwrap_or_else(|| {
                 variables.push(var);
+                stated.push(Domain::entire());
                 model.add_variable(own.clone())
             });
             if let expr::Node::Var(index) = model.graph.node(node) {
                 let shared = &mut model.variables[index];
-                *shared = expr::Variable {
-                    domain: shared.domain.intersection(&own.domain),
-                    integer: shared.integer || own.integer,
-                };
+                shared.domain = shared.domain.intersection(&own.domain);
+                stated[index] = stated[index].intersection(&self.stated_domain(var));
+                shared.integer |= own.integer;
             }
-            if let Exact::Set(_) = self.variables[var].exact {
-                let formula = membership(&mut model.graph, node, &self.exact_domain(var), &(&own.domain).into());
+            if let Exact::Set(set) = &self.variables[var].exact {
+                let formula = membership(&mut model.graph, node, set, &own.domain);
                 model.require(formula);
             }
             nodes.insert(var, node);
@@ -135,7 +155,7 @@ impl Store {
             };
             formula.into_iter().for_each(|formula| model.require(formula));
         }
-        Exported { model, variables, nodes }
+        Exported { model, variables, stated, nodes }
     }
 
     /// The two unknowns of a constraint that only says that they are equal.
@@ -164,25 +184,26 @@ impl Store {
     }
 }
 
-/// Says that `node` lies in `set`, given that it lies in `known`.
-fn membership(graph: &mut Graph, node: NodeId, set: &ExactSet, known: &ExactSet) -> Formula {
-    let implied = known.hull().unwrap_or_default();
-    let mut within = |range: &ExactRange| {
+/// Says that `node` lies in `set`, leaving out the ranges and the ends that lie well clear of its `domain`.
+fn membership(graph: &mut Graph, node: NodeId, set: &ExactSet, domain: &Domain) -> Formula {
+    let (hull, ranges) = (domain.hull(), set.ranges().iter());
+    let within = |range: &ExactRange| {
         if let Some(value) = range.as_point() {
             return Formula::Compare(Relation::Equal, node, graph.rational(value.clone()));
         }
         let ends = [
-            (&range.lo, &implied.lo, [Relation::GreaterOrEqual, Relation::Greater]),
-            (&range.hi, &implied.hi, [Relation::LessOrEqual, Relation::Less]),
+            (&range.lo, hull.lo(), [Relation::GreaterOrEqual, Relation::Greater]),
+            (&range.hi, hull.hi(), [Relation::LessOrEqual, Relation::Less]),
         ];
-        let bound = |(end, implied, relations): (&Option<End>, &Option<End>, [Relation; 2])| {
-            let End { value, open } = end.as_ref().filter(|_| end != implied)?;
-            Some(Formula::Compare(relations[usize::from(*open)], node, graph.rational(value.clone())))
+        let bound = |(end, nearest, relations): (&Option<End>, f64, [Relation; 2])| {
+            let End { value, open } = end.as_ref()?;
+            let is_clear = relations[1].admits(value.cmp_double(nearest).reverse())
+                && !is_close_call(value.enclosure().hull(Interval::point(nearest)));
+            (!is_clear).then(|| Formula::Compare(relations[usize::from(*open)], node, graph.rational(value.clone())))
         };
         Formula::And(ends.into_iter().filter_map(bound).collect())
     };
-    match set.ranges() {
-        [only] => within(only),
-        ranges => Formula::Or(ranges.iter().map(within).collect()),
-    }
+    let alternatives: Vec<_> =
+        ranges.filter(|range| !domain.meeting(range.enclosure()).is_empty()).map(within).collect();
+    <[Formula; 1]>::try_from(alternatives).map_or_else(Formula::Or, |[only]| only)
 }

@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
+use super::link::Standing;
 use super::propagate::Turn;
 use super::slab::Key;
 use super::trail::{Entry, Epoch};
@@ -87,6 +88,7 @@ pub(super) struct State {
     pub is_live: bool,
     /// How many variables were unknown when exact arithmetic last looked at it.
     pub examined_with: Option<u32>,
+    pub standing: Standing,
 }
 
 #[derive(Default)]

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 
 use super::trail::Entry;
-use super::{ConstraintId, Failure, Kind, Outcome, Progress, Sort, Store, VarId};
+use super::{ConstraintId, Failure, Kind, Outcome, Pace, Progress, Sort, Store, VarId};
 use crate::domain::{Domain, EXACT_INTEGERS};
 use crate::expr::{Circuit, Draft, Finding, Operand, Shape, Tape, Verdict};
 
@@ -72,13 +72,21 @@ impl Store {
             return Ok(Progress::Entailed);
         }
         let fixed_before = self.news.len();
+        let linked = shape.as_tape().filter(|_| unknowns > 1 && self.agenda.pace == Pace::Thorough);
+        let was_close_call = linked.is_some() && self.has_close_call(args);
         let quick = shape.as_tape().filter(|_| is_connected).and_then(|tape| self.revise_hulls(tape, args).transpose());
         let verdict = quick.unwrap_or_else(|| self.revise_domains(&shape.circuit, args))?;
-        if verdict == Verdict::True || unknowns == 0 && self.examine(id, shape, args, None)? {
+        if verdict == Verdict::True {
+            return Ok(if self.release(args) { Progress::Entailed } else { Progress::Settled });
+        }
+        if unknowns == 0 && self.examine(id, shape, args, None)? {
             return Ok(Progress::Entailed);
         }
         if unknowns == 0 {
             return Ok(self.let_pass());
+        }
+        if let Some(tape) = linked {
+            self.link(id, tape, args, unknowns, !was_close_call && self.has_close_call(args));
         }
         let branch = match shape.circuit {
             Circuit::Compare(_) => None,

@@ -1,6 +1,6 @@
 //! Each variable's tree: its root, and the precision that limits its depth.
 
-use super::variable::Exact;
+use super::variable::{Exact, Traits};
 use super::{Outcome, Sort, Store, VarId};
 use crate::domain::{ExactSet, Grid, Node, Precision};
 use crate::interval::Interval;
@@ -16,6 +16,17 @@ impl Store {
         self.restrict(var, set)
     }
 
+    /// Passes to `heir` what is declared of a variable that it is to stand for, besides the doubles of its domain.
+    pub fn inherit(&mut self, old: VarId, heir: VarId) -> Outcome {
+        let Traits { sort, precision, root, .. } = self.variables[old].traits;
+        self.require_sort(heir, sort)?;
+        let traits = self.traits_mut(heir);
+        (traits.precision, traits.root) = (traits.precision.max(precision), traits.root.or(root));
+        let Exact::Set(set) = self.variables[old].exact.clone() else { return Ok(()) };
+        let grid = self.grid_for_revision(heir);
+        self.restrict_on(heir, &set, grid)
+    }
+
     /// The depth that its tree is limited to.
     pub fn precision(&self, var: VarId) -> Option<Precision> {
         self.variables[var].traits.precision
@@ -23,7 +34,9 @@ impl Store {
 
     /// Limits the depth of a variable's tree. Its constraints are revised again, since the grid may be finer.
     pub fn set_precision(&mut self, var: VarId, precision: Precision) -> Outcome {
-        if self.traits_mut(var).precision.replace(precision).is_none_or(|old| old >= precision) {
+        let old = self.traits_mut(var).precision.replace(precision);
+        self.note_exact_bounds(var);
+        if old.is_none_or(|old| old >= precision) {
             return Ok(());
         }
         self.wake_all(var);

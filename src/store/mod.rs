@@ -17,9 +17,12 @@ mod constraint;
 mod extent;
 mod formula;
 mod hierarchy;
+mod linear;
+mod link;
 mod narrow;
 mod propagate;
 mod slab;
+mod stated;
 mod trail;
 mod variable;
 
@@ -72,6 +75,8 @@ pub struct Statistics {
 pub struct Store {
     variables: slab::Slab<VarId, variable::Variable>,
     constraints: slab::Slab<ConstraintId, constraint::Constraint>,
+    systems: slab::Slab<link::SystemId, link::System>,
+    pending: link::Pending,
     trail: trail::Trail,
     agenda: propagate::Agenda,
     constants: variable::ConstantCache,
@@ -109,5 +114,3 @@ impl Store {
         self.variables.bytes() + self.constraints.bytes() + self.trail.bytes()
     }
 }
-
-mod linear;

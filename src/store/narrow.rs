@@ -28,6 +28,12 @@ impl Store {
     /// Keeps the values in an interval.
     #[inline]
     pub fn narrow(&mut self, var: VarId, range: Interval) -> Outcome {
+        self.state(var, || range.into());
+        self.clip(var, range)
+    }
+
+    #[inline]
+    fn clip(&mut self, var: VarId, range: Interval) -> Outcome {
         let variable = &self.variables[var];
         if variable.extent.hull().is_subset(range) {
             return Ok(());
@@ -39,6 +45,7 @@ impl Store {
 
     /// Keeps the values in a domain.
     pub fn narrow_to(&mut self, var: VarId, allowed: &Domain) -> Outcome {
+        self.state(var, || allowed.clone());
         self.intersect(var, allowed, usize::MAX)
     }
 
@@ -93,22 +100,29 @@ impl Store {
     }
 
     pub(super) fn restrict_on(&mut self, var: VarId, allowed: &ExactSet, grid: Option<Grid>) -> Outcome {
+        self.intersect_exactly(var, allowed, grid)?;
+        self.note_exact_bounds(var);
+        Ok(())
+    }
+
+    fn intersect_exactly(&mut self, var: VarId, allowed: &ExactSet, grid: Option<Grid>) -> Outcome {
         let variable = &self.variables[var];
+        if let Some(value) = variable.value() {
+            return if allowed.contains(&value) { Ok(()) } else { Err(Failure::Empty) };
+        }
         if grid.is_none() && matches!(variable.exact, Exact::Nothing) && allowed.is_doubles() {
             return self.narrow_to(var, &allowed.enclosure());
         }
-        let mut set = self.exact_domain(var).intersection(allowed);
-        if variable.traits.sort.is_discrete() {
-            set = set.integers();
-        }
-        if let Some(value) = set.as_point() {
-            return self.fix(var, value);
-        }
+        let set = if let Exact::Set(old) = &variable.exact { old.intersection(allowed) } else { allowed.clone() };
+        let set = if variable.traits.sort.is_discrete() { set.integers() } else { set };
         let around = set.enclosure();
         self.set_exact(var, if grid.is_none() && set.is_doubles() { Exact::Nothing } else { Exact::Set(Rc::new(set)) });
-        match grid {
-            Some(grid) => self.narrow_to(var, &around.pieces().iter().map(|&piece| grid.widen(piece)).collect()),
-            None => self.narrow_to(var, &around),
+        let left = self.exact_domain(var).intersection(allowed);
+        match (left.as_point(), grid) {
+            _ if left.is_empty() => Err(Failure::Empty),
+            (Some(value), _) => self.fix(var, value),
+            (None, Some(grid)) => self.narrow_to(var, &grid.widen_all(&around)),
+            (None, None) => self.narrow_to(var, &around),
         }
     }
 
@@ -116,26 +130,27 @@ impl Store {
     #[inline]
     pub fn project_hull(&mut self, var: VarId, range: Interval) -> Outcome {
         let range = self.grid_for_revision(var).map_or(range, |grid| grid.widen(range));
-        self.narrow(var, range)
+        self.before_projection(var);
+        self.clip(var, range)
     }
 
     /// The same for a projection with gaps, of which the narrowest may be closed.
     pub fn project(&mut self, var: VarId, allowed: &Domain) -> Outcome {
         // Closing a gap between integers would bring back values that a retired constraint removed.
         let max_pieces = if self.sort(var).is_discrete() { usize::MAX } else { self.reviser.max_pieces };
-        match allowed.pieces() {
-            [only] if self.hull(var).is_subset(*only) => Ok(()),
-            [only] => self.project_hull(var, *only),
-            pieces => match self.grid_for_revision(var) {
-                Some(grid) => self.intersect(var, &pieces.iter().map(|&piece| grid.widen(piece)).collect(), max_pieces),
-                None => self.intersect(var, allowed, max_pieces),
-            },
+        if let [only] = *allowed.pieces() {
+            return if self.hull(var).is_subset(only) { Ok(()) } else { self.project_hull(var, only) };
+        }
+        self.before_projection(var);
+        match self.grid_for_revision(var) {
+            Some(grid) => self.intersect(var, &grid.widen_all(allowed), max_pieces),
+            None => self.intersect(var, allowed, max_pieces),
         }
     }
 
     fn intersect(&mut self, var: VarId, allowed: &Domain, max_pieces: usize) -> Outcome {
         if let [only] = allowed.pieces() {
-            return self.narrow(var, *only);
+            return self.clip(var, *only);
         }
         let is_discrete = self.sort(var).is_discrete();
         let Spare { old, new, .. } = &mut self.spare;
@@ -197,6 +212,7 @@ impl Store {
         if mem::replace(&mut variable.saved, self.trail.epoch()) != variable.saved {
             self.trail.push(|| Entry::Narrowed { var, extent: old, was_fixed, cause: self.agenda.running });
         }
+        self.note_bounds(var);
         if is_fixed {
             self.news.push(var);
             self.wake_all(var);

@@ -99,7 +99,13 @@ impl Agenda {
 impl Store {
     /// Revises the queued constraints, and those that they wake, until none is left.
     pub fn propagate(&mut self) -> Outcome {
-        let outcome = self.run_agenda();
+        let mut outcome = self.run_agenda();
+        for _ in 0..MAX_TURNS {
+            if outcome.is_err() || self.pending.is_empty() || self.agenda.pace == Pace::Searching {
+                break;
+            }
+            outcome = self.consult_linear().and_then(|()| self.run_agenda());
+        }
         self.abandon_agenda();
         self.agenda.debt = self.agenda.debt.saturating_sub(CREDIT_PER_PROPAGATION);
         outcome
@@ -123,6 +129,11 @@ impl Store {
             allowance = allowance.saturating_sub(1 + (self.statistics.revisions - before) as usize / 16);
         }
         Ok(())
+    }
+
+    /// Whether [`Self::settle`] has nothing to do.
+    pub fn is_settled(&self) -> bool {
+        self.agenda.postponed.is_empty()
     }
 
     /// Runs `work` at the pace of a search.
@@ -149,7 +160,10 @@ impl Store {
             // It stays marked as queued while it runs, so that its own narrowings do not wake it.
             let progress = match constraint.kind.clone() {
                 Kind::Formula(shape) => self.revise_formula(id, &shape, &args)?,
-                Kind::Custom(propagator) => propagator.revise(self, &args)?,
+                Kind::Custom(propagator) => match propagator.revise(self, &args)? {
+                    Progress::Entailed if !self.release(&args) => Progress::Settled,
+                    progress => progress,
+                },
                 Kind::Vacant => Progress::Settled,
             };
             self.constraints[id].turn.is_queued = false;
@@ -159,7 +173,7 @@ impl Store {
                 _ => {}
             }
         }
-        self.spare.args = args;
+        (self.spare.args, self.agenda.running) = (args, None);
         Ok(())
     }
 

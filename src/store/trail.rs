@@ -1,6 +1,8 @@
 //! The trail: what it takes to undo each change.
 
 use super::constraint::State;
+use super::linear::LinearMark;
+use super::link::SystemId;
 use super::variable::{Exact, Traits};
 use super::{ConstraintId, Extent, Store, VarId};
 
@@ -25,8 +27,11 @@ pub(super) enum Entry {
         cause: Option<ConstraintId>,
     },
     Exact(VarId, Exact),
+    Stated(VarId, Option<Extent>),
     Traits(VarId, Traits),
     State(ConstraintId, State),
+    NewSystem(SystemId),
+    System(SystemId, Box<LinearMark>),
     Postponed,
     Resumed(ConstraintId),
     Doubted,
@@ -79,6 +84,7 @@ impl Store {
     pub fn undo(&mut self, mark: Mark) {
         self.abandon_agenda();
         self.news.clear();
+        self.pending.clear();
         self.trail.epoch.0 += 1;
         while let Some(entry) = self.trail.entries.pop() {
             match entry {
@@ -91,8 +97,11 @@ impl Store {
                     (variable.extent, variable.is_fixed) = (extent, was_fixed);
                 }
                 Entry::Exact(var, exact) => self.variables[var].exact = exact,
+                Entry::Stated(var, stated) => self.variables[var].stated = stated,
                 Entry::Traits(var, traits) => self.variables[var].traits = traits,
                 Entry::State(id, state) => self.constraints[id].state = state,
+                Entry::NewSystem(id) => self.systems.remove(id),
+                Entry::System(id, mark) => self.systems[id].undo(*mark),
                 Entry::Postponed => drop(self.agenda.postponed.pop()),
                 Entry::Resumed(id) => self.agenda.postponed.push(id),
                 Entry::Doubted => self.has_doubts = false,
@@ -100,14 +109,14 @@ impl Store {
         }
     }
 
-    /// Makes news of every variable that was fixed after a mark. A search calls this at each answer.
+    /// Makes news of every variable that was fixed after a mark, and readies the linear solver for the bounds that
+    /// moved. A search calls this at each answer.
     pub fn announce_since(&mut self, mark: Mark) {
         self.news.clear();
-        for entry in self.trail.since(mark) {
-            if let &Entry::Narrowed { var, was_fixed: false, .. } = entry
-                && self.variables[var].is_fixed
-            {
-                self.news.push(var);
+        for place in (self.trail.entries.len() - self.trail.since(mark).count()..self.trail.entries.len()).rev() {
+            if let Entry::Narrowed { var, was_fixed: false, .. } = self.trail.entries[place] {
+                self.news.extend(self.variables[var].is_fixed.then_some(var));
+                self.note_bounds(var);
             }
         }
     }

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 
 use super::constraint::Watch;
+use super::link::Link;
 use super::slab::Key;
 use super::trail::{Entry, Epoch};
 use super::{ConstraintId, Extent, Failure, Kind, Outcome, Store};
@@ -74,6 +75,7 @@ pub(super) struct Traits {
     pub sort: Sort,
     pub precision: Option<Precision>,
     pub root: Option<Node>,
+    pub link: Link,
 }
 
 #[derive(Debug)]
@@ -82,8 +84,12 @@ pub(super) struct Variable {
     pub is_fixed: bool,
     /// It stands for a number in a constraint, and has no owner.
     pub is_constant: bool,
+    /// Someone outside the store has a name for it.
+    pub is_owned: bool,
     pub traits: Traits,
     pub exact: Exact,
+    /// A wider domain from which the live constraints give the present one. None stands for the domain itself.
+    pub stated: Option<Extent>,
     pub born: Epoch,
     /// When its extent was last trailed.
     pub saved: Epoch,
@@ -97,8 +103,10 @@ impl Default for Variable {
             extent: Extent::whole(Interval::ENTIRE),
             is_fixed: false,
             is_constant: false,
+            is_owned: false,
             traits: Traits::default(),
             exact: Exact::Nothing,
+            stated: None,
             born: Epoch::default(),
             saved: Epoch::default(),
             on_change: SmallVec::new(),
@@ -204,6 +212,17 @@ impl Store {
         self.variables[var].is_constant
     }
 
+    /// Notes that a new variable has a name outside the store. The note goes when the variable does.
+    pub fn set_owned(&mut self, var: VarId) {
+        self.variables[var].is_owned = true;
+    }
+
+    /// Whether this number is that of a variable with a name outside the store.
+    #[inline]
+    pub fn is_owned(&self, var: VarId) -> bool {
+        self.variables.get(var).is_some_and(|variable| variable.is_owned)
+    }
+
     /// Its value, if it is fixed.
     #[inline]
     pub fn value(&self, var: VarId) -> Option<Rational> {
@@ -251,6 +270,7 @@ impl Store {
     fn make_integer(&mut self, var: VarId) -> Outcome {
         let integers = self.exact_domain(var).integers();
         self.traits_mut(var).sort = Sort::Integer;
+        self.set_stated(var, None);
         self.wake_all(var);
         self.restrict(var, &integers)
     }

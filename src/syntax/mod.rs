@@ -20,7 +20,7 @@ mod reader;
 mod tests;
 mod writer;
 
-pub use characters::{is_alphanumeric, is_symbol};
+pub use characters::{is_alphanumeric, is_symbol, needs_quotes, push_quoted};
 pub use error::Problem;
 pub use layout::{Sketch, sketch};
 pub use literal::parse_number;

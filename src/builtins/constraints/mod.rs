@@ -1,5 +1,24 @@
-//! Constraints.
+//! The bridge between the two halves: the only place where terms become constraints, and domains become terms.
+//!
+//! A built-in that changes the store does so inside [`tell`], which then propagates and binds the Prolog variables
+//! that have become fixed. One that only looks uses [`Machine::with_solver`](crate::engine::Machine::with_solver).
 
+mod bridge;
 mod described;
+mod domains;
+mod expression;
+mod formula;
+mod numbers;
+mod post;
+mod reflect;
+mod residuals;
+mod symbols;
+mod tree;
 
+pub use bridge::{Bridge, Fault, Told, tell};
 pub use described::{Described, Piece, describe};
+
+use crate::engine::Builtin;
+
+/// The table of each file.
+pub const TABLES: &[&[Builtin]] = &[post::BUILTINS, reflect::BUILTINS, residuals::BUILTINS, tree::BUILTINS];

@@ -74,6 +74,11 @@ impl Rational {
 }
 
 impl Direction {
+    /// The other way.
+    pub fn reversed(self) -> Self {
+        if self == Self::Down { Self::Up } else { Self::Down }
+    }
+
     /// The nearest double that lies at or beyond `bound`, and whose shortest decimal does too.
     pub fn printable(self, bound: f64) -> f64 {
         let side = Rational::from_shortest_decimal(bound).map(|decimal| decimal.cmp_double(bound));
