@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use clap::{Parser, ValueEnum, ValueHint};
+use clap::{Parser, Subcommand, ValueEnum, ValueHint};
 
 use crate::engine::Dialect;
 
@@ -73,6 +73,15 @@ pub struct Arguments {
     /// Arguments for the program, in the flag `argv`
     #[arg(last = true, value_name = "ARGUMENT")]
     pub argv: Vec<String>,
+
+    #[command(subcommand)]
+    pub command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Find every solution, or the minimum, of a Minibex model
+    Solve(super::solve::Arguments),
 }
 
 #[derive(Clone, Copy, ValueEnum)]

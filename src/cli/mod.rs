@@ -6,6 +6,7 @@ mod editor;
 mod json;
 mod repl;
 mod session;
+mod solve;
 mod terminal;
 
 use std::io::{self, Write};
@@ -16,7 +17,7 @@ use std::time::{Duration, Instant};
 use clap::{ArgMatches, CommandFactory, FromArgMatches};
 
 use crate::support::interrupt::{Interrupt, Stop};
-use arguments::Arguments;
+use arguments::{Arguments, Command};
 use session::Request;
 
 /// How long a step that cannot be interrupted, such as one huge multiplication, may overrun before the process ends.
@@ -39,6 +40,11 @@ pub fn main() -> ExitCode {
     let matches = Arguments::command().get_matches();
     let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let status = match arguments {
+        Arguments { command: Some(Command::Solve(arguments)), .. } => {
+            let (interrupt, _watchdog) = (Interrupt::default(), arguments.timeout.map(watchdog));
+            stop_on_ctrl_c(&interrupt);
+            solve::run(&arguments, &interrupt)
+        }
         Arguments { completions: Some(_), .. } | Arguments { man_page: true, .. } => {
             describe_command(arguments.completions)
         }

@@ -1,0 +1,145 @@
+//! Choosing which variable to cut, and where.
+
+use super::knob;
+use super::numeric::Span;
+use super::problem::{Branch, Problem};
+use super::system::{Demand, Slopes};
+use crate::interval::{Interval, LANES};
+
+/// Cuts fall a little off the middle, where roots often are.
+const SHARE: f64 = 0.4871;
+/// A range that lies wholly beyond this is not cut: products overflow there, so nothing could be decided.
+const HORIZON: f64 = 1e150;
+
+/// A scale on which equal steps are equal ratios far from zero. Its inverse is [`stretch`].
+fn squeeze(x: f64) -> f64 {
+    pxfm::f_log(1.0 + x.abs() / knob(11, 1.0)).copysign(x)
+}
+
+fn stretch(x: f64) -> f64 {
+    ((pxfm::f_exp(x.abs()) - 1.0) * knob(11, 1.0)).copysign(x)
+}
+
+/// The points at these shares of a range. One that spans many magnitudes is divided by ratio.
+fn points<const N: usize>(range: Span, shares: [f64; N]) -> [f64; N] {
+    if range.width() <= knob(10, 100.0) * range.mignitude().max(1.0) && range.is_bounded() {
+        return shares.map(|share| range.clamp(range.lo + share * range.width()));
+    }
+    let (lo, hi) = (squeeze(range.lo), squeeze(range.hi));
+    let far = 20.0 + 2.0 * [lo, hi].into_iter().filter(|end| end.is_finite()).fold(0.0, |far, end| end.abs().max(far));
+    let (lo, hi) = (if lo.is_finite() { lo } else { -far }, if hi.is_finite() { hi } else { far });
+    shares.map(|share| range.clamp(stretch(lo + share * (hi - lo)).clamp(f64::MIN, f64::MAX)))
+}
+
+/// The ends of eight slices that cover a range.
+pub fn slices(range: Span) -> [f64; LANES + 1] {
+    let mut ends = points(range, std::array::from_fn(|end| end as f64 / LANES as f64));
+    (ends[0], ends[LANES]) = (range.lo, range.hi);
+    for end in 1..LANES {
+        ends[end] = ends[end].max(ends[end - 1]);
+    }
+    ends
+}
+
+/// A variable, and its two parts, lower first.
+pub struct Cut {
+    pub variable: usize,
+    pub parts: [Span; 2],
+}
+
+impl Cut {
+    /// Cuts a variable, unless it is narrow or cannot be divided.
+    pub fn of(problem: &Problem, variable: usize, range: Span, tolerance: f64) -> Option<Self> {
+        parts(problem, variable, range, tolerance).map(|parts| Self { variable, parts })
+    }
+}
+
+/// The two parts of a variable's range, unless it is narrow or cannot be divided. A gap is cut first.
+fn parts(problem: &Problem, variable: usize, range: Span, tolerance: f64) -> Option<[Span; 2]> {
+    let declared = &problem.variables[variable];
+    if let pieces @ [_, _, ..] = declared.domain.meeting(range.interval()) {
+        let (below, above) = (pieces[pieces.len() / 2 - 1], pieces[pieces.len() / 2]);
+        return Some([Span::new(range.lo, below.hi()), Span::new(above.lo(), range.hi)]);
+    }
+    if range.mignitude() > HORIZON || (!declared.integer && range.is_narrow(tolerance)) {
+        return None;
+    }
+    let [point] = points(range, [SHARE]);
+    let (last, first) = match declared.integer {
+        true => (point.floor(), Span::around(Interval::point(point.floor()) + Interval::ONE).lo),
+        false => (point, point),
+    };
+    (last < range.hi && range.lo < first).then(|| [Span::new(range.lo, last), Span::new(first, range.hi)])
+}
+
+/// Scratch space for [`Cutter::choose`].
+#[derive(Default)]
+pub struct Cutter {
+    slopes: Slopes,
+    scores: Vec<f64>,
+}
+
+/// What [`Cutter::choose`] looks at.
+pub struct Choice<'a> {
+    pub problem: &'a Problem,
+    pub branch: &'a Branch,
+    pub region: &'a [Span],
+    /// The ranges of the slots of the branch's plain system over the box.
+    pub ranges: &'a [Span],
+    pub depth: u32,
+    pub tolerance: f64,
+}
+
+impl Cutter {
+    /// The best cut of a variable that the problem wants narrowed, if one can still be cut.
+    ///
+    /// Discrete choices come first. Otherwise a variable scores its share of each undecided row's smear, which is slope
+    /// times width, summed over the rows (Trombettoni, Araya, Neveu and Chabert).
+    pub fn choose(&mut self, Choice { problem, branch, region, ranges, depth, tolerance }: Choice<'_>) -> Option<Cut> {
+        let system = &branch.compiled.plain;
+        self.scores.clear();
+        self.scores.resize(system.variables, 0.0);
+        // Disjunctions are not rows, so their variables get their turn by width alone.
+        if branch.open.is_empty() || depth.is_multiple_of(2) {
+            self.slopes.prepare(system, ranges);
+            for row in system.rows.iter().filter(|row| row.demand != Demand::AtMostZero || ranges[row.root()].hi >= 0.0)
+            {
+                let gradient = self.slopes.gradient(system, row);
+                let gradient = gradient.iter().filter(|(variable, _)| *variable < problem.variables.len());
+                let smear = |&(variable, slope): &(usize, Span)| {
+                    slope.magnitude().min(1e150) * region[variable].width().min(1e150)
+                };
+                let total = gradient.clone().map(smear).sum::<f64>().max(f64::MIN_POSITIVE);
+                let weight = if row.demand == Demand::Objective {
+                    knob(12, 1.0)
+                } else if row.tape.len() == 1 {
+                    knob(13, 1.0)
+                } else {
+                    1.0
+                };
+                gradient.for_each(|entry| self.scores[entry.0] += weight * smear(entry) / total);
+            }
+        }
+        let relative = |range: &Span| range.width().min(1e300) / range.mignitude().max(1.0);
+        let widest = region[..problem.variables.len()].iter().map(relative).fold(f64::MIN_POSITIVE, f64::max);
+        self.scores.truncate(problem.variables.len());
+        for ((score, declared), range) in self.scores.iter_mut().zip(&problem.variables).zip(region) {
+            let few_values = declared.integer && (range.width() <= 64.0 || depth.is_multiple_of(2));
+            let discrete = few_values || declared.domain.meeting(range.interval()).len() > 1;
+            *score += knob(14, 0.01) * relative(range) / widest + if discrete { 1e9 } else { 0.0 };
+        }
+        loop {
+            let candidates = (0..self.scores.len()).filter(|&at| problem.wanted[at] && self.scores[at] >= 0.0);
+            let variable = candidates.rev().max_by(|&a, &b| self.scores[a].total_cmp(&self.scores[b]))?;
+            if let Some(cut) = Cut::of(problem, variable, region[variable], tolerance) {
+                return Some(cut);
+            }
+            self.scores[variable] = -1.0;
+        }
+    }
+}
+
+/// The point at a share of a range, by ratio if the range spans many magnitudes.
+pub fn point_at(range: Span, share: f64) -> f64 {
+    points(range, [share])[0]
+}

@@ -1,0 +1,41 @@
+//! Choosing a well-conditioned square part of a rectangular matrix.
+
+use super::add_scaled;
+
+/// The pivots `(row, column)` of Gaussian elimination with complete pivoting, up to the numerical rank of `rows`.
+pub fn independent_part(mut rows: Vec<Vec<f64>>) -> Vec<(usize, usize)> {
+    for row in &mut rows {
+        let largest = row.iter().fold(f64::MIN_POSITIVE, |largest, a| a.abs().max(largest));
+        row.iter_mut().for_each(|a| *a /= largest);
+    }
+    let mut pivots = Vec::new();
+    loop {
+        let (mut best, mut largest) = (None, 1e-12);
+        for (row, entries) in rows.iter().enumerate() {
+            for (column, a) in entries.iter().enumerate() {
+                if a.abs() > largest {
+                    (best, largest) = (Some((row, column)), a.abs());
+                }
+            }
+        }
+        let Some((row, column)) = best else { return pivots };
+        pivots.push((row, column));
+        let pivot_row = std::mem::take(&mut rows[row]);
+        for other in rows.iter_mut().filter(|other| other.get(column).is_some_and(|&a| a != 0.0)) {
+            let factor = -other[column] / pivot_row[column];
+            add_scaled(other, factor, &pivot_row);
+            other[column] = 0.0;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn skips_dependent_rows_and_empty_columns() {
+        let rows = vec![vec![0.0, 1.0, 2.0], vec![0.0, 2.0, 4.0], vec![0.0, 1.0, 0.0]];
+        assert_eq!(independent_part(rows), [(0, 2), (2, 1)]);
+    }
+}

@@ -1,0 +1,281 @@
+//! The global minimum of a model, by branch and bound.
+//!
+//! The value of the objective is one more variable, so every contractor bounds it and uses its bounds. Boxes are taken
+//! best first, in batches. A batch depends only on the batches before it, so threads change nothing but the time.
+
+mod local;
+mod monotone;
+mod visit;
+
+use std::cmp::Ordering;
+use std::collections::BinaryHeap;
+use std::sync::{Mutex, PoisonError};
+
+use visit::{Incumbent, Report, Visit, Visitor};
+
+use super::contract::Tuning;
+use super::judge::sides;
+use super::numeric::Span;
+use super::problem::Problem;
+use super::worker::{Cell, Crew, Setting};
+use super::{Options, Status, knob};
+use crate::expr::{Model, NodeId};
+use crate::interval::Interval;
+use crate::support::interrupt::Stop;
+
+/// Boxes are not cut below this width, relative above 1.
+const FINEST: f64 = 1e-14;
+/// A feasible value below this shows the objective to be unbounded, as far as doubles can.
+const BOTTOM: f64 = -1e100;
+const LARGEST_BATCH: u64 = 256;
+/// Other threads join for a batch of this much work.
+const SHARED_WORK: u64 = 200_000;
+
+/// What is known of a minimum.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Optimum {
+    /// Holds the least value, or the infimum.
+    pub value: Interval,
+    /// A box around a best point.
+    pub sides: Vec<Interval>,
+    /// `Exists` when the box is proven to hold a solution with a value in `value`, and otherwise `Unknown`.
+    pub status: Status,
+    /// Why the search ended before `value` was narrow, if it was stopped.
+    pub stopped: Option<Stop>,
+}
+
+/// Why there is no minimum.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum NoOptimum {
+    /// The constraints have no solution.
+    #[error("the constraints have no solution")]
+    Infeasible,
+    /// The objective falls without limit, or beyond what doubles can bound.
+    #[error("the objective is unbounded")]
+    Unbounded,
+}
+
+/// A box in the queue. The greatest has the least bound, and among equals is the deepest and then the oldest.
+struct Queued {
+    cell: Cell,
+    number: u64,
+}
+
+fn bound(cell: &Cell) -> f64 {
+    cell.region[cell.region.len() - 1].lo
+}
+
+impl Ord for Queued {
+    fn cmp(&self, other: &Self) -> Ordering {
+        let order = bound(&other.cell).total_cmp(&bound(&self.cell));
+        order.then(self.cell.depth.cmp(&other.cell.depth)).then(other.number.cmp(&self.number))
+    }
+}
+
+impl PartialOrd for Queued {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Queued {
+    fn eq(&self, other: &Self) -> bool {
+        self.number == other.number
+    }
+}
+
+impl Eq for Queued {}
+
+struct Search<'a> {
+    setting: Setting<'a>,
+    options: &'a Options,
+    crew: Crew<Visitor>,
+    queue: BinaryHeap<Queued>,
+    queued: u64,
+    incumbent: Option<Incumbent>,
+    /// Of the boxes that could be neither refuted nor cut, the one with the least bound.
+    stuck: Option<Cell>,
+    /// No stuck box has a greater value.
+    stuck_ceiling: f64,
+    /// The number of visits after which stuck boxes end the search.
+    patience: u64,
+    tuning: Tuning,
+    visits: u64,
+    searches: u64,
+    work: u64,
+    local_work: u64,
+}
+
+/// Encloses the least value of `objective` over the solutions of a model.
+pub fn minimize(model: Model, objective: NodeId, options: &Options) -> Result<Optimum, NoOptimum> {
+    let problem = Problem::new(model, Some(objective), options.relax);
+    let root = Cell::root(&problem);
+    let mut search = Search {
+        setting: Setting { problem: &problem, tolerance: FINEST, interrupt: &options.interrupt },
+        options,
+        crew: Crew::new(),
+        queue: BinaryHeap::from([Queued { cell: root.clone(), number: 0 }]),
+        queued: 0,
+        incumbent: None,
+        stuck: None,
+        stuck_ceiling: f64::NEG_INFINITY,
+        patience: u64::MAX,
+        tuning: Tuning::default(),
+        visits: 0,
+        searches: 0,
+        work: 0,
+        local_work: 0,
+    };
+    let stopped = search.run().err();
+    search.conclude(root, stopped)
+}
+
+impl Search<'_> {
+    fn best(&self) -> f64 {
+        self.incumbent.as_ref().map_or(f64::INFINITY, |incumbent| incumbent.value)
+    }
+
+    /// Values above this would not improve on the best by the tolerance.
+    fn cutoff(&self) -> f64 {
+        let best = self.best();
+        let margin = 0.95 * self.options.tolerance.min(1e3) * (best.abs() / (1.0 + self.options.tolerance)).max(1.0);
+        if best.is_finite() { (best - margin).min(best.next_down()) } else { best }
+    }
+
+    /// The minimum is at least this.
+    fn floor(&self) -> f64 {
+        self.queue
+            .peek()
+            .map(|first| &first.cell)
+            .into_iter()
+            .chain(&self.stuck)
+            .map(bound)
+            .fold(self.cutoff(), f64::min)
+    }
+
+    fn run(&mut self) -> Result<(), Stop> {
+        while self.best() > BOTTOM && self.visits < self.patience {
+            self.options.interrupt.check()?;
+            let batch = self.next_batch();
+            if batch.is_empty() {
+                break;
+            }
+            let reports = self.visit_all(batch);
+            self.tuning = Tuning::blend(&reports.iter().map(|report| report.tuning).collect::<Vec<_>>());
+            reports.into_iter().for_each(|report| self.absorb(report));
+            self.options.monitor.stats().gap = Some((self.floor(), self.best()));
+        }
+        Ok(())
+    }
+
+    fn next_batch(&mut self) -> Vec<Visit> {
+        let (cutoff, best) = (self.cutoff(), self.best());
+        let size = (self.visits / 16).clamp(1, LARGEST_BATCH);
+        // Local searches get a share of the work, which is larger until one succeeds.
+        let share = if best.is_finite() { knob(16, 0.1) } else { 0.5 };
+        let credit =
+            (share * self.work as f64 - self.local_work as f64) / (self.local_work / self.searches.max(1) + 1) as f64;
+        let searches = if self.searches == 0 { 1 } else { credit.ceil() as u64 };
+        let mut batch = Vec::new();
+        while (batch.len() as u64) < size && self.queue.peek().is_some_and(|first| bound(&first.cell) < cutoff) {
+            let search = ((batch.len() as u64) < searches).then_some(self.searches);
+            self.searches += u64::from(search.is_some());
+            batch.extend(self.queue.pop().map(|Queued { cell, .. }| Visit {
+                cell,
+                cutoff,
+                best,
+                search,
+                tuning: self.tuning,
+            }));
+        }
+        batch
+    }
+
+    fn visit_all(&mut self, batch: Vec<Visit>) -> Vec<Report> {
+        let expected_work = batch.len() as u64 * (self.work / self.visits.max(1));
+        let threads = if batch.len() > 1 && expected_work > SHARED_WORK { self.options.threads } else { 1 };
+        let (setting, monitor) = (self.setting, &self.options.monitor);
+        let waiting = Mutex::new(batch.into_iter().enumerate());
+        let done = Mutex::new(Vec::new());
+        self.crew.together(threads, |visitor| {
+            let next = || waiting.lock().unwrap_or_else(PoisonError::into_inner).next();
+            let reports: Vec<_> =
+                std::iter::from_fn(next).map(|(at, visit)| (at, visitor.visit(setting, visit))).collect();
+            done.lock().unwrap_or_else(PoisonError::into_inner).extend(reports);
+            monitor.stats().absorb(&mut visitor.worker.stats);
+        });
+        let mut done = done.into_inner().unwrap_or_else(PoisonError::into_inner);
+        done.sort_by_key(|&(at, _)| at);
+        done.into_iter().map(|(_, report)| report).collect()
+    }
+
+    fn absorb(&mut self, report: Report) {
+        self.visits += 1;
+        self.work += report.work;
+        self.local_work += report.local_work;
+        if let Some(incumbent) = report.incumbent.filter(|incumbent| incumbent.value < self.best()) {
+            self.incumbent = Some(incumbent);
+        }
+        for cell in report.children {
+            self.queued += 1;
+            self.queue.push(Queued { cell, number: self.queued });
+        }
+        if let Some(cell) = report.stuck {
+            self.stuck_ceiling = self.stuck_ceiling.max(cell.region[cell.region.len() - 1].hi);
+            if self.stuck.as_ref().is_none_or(|old| bound(&cell) < bound(old)) {
+                self.stuck = Some(cell);
+            }
+        }
+        // A stuck box holds the lower bound down for good, so from then on only a better point can narrow the gap.
+        let blocked = self.stuck.as_ref().is_some_and(|cell| bound(cell) < self.cutoff());
+        self.patience = if blocked { self.patience.min(2 * self.visits + 2000) } else { u64::MAX };
+    }
+
+    fn conclude(mut self, root: Cell, stopped: Option<Stop>) -> Result<Optimum, NoOptimum> {
+        let (floor, problem) = (self.floor(), self.setting.problem);
+        if self.best() <= BOTTOM || (floor <= BOTTOM && stopped.is_none()) {
+            return Err(NoOptimum::Unbounded);
+        }
+        if let Some(incumbent) = self.incumbent.take() {
+            let sides = self.surround(root, &incumbent);
+            return Ok(Optimum {
+                value: Interval::closed(floor, incumbent.value),
+                sides,
+                status: Status::Exists,
+                stopped,
+            });
+        }
+        let cells = || self.stuck.iter().chain(self.queue.iter().map(|queued| &queued.cell));
+        let ceiling = cells().map(|cell| cell.region[cell.region.len() - 1].hi).fold(self.stuck_ceiling, f64::max);
+        let cell = cells().next().ok_or(NoOptimum::Infeasible)?;
+        Ok(Optimum {
+            value: Interval::closed(floor, ceiling),
+            sides: sides(problem, &cell.region),
+            status: Status::Unknown,
+            stopped,
+        })
+    }
+
+    /// A box around the best point that holds every point nearby that is as good, if contraction can find a small one.
+    /// It then holds a true local minimiser, which the best point only approaches.
+    fn surround(&mut self, root: Cell, Incumbent { witness, value }: &Incumbent) -> Vec<Interval> {
+        let problem = self.setting.problem;
+        let around = |radius: f64| -> Vec<Span> {
+            let widened = |(side, variable): (&Interval, &crate::expr::Variable)| {
+                Span::around(*side)
+                    + Span::within(if variable.integer { 0.0 } else { radius * side.magnitude().max(1.0) })
+            };
+            witness.sides.iter().zip(&problem.variables).map(widened).collect()
+        };
+        let radius = self.options.tolerance.sqrt().min(1e-2);
+        let start = around(radius);
+        let mut cell =
+            Cell { region: start.iter().copied().chain([Span::new(f64::NEG_INFINITY, *value)]).collect(), ..root };
+        let worker = &mut self.crew.leader().worker;
+        let narrowed = worker.narrow(self.setting, &mut cell, &mut Tuning::default()).is_ok();
+        self.options.monitor.stats().absorb(&mut worker.stats);
+        let inside = cell.region.iter().zip(&start).all(|(range, start)| range.is_interior(*start) || range.is_point());
+        let region = if narrowed && inside { cell.region } else { around(self.options.tolerance.min(1e-2) / 2.0) };
+        sides(problem, &region).into_iter().zip(&witness.sides).map(|(side, own)| side.hull(*own)).collect()
+    }
+}

@@ -1,0 +1,77 @@
+//! Counting what a search does, and showing that to another thread.
+
+use std::fmt;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+/// A kind of work.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Phase {
+    Propagation,
+    Shaving,
+    Newton,
+    Relaxation,
+    Disjunctions,
+    Cutting,
+    Proofs,
+    LocalSearch,
+}
+
+const PHASES: [&str; 8] =
+    ["propagation", "shaving", "Newton", "relaxation", "disjunctions", "cutting", "proofs", "local search"];
+
+/// What a search has done so far. It displays as a table.
+#[derive(Clone, Debug, Default)]
+pub struct Stats {
+    pub boxes: u64,
+    pub answers: u64,
+    /// The bounds on a minimum.
+    pub gap: Option<(f64, f64)>,
+    /// In rough nanoseconds, but the same in every run.
+    pub work: u64,
+    /// Calls and time, summed over threads.
+    phases: [(u64, Duration); PHASES.len()],
+}
+
+impl Stats {
+    /// Runs `body` on the account of a phase.
+    pub fn time<T>(&mut self, phase: Phase, body: impl FnOnce() -> T) -> T {
+        let start = Instant::now();
+        let result = body();
+        let (calls, time) = &mut self.phases[phase as usize];
+        *calls += 1;
+        *time += start.elapsed();
+        result
+    }
+
+    /// Moves the counts of `other` here.
+    pub fn absorb(&mut self, other: &mut Self) {
+        let other = std::mem::take(other);
+        self.boxes += other.boxes;
+        self.work += other.work;
+        for ((calls, time), (more_calls, more_time)) in self.phases.iter_mut().zip(other.phases) {
+            *calls += more_calls;
+            *time += more_time;
+        }
+    }
+}
+
+impl fmt::Display for Stats {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{:<14}{:>11}", "boxes", self.boxes)?;
+        for (name, (calls, time)) in PHASES.iter().zip(self.phases).filter(|(_, (calls, _))| *calls > 0) {
+            write!(out, "\n{name:<14}{calls:>11} calls {:>10.4} s", time.as_secs_f64())?;
+        }
+        Ok(())
+    }
+}
+
+/// The counts of a running search. Clones share them.
+#[derive(Clone, Debug, Default)]
+pub struct Monitor(Arc<Mutex<Stats>>);
+
+impl Monitor {
+    pub fn stats(&self) -> MutexGuard<'_, Stats> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
