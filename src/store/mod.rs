@@ -23,6 +23,8 @@ mod narrow;
 mod propagate;
 mod slab;
 mod stated;
+#[cfg(test)]
+mod tests;
 mod trail;
 mod variable;
 
