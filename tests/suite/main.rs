@@ -3,6 +3,7 @@
 mod command_line;
 mod conformance;
 mod embedding;
+mod examples;
 mod loading;
 mod process;
 mod terminal;

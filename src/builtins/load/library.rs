@@ -49,6 +49,7 @@ pub static FILES: &[LibraryFile] = embed![
     "messages",
     "main",
     "statistics",
+    "strategies",
 ];
 
 /// Libraries of other systems whose common predicates are always there.
