@@ -3,6 +3,7 @@
 use ahash::AHashMap;
 
 use super::load::Loader;
+use super::statistics::Clocks;
 use super::system::Environment;
 use crate::engine::{Dialect, Machine, Module};
 use crate::stream::Streams;
@@ -14,6 +15,7 @@ pub struct Host {
     pub reader: Reader,
     pub loader: Loader,
     pub environment: Environment,
+    pub clocks: Clocks,
     /// The text of the latest top-level query that had no answer.
     pub last_failed_query: Option<String>,
 }
@@ -62,6 +64,7 @@ impl Host {
             reader: Reader::default(),
             loader: Loader::default(),
             environment: Environment::default(),
+            clocks: Clocks::default(),
             last_failed_query: None,
         }
     }

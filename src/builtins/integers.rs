@@ -1,11 +1,12 @@
 //! Relations on integers.
 
 use crate::engine::arith::{add, subtract};
-use crate::engine::{Builtin, Error, Machine, Outcome};
-use crate::term::{Cell, Number};
+use crate::engine::{Builtin, Error, Machine, Next, Outcome, Start};
+use crate::term::{Cell, Number, atoms};
 
 #[rustfmt::skip]
 pub const BUILTINS: &[Builtin] = &[
+    Builtin::nondet("between", "+Low, +High, ?Integer", "Integer is one of those from Low to High, which may be `inf`.", between),
     Builtin::det("succ", "?Before, ?After", "After is Before + 1, and neither is negative.", succ),
     Builtin::det("plus", "?A, ?B, ?Sum", "Sum is A + B. Any two give the third.", plus),
     Builtin::det("divmod", "+Dividend, +Divisor, -Quotient, -Remainder", "Gives `div` and `mod` together.", divmod),
@@ -14,6 +15,36 @@ pub const BUILTINS: &[Builtin] = &[
 fn give(machine: &mut Machine, term: Cell, value: &Number) -> Outcome {
     let value = machine.heap.number(value);
     Ok(machine.unify(term, value))
+}
+
+fn between(machine: &mut Machine, args: &[Cell]) -> Result<Start, Error> {
+    if let (Some(mut next), Some(high), true) = (args[0].as_int(), args[1].as_int(), args[2].is_var()) {
+        if next >= high {
+            return Ok(Start::Decided(next == high && machine.unify(args[2], args[0])));
+        }
+        return Ok(Start::each(move |machine, args| {
+            next += 1;
+            Ok(Next::candidate(machine.unify(args[2], Cell::int(next - 1)), next > high))
+        }));
+    }
+    let integer =
+        |term| machine.heap.as_number(term).filter(Number::is_integer).ok_or_else(|| Error::expected("integer", term));
+    let mut next = integer(args[0])?;
+    let is_endless = args[1].as_atom().is_some_and(|name| name == atoms::INF || machine.heap.name(name) == "infinite");
+    let high = if is_endless { Number::Float(f64::INFINITY) } else { integer(args[1])? };
+    let at_most = |left: &Number, right: &Number| left.standard_order(right).is_le();
+    if !args[2].is_var() {
+        let given = integer(args[2])?;
+        return Ok(Start::Decided(at_most(&next, &given) && at_most(&given, &high)));
+    }
+    Ok(Start::each(move |machine, args| {
+        if !at_most(&next, &high) {
+            return Ok(Next::Done);
+        }
+        let step = Next::candidate(give(machine, args[2], &next)?, next == high);
+        next = add(&next, &Number::Int(1))?;
+        Ok(step)
+    }))
 }
 
 fn succ(machine: &mut Machine, args: &[Cell]) -> Outcome {

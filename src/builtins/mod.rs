@@ -4,6 +4,7 @@
 //! to [`TABLES`].
 
 pub mod constraints;
+mod flags;
 pub mod help;
 mod host;
 mod integers;
@@ -12,7 +13,9 @@ mod library_support;
 pub mod load;
 mod messages;
 mod options;
+mod statistics;
 mod system;
+mod terms;
 mod text;
 mod toplevel;
 
@@ -20,6 +23,10 @@ use crate::engine::{Builtin, Dialect, Hooks, Machine};
 
 /// The table of each file.
 const TABLES: &[&[Builtin]] = &[
+    terms::structure::BUILTINS,
+    terms::variables::BUILTINS,
+    terms::order::BUILTINS,
+    terms::unification::BUILTINS,
     integers::BUILTINS,
     text::conversions::BUILTINS,
     text::pieces::BUILTINS,
@@ -36,6 +43,8 @@ const TABLES: &[&[Builtin]] = &[
     io::files::BUILTINS,
     load::BUILTINS,
     load::grammar::BUILTINS,
+    flags::BUILTINS,
+    statistics::BUILTINS,
     system::BUILTINS,
     messages::BUILTINS,
     help::BUILTINS,

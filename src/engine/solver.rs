@@ -66,6 +66,11 @@ impl Machine {
         (self.solver.as_deref()? as &dyn Any).downcast_ref()
     }
 
+    /// The value of a key of `statistics/2` that the solver knows.
+    pub fn solver_statistic(&self, key: &str) -> Option<u64> {
+        self.solver.as_ref()?.statistic(key)
+    }
+
     /// Gives the machine its solver.
     pub fn set_solver(&mut self, solver: impl Solver) {
         self.solver = Some(Box::new(solver));

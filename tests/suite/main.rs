@@ -2,6 +2,7 @@
 
 mod command_line;
 mod conformance;
+mod documentation;
 mod embedding;
 mod examples;
 mod loading;

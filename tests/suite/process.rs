@@ -5,6 +5,8 @@ use std::process::{Command, Stdio};
 
 use tempfile::TempDir;
 
+const BINARY: &str = env!("CARGO_BIN_EXE_puggle");
+
 pub struct Folder(TempDir);
 
 #[derive(Debug)]
@@ -28,7 +30,16 @@ impl Folder {
     }
 
     pub fn command(&self, args: &[&str]) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_puggle"));
+        self.program(BINARY, args)
+    }
+
+    /// A line for the shell, in which `puggle` is the binary under test.
+    pub fn shell(&self, line: &str) -> Command {
+        self.program("sh", &["-c", &format!("puggle() {{ \"$0\" \"$@\"; }}; {line}"), BINARY])
+    }
+
+    fn program(&self, program: &str, args: &[&str]) -> Command {
+        let mut command = Command::new(program);
         command.args(args).current_dir(self.0.path()).env("PUGGLE_HISTORY", "history");
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command

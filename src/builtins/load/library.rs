@@ -36,6 +36,8 @@ pub static FILES: &[LibraryFile] = embed![
     "ordsets",
     "assoc",
     "terms",
+    "coroutines",
+    "attributes",
     "error",
     "option",
     "random",

@@ -1,0 +1,6 @@
+//! Taking terms apart, building them and comparing them.
+
+pub mod order;
+pub mod structure;
+pub mod unification;
+pub mod variables;
