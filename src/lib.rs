@@ -31,6 +31,8 @@ pub use support::interrupt::{Interrupt, Stop};
 /// What the benchmarks need. It is no part of the public interface.
 #[doc(hidden)]
 pub mod internals {
+    pub use crate::expr::{Draft, Operand, Relation};
     pub use crate::interval::{Backend, Binary, Interval, LANES, Lanes, Rounding, Task, Unary};
+    pub use crate::store::{Sort, Store};
     pub use crate::support::random::Random;
 }

@@ -20,7 +20,8 @@ struct Planted {
 impl Planted {
     fn new(seed: u64, with_precision: bool) -> Self {
         let (random, store) = (Random::new(seed), Store::default());
-        let mut this = Self { random, solution: Vec::new(), store, vars: Vec::new(), is_linear: seed.is_multiple_of(4) };
+        let mut this =
+            Self { random, solution: Vec::new(), store, vars: Vec::new(), is_linear: seed.is_multiple_of(4) };
         for _ in 0..1 + this.random.below(4) {
             let value = this.number();
             let sort = if value.is_integer() && this.random.below(3) == 0 { Sort::Integer } else { Sort::Real };
