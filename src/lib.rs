@@ -1,4 +1,19 @@
-//! Puggle is a Prolog with rigorous constraints over the reals.
+//! Puggle is a Prolog with rigorous constraints over the reals. It never loses a real solution: a failure proves that
+//! there is none, and the answers together enclose all that there are.
+//!
+//! [`Prolog`] loads programs and answers queries:
+//!
+//! ```
+//! let mut prolog = puggle::Prolog::new();
+//! prolog.consult_text("roots", "root(X) :- X*X = 2, solve([X]).")?;
+//! let answers = prolog.query("root(X)")?.collect::<Result<Vec<_>, _>>()?;
+//! let positive = answers[1].get("X").unwrap().intervals()[0];
+//! assert!(positive.lo <= std::f64::consts::SQRT_2 && std::f64::consts::SQRT_2 <= positive.hi);
+//! # Ok::<(), puggle::Error>(())
+//! ```
+//!
+//! [`Model`] builds constraints in Rust and solves them with no Prolog. Both report what goes wrong as an [`Error`],
+//! and both can be given a time limit or stopped from another thread through an [`Interrupt`].
 
 // Numbers only: these know nothing of terms.
 mod domain;
@@ -22,17 +37,21 @@ mod minibex;
 // Plain utilities that both halves may use.
 mod support;
 
-pub use api::{Answer, Answers, Bounds, Error, Prolog, Value};
+pub use api::{Answer, Answers, Bounds, Constraint, Error, Expr, Model, Operand, Prolog, Solution, Value};
 #[doc(hidden)]
 pub use cli::main as command_line;
 pub use engine::Dialect;
+pub use search::Status;
 pub use support::interrupt::{Interrupt, Stop};
 
-/// What the benchmarks need. It is no part of the public interface.
+/// What the benchmarks and the fuzz targets need. It is no part of the public interface.
 #[doc(hidden)]
 pub mod internals {
+    pub use crate::builtins::help::predicates;
     pub use crate::expr::{Draft, Operand, Relation};
     pub use crate::interval::{Backend, Binary, Interval, LANES, Lanes, Rounding, Task, Unary};
+    pub use crate::minibex::read as read_minibex;
     pub use crate::store::{Sort, Store};
     pub use crate::support::random::Random;
+    pub use crate::support::text::decode;
 }

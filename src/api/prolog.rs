@@ -14,7 +14,7 @@ use crate::support::interrupt::{Interrupt, Stop};
 use crate::support::timer::Timer;
 use crate::syntax::{Variable, WriteOptions};
 
-/// Why loading or a query did not finish. The machine is still usable.
+/// Why loading, a query or a search did not finish. The machine is still usable.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -38,6 +38,9 @@ pub enum Error {
     /// The program called `halt/1`, which ends only the query.
     #[error("the program halted with status {0}")]
     Halted(i32),
+    /// A [`Model`](crate::Model) was built wrongly, or its objective is unbounded.
+    #[error("{0}")]
+    Model(&'static str),
 }
 
 /// A Prolog machine with its own program, operators, flags and streams.

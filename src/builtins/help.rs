@@ -46,6 +46,11 @@ pub fn entries(machine: &Machine) -> Vec<Entry> {
     all
 }
 
+/// The same, with no machine at hand.
+pub fn predicates() -> Vec<Entry> {
+    entries(&super::new_machine(crate::engine::Dialect::Echidna))
+}
+
 fn show(machine: &mut Machine, topic: Cell, is_wanted: impl Fn(&Entry) -> bool) -> Outcome {
     let found = entries(machine).into_iter().filter(is_wanted);
     let text: String = found.map(|entry| format!("{}\n    {}\n", entry.head, entry.help)).collect();

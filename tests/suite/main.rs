@@ -5,6 +5,8 @@ mod conformance;
 mod documentation;
 mod embedding;
 mod examples;
+mod fuzzing;
+mod imports;
 mod loading;
 mod process;
 mod terminal;
