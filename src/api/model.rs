@@ -148,7 +148,7 @@ impl Model {
         if let Some(mistake) = self.mistake.get().copied().or((!is_valid).then_some("the tolerance must be positive")) {
             return Err(Error::Model(mistake));
         }
-        let threads = Some(self.threads.get()).filter(|&count| count > 0).unwrap_or_else(search::all_threads);
+        let threads = self.threads.get();
         Ok(Options { threads, interrupt: self.interrupt(), ..Options::new(tolerance) })
     }
 
@@ -169,7 +169,7 @@ impl Model {
     /// Boxes that together hold every solution, found one at a time as they are asked for. An error is the last item.
     pub fn solve(&self) -> Result<impl Iterator<Item = Result<Solution<'_>, Error>>, Error> {
         let (options, built) = (self.options(SOLVE_TOLERANCE)?, self.built.borrow());
-        let mut answers = search::solve(&built, &vec![true; built.variables.len()], options);
+        let mut answers = search::solve(&built.clone().into(), &vec![true; built.variables.len()], options);
         Ok(std::iter::from_fn(move || {
             Some(match self.timed(|| answers.next())? {
                 Ok(answer) => Ok(Solution { model: self, sides: answer.sides, status: answer.status }),
@@ -190,10 +190,10 @@ impl Model {
     pub fn minimize<'m>(&'m self, objective: Expr<'m>) -> Result<Option<(Bounds, Solution<'m>)>, Error> {
         let objective = objective.into_expr(self).node;
         let (options, built) = (self.options(MINIMIZE_TOLERANCE)?, self.built.borrow().clone());
-        match self.timed(|| search::minimize(built, objective, &options)) {
+        match self.timed(|| search::minimize(built.into(), objective, &options)) {
             Ok(search::Optimum { stopped: Some(stop), .. }) => Err(self.stopped(stop)),
-            Ok(best) => {
-                Ok(Some((bounds(best.value), Solution { model: self, sides: best.sides, status: best.status })))
+            Ok(search::Optimum { value, best, .. }) => {
+                Ok(Some((bounds(value), Solution { model: self, sides: best.sides, status: best.status })))
             }
             Err(NoOptimum::Infeasible) => Ok(None),
             Err(NoOptimum::Unbounded) => Err(Error::Model("the objective is unbounded")),

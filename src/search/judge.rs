@@ -100,6 +100,12 @@ impl Judge {
         })
     }
 
+    /// Whether the objective and the sides of some comparisons have values everywhere.
+    pub fn is_defined(&mut self, problem: &Problem, comparisons: &[Comparison], place: Place<'_>) -> bool {
+        self.objective(problem, place).1
+            && comparisons.iter().all(|&(_, left, right)| self.evaluate(problem, left, right, place))
+    }
+
     /// Whether all the problem's formulas hold.
     pub fn all(&mut self, problem: &Problem, place: Place<'_>) -> Truth {
         self.conjunction(problem, &problem.formulas, place)

@@ -9,6 +9,7 @@
 //!
 //! No choice depends on a clock or on which thread got there first, so every run gives the same answers.
 
+mod answer;
 mod contract;
 mod cut;
 mod judge;
@@ -16,16 +17,19 @@ mod numeric;
 mod optimise;
 mod problem;
 mod proof;
+mod sample;
 mod solve;
 pub mod split;
 mod stats;
 mod system;
 mod worker;
 
-use std::fmt;
+use std::sync::OnceLock;
 
+pub use answer::{Answer, Question, Status};
 pub use optimise::{NoOptimum, Optimum, minimize};
-pub use solve::{Answer, Solutions, solve};
+pub use sample::sample;
+pub use solve::solve;
 pub use stats::{Monitor, Stats};
 
 use crate::support::interrupt::Interrupt;
@@ -35,37 +39,6 @@ pub const SOLVE_TOLERANCE: f64 = 1e-9;
 /// The default width of the enclosure of a minimum, relative above 1.
 pub const MINIMIZE_TOLERANCE: f64 = 1e-6;
 
-/// What is proven about a box.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Status {
-    /// It holds exactly one solution.
-    Unique,
-    /// Every point of it is a solution.
-    Inner,
-    /// It holds at least one solution.
-    Exists,
-    /// It may hold none.
-    Unknown,
-}
-
-impl Status {
-    /// Its name in answers, such as `unique`.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Unique => "unique",
-            Self::Inner => "inner",
-            Self::Exists => "exists",
-            Self::Unknown => "unknown",
-        }
-    }
-}
-
-impl fmt::Display for Status {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(self.name())
-    }
-}
-
 /// How to search.
 #[derive(Clone, Debug)]
 pub struct Options {
@@ -73,6 +46,7 @@ pub struct Options {
     pub tolerance: f64,
     /// In a minimisation, how far an equation may miss.
     pub relax: f64,
+    /// The most threads to use; 0 for one on each processor.
     pub threads: usize,
     pub interrupt: Interrupt,
     pub monitor: Monitor,
@@ -83,11 +57,15 @@ impl Options {
     pub fn new(tolerance: f64) -> Self {
         Self { tolerance, relax: 0.0, threads: 1, interrupt: Interrupt::default(), monitor: Monitor::default() }
     }
-}
 
-/// One thread for each processor.
-pub fn all_threads() -> usize {
-    std::thread::available_parallelism().map_or(1, usize::from)
+    /// Counting processors reads files, so it waits until a search has proved to be long.
+    fn thread_count(&self) -> usize {
+        static PROCESSORS: OnceLock<usize> = OnceLock::new();
+        match self.threads {
+            0 => *PROCESSORS.get_or_init(|| std::thread::available_parallelism().map_or(1, usize::from)),
+            threads => threads,
+        }
+    }
 }
 
 fn knob(index: usize, default: f64) -> f64 {

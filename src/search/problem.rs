@@ -4,16 +4,19 @@ use std::sync::Arc;
 
 use ahash::AHashMap;
 
+use super::Question;
 use super::contract::Empty;
 use super::numeric::Span;
 use super::system::{Comparison, Source, Style, System};
-use crate::domain::Rational;
+use crate::domain::{Domain, Rational};
 use crate::expr::{Formula, Graph, Model, NodeId, Variable};
 
 /// What stays the same throughout one search.
 pub struct Problem {
     pub graph: Graph,
     pub variables: Vec<Variable>,
+    /// The domains that proofs are about.
+    pub stated: Vec<Domain>,
     pub formulas: Vec<Formula>,
     pub objective: Option<NodeId>,
     /// How far an equation may miss.
@@ -41,13 +44,13 @@ pub struct Branch {
 }
 
 impl Problem {
-    pub fn new(Model { graph, variables, formulas, .. }: Model, objective: Option<NodeId>, slack: f64) -> Self {
+    pub fn new(question: Question, objective: Option<NodeId>, slack: f64) -> Self {
+        let Question { model: Model { graph, variables, formulas, .. }, stated } = question;
         let mut tapes = AHashMap::new();
-        let mut note =
-            |left, right| drop(tapes.entry((left, right)).or_insert_with(|| graph.nodes_under([left, right])));
+        let mut note = |left, right| _ = tapes.entry((left, right)).or_insert_with(|| graph.nodes_under([left, right]));
         formulas.iter().for_each(|formula| formula.for_each_comparison(&mut |_, left, right| note(left, right)));
         objective.into_iter().for_each(|objective| note(objective, objective));
-        Self { wanted: vec![true; variables.len()], graph, variables, formulas, objective, slack, tapes }
+        Self { wanted: vec![true; variables.len()], graph, variables, stated, formulas, objective, slack, tapes }
     }
 
     /// The nodes under the sides of one of its comparisons, or under its objective given twice.

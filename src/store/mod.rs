@@ -17,7 +17,7 @@ mod constraint;
 mod extent;
 mod formula;
 mod hierarchy;
-mod linear;
+pub mod linear;
 mod link;
 mod narrow;
 mod propagate;

@@ -7,6 +7,7 @@ use super::numbers::{is_bindable, value_of, value_term};
 use super::symbols::{SymbolId, Symbols};
 use crate::engine::{Error, Machine, Outcome, Snapshot, Solver, SolverMark, SolverVar};
 use crate::expr::{Operand, Relation};
+use crate::search::Monitor;
 use crate::store::{self, Collection, Failure, Mark, Sort, Store, VarId};
 use crate::term::{Cell, Heap};
 
@@ -69,6 +70,8 @@ pub fn tell(machine: &mut Machine, change: impl FnOnce(&mut Bridge, &mut Machine
 /// The store, and what ties it to terms.
 pub struct Bridge {
     pub store: Store,
+    /// Counts what `solve` and `minimize` do.
+    pub monitor: Monitor,
     pub(super) symbols: Symbols,
     pub(super) reading: Reading,
     /// The Prolog variable of each of the store's that has an owner. The other entries are stale.
@@ -81,8 +84,8 @@ impl Bridge {
     pub fn install(machine: &mut Machine) {
         let mut store = Store::default();
         store.interrupt = machine.interrupt.clone();
-        let (symbols, reading, handles, collection) = Default::default();
-        machine.set_solver(Self { store, symbols, reading, handles, collection });
+        let (monitor, symbols, reading, handles, collection) = Default::default();
+        machine.set_solver(Self { store, monitor, symbols, reading, handles, collection });
     }
 
     /// The store's variable for a term, if that is a constrained variable.
@@ -265,6 +268,7 @@ impl Solver for Bridge {
 
     fn statistic(&self, key: &str) -> Option<u64> {
         let store::Statistics { constraints, revisions, nodes, backtracks, .. } = self.store.statistics;
+        let nodes = nodes + self.monitor.stats().boxes;
         let counts =
             [("constraints", constraints), ("revisions", revisions), ("nodes", nodes), ("backtracks", backtracks)];
         counts.into_iter().find_map(|(name, count)| (name == key).then_some(count))

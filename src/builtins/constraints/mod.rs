@@ -12,6 +12,7 @@ mod numbers;
 mod post;
 mod reflect;
 mod residuals;
+mod solve;
 mod symbols;
 mod tree;
 
@@ -21,4 +22,4 @@ pub use described::{Described, Piece, describe};
 use crate::engine::Builtin;
 
 /// The table of each file.
-pub const TABLES: &[&[Builtin]] = &[post::BUILTINS, reflect::BUILTINS, residuals::BUILTINS, tree::BUILTINS];
+pub const TABLES: &[&[Builtin]] = &[post::BUILTINS, reflect::BUILTINS, residuals::BUILTINS, solve::BUILTINS, tree::BUILTINS];

@@ -84,7 +84,7 @@ enum Ending {
 pub(super) fn run(arguments: &Arguments, interrupt: &Interrupt) -> Status {
     let start = Instant::now();
     let _timer = arguments.timeout.map(|limit| Timer::start(interrupt, limit));
-    let threads = arguments.threads.map_or_else(search::all_threads, usize::from);
+    let threads = arguments.threads.map_or(0, usize::from);
     let options = Options { threads, interrupt: interrupt.clone(), ..Options::new(SOLVE_TOLERANCE) };
     let mut printer = Printer::new(arguments.json, Progress::start(&options.monitor));
     let ending = match read(&arguments.model, interrupt) {
@@ -127,7 +127,7 @@ fn answer(source: Minibex, arguments: &Arguments, mut options: Options, printer:
             print::warn("warning: --relax has no effect, because the model minimises nothing");
         }
         options.tolerance = arguments.tolerance.unwrap_or(SOLVE_TOLERANCE);
-        for (answer, count) in search::solve(&model, &vec![true; names.len()], options).zip(1..) {
+        for (answer, count) in search::solve(&model.into(), &vec![true; names.len()], options).zip(1..) {
             match answer {
                 Ok(answer) => printer.answer(&answer.sides, answer.status, None)?,
                 Err(stop) => return Ok(Ending::Stopped(stop)),
@@ -140,9 +140,9 @@ fn answer(source: Minibex, arguments: &Arguments, mut options: Options, printer:
     };
     options.tolerance = arguments.tolerance.unwrap_or(MINIMIZE_TOLERANCE);
     options.relax = arguments.relax.unwrap_or(RELAX);
-    Ok(match search::minimize(model, objective, &options) {
+    Ok(match search::minimize(model.into(), objective, &options) {
         Ok(optimum) => {
-            printer.answer(&optimum.sides, optimum.status, Some(optimum.value))?;
+            printer.answer(&optimum.best.sides, optimum.best.status, Some(optimum.value))?;
             optimum.stopped.map_or(Ending::Exhausted, Ending::Stopped)
         }
         Err(NoOptimum::Infeasible) => Ending::Exhausted,

@@ -3,6 +3,7 @@
 //! The value of the objective is one more variable, so every contractor bounds it and uses its bounds. Boxes are taken
 //! best first, in batches. A batch depends only on the batches before it, so threads change nothing but the time.
 
+mod exact;
 mod local;
 mod monotone;
 mod visit;
@@ -11,6 +12,7 @@ use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 use std::sync::{Mutex, PoisonError};
 
+use exact::Exact;
 use visit::{Incumbent, Report, Visit, Visitor};
 
 use super::contract::Tuning;
@@ -18,9 +20,11 @@ use super::judge::sides;
 use super::numeric::Span;
 use super::problem::Problem;
 use super::worker::{Cell, Crew, Setting};
-use super::{Options, Status, knob};
-use crate::expr::{Model, NodeId};
-use crate::interval::Interval;
+use super::{Answer, Options, Question, Status, knob};
+use crate::domain::{Domain, EXACT_INTEGERS, Rational};
+use crate::expr::{Model, Node, NodeId};
+use crate::interval::{Binary, Interval, Unary};
+use crate::store::{Failure, Outcome};
 use crate::support::interrupt::Stop;
 
 /// Boxes are not cut below this width, relative above 1.
@@ -36,10 +40,10 @@ const SHARED_WORK: u64 = 200_000;
 pub struct Optimum {
     /// Holds the least value, or the infimum.
     pub value: Interval,
-    /// A box around a best point.
-    pub sides: Vec<Interval>,
-    /// `Exists` when the box is proven to hold a solution with a value in `value`, and otherwise `Unknown`.
-    pub status: Status,
+    /// That value, if it is known exactly.
+    pub exact: Option<Rational>,
+    /// A box around a best point. Its status is `Exists` when it is proven to hold a solution, and otherwise `Unknown`.
+    pub best: Answer,
     /// Why the search ended before `value` was narrow, if it was stopped.
     pub stopped: Option<Stop>,
 }
@@ -99,6 +103,8 @@ struct Search<'a> {
     stuck_ceiling: f64,
     /// The number of visits after which stuck boxes end the search.
     patience: u64,
+    /// Whether the objective takes whole values only.
+    is_whole: bool,
     tuning: Tuning,
     visits: u64,
     searches: u64,
@@ -107,30 +113,102 @@ struct Search<'a> {
 }
 
 /// Encloses the least value of `objective` over the solutions of a model.
-pub fn minimize(model: Model, objective: NodeId, options: &Options) -> Result<Optimum, NoOptimum> {
-    let problem = Problem::new(model, Some(objective), options.relax);
+pub fn minimize(mut question: Question, objective: NodeId, options: &Options) -> Result<Optimum, NoOptimum> {
+    if options.relax > 0.0 {
+        // Propagation took the equations to be exact.
+        question.model.variables.iter_mut().zip(&question.stated).for_each(|(own, stated)| own.domain = stated.clone());
+    }
+    // Whole numbers alone are the easy case for intervals, and the hard one for the simplex method.
+    let is_whole = is_whole(&question.model, objective);
+    let is_discrete = is_whole && question.model.variables.iter().all(|variable| variable.integer);
+    match (!is_discrete).then(|| exact::minimize(&question, objective, options.relax, &options.interrupt)).flatten() {
+        Some(Exact::Infeasible) => return Err(NoOptimum::Infeasible),
+        Some(Exact::Unbounded) => return Err(NoOptimum::Unbounded),
+        Some(Exact::Least { value, point, is_attained }) => {
+            let mut best = Answer::at(point, Status::Exists);
+            if !is_attained {
+                let near = |(side, stated): (Interval, &Domain)| {
+                    widened(side, options.tolerance.min(1e-2) / 2.0).intersect(stated.hull())
+                };
+                best = Answer::new(best.sides.into_iter().zip(&question.stated).map(near).collect(), Status::Exists);
+            }
+            return Ok(Optimum { value: value.enclosure(), exact: Some(value), best, stopped: None });
+        }
+        None => {}
+    }
+    let problem = Problem::new(question, Some(objective), options.relax);
     let root = Cell::root(&problem);
-    let mut search = Search {
-        setting: Setting { problem: &problem, tolerance: FINEST, interrupt: &options.interrupt },
-        options,
-        crew: Crew::new(),
-        queue: BinaryHeap::from([Queued { cell: root.clone(), number: 0 }]),
-        queued: 0,
-        incumbent: None,
-        stuck: None,
-        stuck_ceiling: f64::NEG_INFINITY,
-        patience: u64::MAX,
-        tuning: Tuning::default(),
-        visits: 0,
-        searches: 0,
-        work: 0,
-        local_work: 0,
-    };
-    let stopped = search.run().err();
+    let mut search = Search::new(&problem, root.clone(), options, is_whole);
+    let stopped = search.run(u64::MAX).err();
     search.conclude(root, stopped)
 }
 
-impl Search<'_> {
+/// A small box that holds a solution, or nothing if `max_boxes` neither show one nor rule all out.
+pub(super) fn find_solution(mut question: Question, options: &Options, max_boxes: u64) -> Outcome<Option<Answer>> {
+    let zero = question.model.graph.rational(Rational::ZERO);
+    match exact::minimize(&question, zero, 0.0, &options.interrupt) {
+        Some(Exact::Infeasible) => return Err(Failure::Empty),
+        Some(Exact::Least { point, is_attained: true, .. }) => return Ok(Some(Answer::at(point, Status::Exists))),
+        _ => {}
+    }
+    let problem = Problem::new(question, Some(zero), 0.0);
+    let mut search = Search::new(&problem, Cell::root(&problem), options, true);
+    search.run(max_boxes)?;
+    match search.incumbent {
+        Some(Incumbent { witness, .. }) => {
+            Ok(Some(Answer { sides: witness.sides, known: witness.known, status: Status::Exists }))
+        }
+        None if search.queue.is_empty() && search.stuck.is_none() => Err(Failure::Empty),
+        None => Ok(None),
+    }
+}
+
+/// Whether an expression takes whole values only.
+fn is_whole(Model { graph, variables, .. }: &Model, expression: NodeId) -> bool {
+    let mut whole = vec![false; graph.nodes().len()];
+    for id in graph.nodes_under([expression]) {
+        whole[id.index()] = match graph.node(id) {
+            Node::Var(at) => variables[at].integer,
+            Node::Const(_) => graph.as_rational(id).is_some_and(Rational::is_integer),
+            Node::Unary(Unary::Sign | Unary::Floor | Unary::Ceiling | Unary::Round | Unary::Truncate, _) => true,
+            Node::Unary(Unary::Neg | Unary::Abs | Unary::Powi(0..), x) => whole[x.index()],
+            Node::Binary(Binary::Add | Binary::Sub | Binary::Mul | Binary::Min | Binary::Max | Binary::Mod, x, y) => {
+                whole[x.index()] && whole[y.index()]
+            }
+            Node::Binary(function, ..) => function == Binary::IntDiv,
+            Node::Unary(..) => false,
+        };
+    }
+    whole[expression.index()]
+}
+
+/// A side with a margin, which is relative above 1.
+fn widened(side: Interval, margin: f64) -> Interval {
+    let reach = margin * side.magnitude().clamp(1.0, f64::MAX);
+    side + Interval::closed(-reach, reach)
+}
+
+impl<'a> Search<'a> {
+    fn new(problem: &'a Problem, root: Cell, options: &'a Options, is_whole: bool) -> Self {
+        Self {
+            setting: Setting { problem, tolerance: FINEST, interrupt: &options.interrupt },
+            options,
+            crew: Crew::new(),
+            queue: BinaryHeap::from([Queued { cell: root, number: 0 }]),
+            queued: 0,
+            incumbent: None,
+            stuck: None,
+            stuck_ceiling: f64::NEG_INFINITY,
+            patience: u64::MAX,
+            is_whole,
+            tuning: Tuning::default(),
+            visits: 0,
+            searches: 0,
+            work: 0,
+            local_work: 0,
+        }
+    }
+
     fn best(&self) -> f64 {
         self.incumbent.as_ref().map_or(f64::INFINITY, |incumbent| incumbent.value)
     }
@@ -138,6 +216,9 @@ impl Search<'_> {
     /// Values above this would not improve on the best by the tolerance.
     fn cutoff(&self) -> f64 {
         let best = self.best();
+        if self.is_whole && best.abs() < EXACT_INTEGERS / 4.0 {
+            return best.floor() - 0.75;
+        }
         let margin = 0.95 * self.options.tolerance.min(1e3) * (best.abs() / (1.0 + self.options.tolerance)).max(1.0);
         if best.is_finite() { (best - margin).min(best.next_down()) } else { best }
     }
@@ -153,8 +234,8 @@ impl Search<'_> {
             .fold(self.cutoff(), f64::min)
     }
 
-    fn run(&mut self) -> Result<(), Stop> {
-        while self.best() > BOTTOM && self.visits < self.patience {
+    fn run(&mut self, max_boxes: u64) -> Result<(), Stop> {
+        while self.best() > BOTTOM && self.visits < self.patience.min(max_boxes) {
             self.options.interrupt.check()?;
             let batch = self.next_batch();
             if batch.is_empty() {
@@ -193,7 +274,7 @@ impl Search<'_> {
 
     fn visit_all(&mut self, batch: Vec<Visit>) -> Vec<Report> {
         let expected_work = batch.len() as u64 * (self.work / self.visits.max(1));
-        let threads = if batch.len() > 1 && expected_work > SHARED_WORK { self.options.threads } else { 1 };
+        let threads = if batch.len() > 1 && expected_work > SHARED_WORK { self.options.thread_count() } else { 1 };
         let (setting, monitor) = (self.setting, &self.options.monitor);
         let waiting = Mutex::new(batch.into_iter().enumerate());
         let done = Mutex::new(Vec::new());
@@ -237,23 +318,16 @@ impl Search<'_> {
             return Err(NoOptimum::Unbounded);
         }
         if let Some(incumbent) = self.incumbent.take() {
-            let sides = self.surround(root, &incumbent);
-            return Ok(Optimum {
-                value: Interval::closed(floor, incumbent.value),
-                sides,
-                status: Status::Exists,
-                stopped,
-            });
+            let best = Answer::new(self.surround(root, &incumbent), Status::Exists);
+            let value = Interval::closed(floor, incumbent.value);
+            let value = if self.is_whole { value.whole_numbers() } else { value };
+            return Ok(Optimum { value, exact: value.as_point().and_then(Rational::from_double), best, stopped });
         }
         let cells = || self.stuck.iter().chain(self.queue.iter().map(|queued| &queued.cell));
         let ceiling = cells().map(|cell| cell.region[cell.region.len() - 1].hi).fold(self.stuck_ceiling, f64::max);
         let cell = cells().next().ok_or(NoOptimum::Infeasible)?;
-        Ok(Optimum {
-            value: Interval::closed(floor, ceiling),
-            sides: sides(problem, &cell.region),
-            status: Status::Unknown,
-            stopped,
-        })
+        let best = Answer::new(sides(problem, &cell.region), Status::Unknown);
+        Ok(Optimum { value: Interval::closed(floor, ceiling), exact: None, best, stopped })
     }
 
     /// A box around the best point that holds every point nearby that is as good, if contraction can find a small one.

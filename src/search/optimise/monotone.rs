@@ -2,6 +2,7 @@
 
 use crate::expr::Relation;
 use crate::interval::Regularity;
+use crate::search::judge::{Judge, sides};
 use crate::search::numeric::Span;
 use crate::search::problem::{Branch, Problem};
 use crate::search::system::{Demand, Slopes, Values};
@@ -17,7 +18,7 @@ pub struct Monotonicity {
 impl Monotonicity {
     /// Fixes each variable whose move to one end neither raises the objective nor breaks a constraint. Solutions are
     /// lost, but for each a solution at least as good is kept. Says whether the box changed.
-    pub fn apply(&mut self, problem: &Problem, branch: &Branch, region: &mut [Span]) -> bool {
+    pub fn apply(&mut self, problem: &Problem, judge: &mut Judge, branch: &Branch, region: &mut [Span]) -> bool {
         let system = &branch.compiled.plain;
         self.harmless.clear();
         self.harmless.extend(region[..problem.variables.len()].iter().map(|range| [!range.is_narrow(1e-14); 2]));
@@ -42,6 +43,11 @@ impl Monotonicity {
                     *up &= continuous && slope.hi <= 0.0;
                 }
             }
+        }
+        // A quotient may have cancelled out of the system, and taken with it the places where it has no value.
+        let moves = self.harmless.iter().any(|sides| sides.contains(&true));
+        if !moves || !judge.is_defined(problem, &branch.comparisons, sides(problem, region)[..].into()) {
+            return false;
         }
         let mut changed = false;
         for (range, &[down, up]) in region.iter_mut().zip(&self.harmless) {

@@ -85,7 +85,9 @@ impl Visitor {
         let mut stats = std::mem::take(&mut self.worker.stats);
         report.incumbent = stats.time(Phase::LocalSearch, || self.find_point(problem, &cell, cutoff, search));
         report.incumbent.take_if(|incumbent| incumbent.value >= best);
-        let moved = stats.time(Phase::Cutting, || self.monotonicity.apply(problem, &cell.branch, &mut cell.region));
+        let judge = &mut self.worker.judge;
+        let moved =
+            stats.time(Phase::Cutting, || self.monotonicity.apply(problem, judge, &cell.branch, &mut cell.region));
         self.worker.stats = stats;
         match cut {
             _ if moved => report.children.push(Cell { depth: cell.depth + 1, ..cell }),
@@ -138,7 +140,8 @@ impl Visitor {
     fn prove(&mut self, problem: &Problem, cell: &Cell, point: &[f64]) -> Option<Incumbent> {
         self.local.work += 200 * problem.graph.nodes().len() as u64;
         let witness = self.worker.prover.witness_at(problem, &cell.branch, point)?;
-        let (value, defined) = self.worker.judge.objective(problem, Place::from(&witness.sides[..]));
+        let (value, defined) =
+            self.worker.judge.objective(problem, Place { sides: &witness.sides, known: &witness.known, granted: &[] });
         defined.then(|| Incumbent { witness, value: value.hi() })
     }
 }
@@ -147,8 +150,8 @@ impl Visitor {
 fn inner_limits(problem: &Problem, cell: &Cell, point: &mut [f64]) -> Vec<Span> {
     let outer = limits(problem, &cell.branch.compiled.plain);
     let mut inner = Vec::with_capacity(point.len());
-    for ((variable, x), range) in problem.variables.iter().zip(point.iter_mut()).zip(&cell.region) {
-        let pieces = variable.domain.meeting(range.interval());
+    for (at, (x, range)) in point.iter_mut().zip(&cell.region).enumerate() {
+        let (variable, pieces) = (&problem.variables[at], problem.stated[at].meeting(range.interval()));
         let piece = pieces.iter().find(|piece| piece.hi() >= *x).or(pieces.last()).copied().unwrap_or(Interval::ENTIRE);
         let step =
             |end: f64, open: bool| if open && end.is_finite() { 4.0 * f64::EPSILON * end.abs() + 1e-100 } else { 0.0 };

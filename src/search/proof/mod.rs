@@ -125,12 +125,11 @@ impl Prover {
         // Domains may have come from propagating these very equations, and then only the same arithmetic fits inside.
         for _ in 0..4 {
             let place = Place { sides, known, granted };
-            let membership =
-                problem.variables.iter().zip(place.sides).map(|(variable, &side)| match &variable.domain {
-                    domain if domain.covers(side) => Truth::True,
-                    domain if domain.meeting(side).is_empty() => Truth::False,
-                    _ => Truth::Unknown,
-                });
+            let membership = problem.stated.iter().zip(place.sides).map(|(domain, &side)| match domain {
+                domain if domain.covers(side) => Truth::True,
+                domain if domain.meeting(side).is_empty() => Truth::False,
+                _ => Truth::Unknown,
+            });
             truth = membership.fold(self.judge.all(problem, place), Truth::min);
             if truth != Truth::Unknown {
                 break;
@@ -146,6 +145,15 @@ impl Prover {
             }
         }
         truth
+    }
+
+    /// The solution in a small box, if it has simple fractions that exact arithmetic confirms.
+    pub fn exact_point(&mut self, problem: &Problem, region: &[Span]) -> Option<Vec<Rational>> {
+        let point: Vec<Rational> = region.iter().map(|&range| likely_value(range)).collect::<Option<_>>()?;
+        let mut sides: Vec<Interval> = point.iter().map(Rational::enclosure).collect();
+        let known: Vec<_> = point.iter().cloned().map(Some).collect();
+        let is_inside = sides.iter().zip(region).all(|(side, range)| side.is_subset(range.interval()));
+        (is_inside && self.verify(problem, &[], &known, &mut sides) == Truth::True).then_some(point)
     }
 
     /// Looks for a solution in or beside a small box, which meets the comparisons of the branch.
@@ -213,10 +221,9 @@ impl Prover {
     }
 }
 
-/// The hull of each domain, within the inequalities on that variable alone.
+/// The hull of each stated domain, within the inequalities on that variable alone.
 pub fn limits(problem: &Problem, system: &System) -> Vec<Span> {
-    let mut limits = problem.whole_region();
-    limits.truncate(problem.variables.len());
+    let mut limits: Vec<Span> = problem.stated.iter().map(|domain| Span::around(domain.hull())).collect();
     for &(variable, bound) in &system.bounds {
         limits[variable] = limits[variable].intersect(bound).unwrap_or(bound);
     }

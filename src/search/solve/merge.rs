@@ -114,6 +114,10 @@ impl Merger {
         })
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.held.is_empty()
+    }
+
     /// No more leaves will come.
     pub fn finish(&mut self) {
         self.later = None;

@@ -8,23 +8,17 @@ mod parts;
 mod walk;
 
 use merge::Merger;
+pub(super) use parts::determined;
 use walk::Walk;
 
 use super::judge::sides;
 use super::problem::Problem;
+use super::proof::{Finding, Prover};
 use super::worker::{Cell, Crew, Worker};
-use super::{Options, Status};
-use crate::expr::{Formula, Model, Relation};
+use super::{Answer, Options, Question, Status};
+use crate::expr::{Formula, Relation};
 use crate::interval::Interval;
 use crate::support::interrupt::Stop;
-
-/// A box, and what is proven about it.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Answer {
-    /// A side for each variable of the model.
-    pub sides: Vec<Interval>,
-    pub status: Status,
-}
 
 /// The search of one part.
 struct Stream {
@@ -39,10 +33,11 @@ struct Stream {
 
 impl Stream {
     fn new(part: parts::Part, listed: &[bool], tolerance: f64) -> Self {
-        let mut problem = Problem::new(part.model, None, 0.0);
+        let mut problem = Problem::new(part.question, None, 0.0);
         let root = Cell::root(&problem);
         let integers: Vec<bool> = problem.variables.iter().map(|variable| variable.integer).collect();
-        let determined = parts::determined(&root.branch.compiled.plain, &integers);
+        let determined =
+            determined(&root.branch.compiled.plain, (0..integers.len()).filter(|&at| !integers[at])).is_determined;
         let mut optional_equation = false;
         for formula in root.branch.open.iter().flatten() {
             Formula::for_each_comparison(formula, &mut |relation, _, _| {
@@ -67,10 +62,7 @@ impl Stream {
     fn fetch(&mut self, crew: &mut Crew<Worker>, options: &Options, stop: &mut Option<Stop>) -> bool {
         while self.current == self.answers.len() {
             if let Some(finding) = self.merger.pop() {
-                let sides = sides(&self.walk.problem, &finding.region);
-                if !sides.iter().any(|side| side.is_empty()) {
-                    self.answers.push(Answer { sides, status: finding.status });
-                }
+                self.answers.extend(answer(&self.walk.problem, &mut crew.leader().prover, finding));
             } else if self.ended {
                 return false;
             } else {
@@ -91,6 +83,17 @@ impl Stream {
     }
 }
 
+/// The part of a finding that lies in the domains, if any does.
+fn answer(problem: &Problem, prover: &mut Prover, Finding { region, status, .. }: Finding) -> Option<Answer> {
+    if status == Status::Unique
+        && let Some(point) = prover.exact_point(problem, &region)
+    {
+        return Some(Answer::at(point, status));
+    }
+    let sides = sides(problem, &region);
+    sides.iter().all(|side| !side.is_empty()).then(|| Answer::new(sides, status))
+}
+
 /// The answers of a model. After an interrupt it gives those that it has, then the reason, and then ends.
 pub struct Solutions {
     streams: Vec<Stream>,
@@ -104,13 +107,22 @@ pub struct Solutions {
 
 /// Starts a search. `listed` says which variables must be narrowed to the tolerance; so are those that the equations
 /// determine.
-pub fn solve(model: &Model, listed: &[bool], options: Options) -> Solutions {
-    let streams = parts::divide(model).into_iter().map(|part| Stream::new(part, listed, options.tolerance)).collect();
-    let variables = model.variables.len();
+pub fn solve(question: &Question, listed: &[bool], options: Options) -> Solutions {
+    let streams =
+        parts::divide(question).into_iter().map(|part| Stream::new(part, listed, options.tolerance)).collect();
+    let variables = question.stated.len();
     Solutions { streams, variables, options, crew: Crew::new(), started: false, ended: false, stop: None }
 }
 
 impl Solutions {
+    /// Whether it is already known that no answer follows the last one.
+    pub fn is_finished(&self) -> bool {
+        let is_spent = |stream: &Stream| {
+            stream.current + 1 >= stream.answers.len() && stream.merger.is_empty() && stream.walk.is_empty()
+        };
+        self.stop.is_none() && self.streams.iter().all(is_spent)
+    }
+
     /// Moves to the next combination, like an odometer.
     fn advance(&mut self) -> bool {
         let Self { streams, crew, options, stop, .. } = self;
@@ -143,11 +155,13 @@ impl Iterator for Solutions {
             self.ended = true;
             return self.stop.take().map(Err);
         }
-        let mut whole = Answer { sides: vec![Interval::EMPTY; self.variables], status: Status::Unique };
+        let mut whole = Answer::new(vec![Interval::EMPTY; self.variables], Status::Unique);
         let mut is_point = true;
         for stream in &self.streams {
-            let Answer { sides, status } = &stream.answers[stream.current];
-            stream.places.iter().zip(sides).for_each(|(&place, &side)| whole.sides[place] = side);
+            let Answer { sides, known, status } = &stream.answers[stream.current];
+            for ((&place, &side), value) in stream.places.iter().zip(sides).zip(known) {
+                (whole.sides[place], whole.known[place]) = (side, value.clone());
+            }
             let own_point = sides.iter().all(|side| side.as_point().is_some());
             whole.status = match (whole.status, *status) {
                 (Status::Unknown, _) | (_, Status::Unknown) => Status::Unknown,

@@ -4,11 +4,12 @@ use ahash::AHashMap;
 
 use crate::domain::Rational;
 use crate::expr::{Formula, Graph, Model, Node, NodeId};
+use crate::search::Question;
 use crate::search::system::System;
 
 /// A model over some of the variables of another.
 pub struct Part {
-    pub model: Model,
+    pub question: Question,
     /// Where each of its variables is in the whole.
     pub places: Vec<usize>,
 }
@@ -43,7 +44,7 @@ fn sides_of<'a>(formulas: impl IntoIterator<Item = &'a Formula>) -> Vec<NodeId> 
 
 /// The parts, in the order of their first variables. A variable with one value becomes a constant in the formulas, and
 /// formulas with no variable join the first part.
-pub fn divide(model: &Model) -> Vec<Part> {
+pub fn divide(Question { model, stated }: &Question) -> Vec<Part> {
     let fixed = |index: usize| model.variables[index].domain.as_point().and_then(Rational::from_double);
     let mut classes = Classes((0..model.variables.len()).collect());
     let mut some_variable = vec![None; model.graph.nodes().len()];
@@ -66,7 +67,7 @@ pub fn divide(model: &Model) -> Vec<Part> {
     members.retain(|(places, formulas)| !places.is_empty() || !formulas.is_empty());
     let parts = members.into_iter().map(|(places, formulas)| {
         let mut part = Model::default();
-        places.iter().for_each(|&index| drop(part.add_variable(model.variables[index].clone())));
+        places.iter().for_each(|&index| _ = part.add_variable(model.variables[index].clone()));
         let copies =
             copy(&model.graph, sides_of(formulas.iter().copied()), &mut part.graph, |graph, index| {
                 match fixed(index) {
@@ -75,7 +76,8 @@ pub fn divide(model: &Model) -> Vec<Part> {
                 }
             });
         formulas.into_iter().for_each(|formula| part.require(formula.map(&|id| copies[&id])));
-        Part { model: part, places }
+        let stated = places.iter().map(|&index| stated[index].clone()).collect();
+        Part { question: Question { model: part, stated }, places }
     });
     parts.collect()
 }
@@ -103,17 +105,25 @@ fn copy(
     copies
 }
 
-/// For each variable, whether the pattern of the equations leaves it only separate values once the `given` variables
-/// are fixed. That is so unless a maximum matching of equations to variables can leave it out (Dulmage and Mendelsohn).
-pub fn determined(system: &System, given: &[bool]) -> Vec<bool> {
-    let mut rows_of = vec![Vec::new(); given.len()];
+/// What the pattern of a system's equations says of its variables.
+pub struct Structure {
+    /// For each variable, whether it is left only separate values. That is so unless a maximum matching of equations to
+    /// variables can leave it out (Dulmage and Mendelsohn).
+    pub is_determined: Vec<bool>,
+    /// Variables that, once fixed, determine the others.
+    pub unmatched: Vec<usize>,
+}
+
+/// Matches equations to `unknowns`, the earlier ones by preference. The other variables count as given.
+pub fn determined(system: &System, unknowns: impl IntoIterator<Item = usize>) -> Structure {
+    let mut rows_of = vec![Vec::new(); system.variables];
     let mut matched: Vec<Option<usize>> = Vec::new();
     for row in system.equations() {
         row.variables.iter().for_each(|&variable| rows_of[variable].push(matched.len()));
         matched.push(None);
     }
-    let mut determined = vec![true; given.len()];
-    for start in (0..given.len()).filter(|&variable| !given[variable]) {
+    let (mut determined, mut unmatched) = (vec![true; system.variables], Vec::new());
+    for start in unknowns {
         // Each entry is a variable, and the entry and row through which it was reached.
         let mut reached = vec![(start, None)];
         let mut seen = ahash::AHashSet::from([start]);
@@ -130,6 +140,7 @@ pub fn determined(system: &System, given: &[bool]) -> Vec<bool> {
             next += 1;
         }
         if free_row.is_none() {
+            unmatched.push(start);
             reached.iter().for_each(|&(variable, _)| determined[variable] = false);
         }
         while let Some((entry, row)) = free_row {
@@ -137,5 +148,5 @@ pub fn determined(system: &System, given: &[bool]) -> Vec<bool> {
             free_row = reached[entry].1;
         }
     }
-    determined
+    Structure { is_determined: determined, unmatched }
 }

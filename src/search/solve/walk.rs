@@ -81,10 +81,10 @@ impl Walk {
             match self.entries.pop_front() {
                 Some(Entry::Done(leaf)) => return Ok(Some(leaf)),
                 Some(Entry::Waiting(task)) if options.interrupt.check().is_ok() => {
-                    if options.threads > 1 && self.work > WORK_ALONE && self.entries.len() < MAX_ENTRIES {
+                    if self.work > WORK_ALONE && options.thread_count() > 1 && self.entries.len() < MAX_ENTRIES {
                         self.entries.push_front(Entry::Waiting(task));
                         let shift = Shift { list: Mutex::new((&mut self.entries, 0)), start: Instant::now() };
-                        crew.together(options.threads, |worker| shift.work(worker, setting, options));
+                        crew.together(options.thread_count(), |worker| shift.work(worker, setting, options));
                     } else {
                         let worker = crew.leader();
                         run(worker, setting, task).into_iter().rev().for_each(|entry| self.entries.push_front(entry));
@@ -99,6 +99,10 @@ impl Walk {
                 None => return Ok(None),
             }
         }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.entries.is_empty()
     }
 
     /// After a stop, gives up the rest of the search, and keeps the leaves that other threads had reached.
