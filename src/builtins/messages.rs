@@ -49,7 +49,14 @@ impl Machine {
         let [predicate, message] = self.heap.unpack(context, atoms::CONTEXT).unwrap_or([Cell::NIL; 2]);
         let message = message.as_atom().filter(|_| message != Cell::NIL).map(|message| self.heap.name(message));
         let name = self.heap.functor(formal).map_or("", |functor| self.heap.name(functor.name()));
-        let text = match (name, message) {
+        let advice = match self.heap.args(formal) {
+            &[_, missing] if name == "existence_error" => {
+                let missing = self.heap.unpack(missing, atoms::COLON).map_or(missing, |[_, plain]| plain);
+                self.expect_indicator(missing).ok().and_then(|unknown| super::load::peers::advice(self, unknown))
+            }
+            _ => None,
+        };
+        let text = match (name, advice.as_deref().or(message)) {
             // These messages say it all.
             ("syntax_error" | "io_error", Some(message)) => message.to_owned(),
             (_, Some(message)) => format!("{}; {message}", self.formal_text(name, formal)),

@@ -77,7 +77,7 @@ impl Store {
             | Entry::Traits(var, _) => variables[var.index()],
             Entry::NewConstraint(id) | Entry::State(id, _) => constraints[id.index()],
             Entry::NewSystem(id) | Entry::System(id, _) => systems[id.index()],
-            Entry::Mark(_) | Entry::Postponed | Entry::Resumed(_) | Entry::Doubted => true,
+            Entry::Mark(_) | Entry::Postponed | Entry::Resumed(_) | Entry::Doubted | Entry::Journal(_) => true,
         });
         self.trail.entries.dedup_by(|later, earlier| matches!((later, earlier), (Entry::Mark(_), Entry::Mark(_))));
     }

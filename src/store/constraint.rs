@@ -121,6 +121,9 @@ impl Watch {
 impl Store {
     /// Adds a constraint and queues it.
     pub fn attach(&mut self, kind: Kind, args: &[VarId]) -> ConstraintId {
+        if self.journal.hears(args) {
+            return self.hear_relation(kind, args);
+        }
         let (trigger, is_slow) = match &kind {
             Kind::Custom(propagator) => (propagator.trigger(), propagator.is_slow()),
             _ => (Trigger::Change, false),

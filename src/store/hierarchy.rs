@@ -1,5 +1,6 @@
 //! Each variable's tree: its root, and the precision that limits its depth.
 
+use super::claims::Statement;
 use super::variable::{Exact, Traits};
 use super::{Outcome, Sort, Store, VarId};
 use crate::domain::{ExactSet, Grid, Node, Precision};
@@ -10,7 +11,9 @@ impl Store {
     pub fn declare(&mut self, var: VarId, sort: Sort, set: &ExactSet) -> Outcome {
         self.require_sort(var, sort)?;
         let hull = set.hull().map_or(Interval::EMPTY, |hull| hull.enclosure());
-        if hull.is_bounded() && self.variables[var].traits.root.is_none() {
+        if hull.is_bounded() && self.journal.hears(&[var]) {
+            self.hear(Statement::Root(var, Node::spanning(hull)))?;
+        } else if hull.is_bounded() && self.variables[var].traits.root.is_none() {
             self.traits_mut(var).root = Some(Node::spanning(hull));
         }
         self.restrict(var, set)
@@ -18,6 +21,9 @@ impl Store {
 
     /// Passes to `heir` what is declared of a variable that it is to stand for, besides the doubles of its domain.
     pub fn inherit(&mut self, old: VarId, heir: VarId) -> Outcome {
+        if self.journal.hears(&[old, heir]) {
+            return self.in_both_networks([old, heir], Self::inherit);
+        }
         let Traits { sort, precision, root, .. } = self.variables[old].traits;
         self.require_sort(heir, sort)?;
         let traits = self.traits_mut(heir);

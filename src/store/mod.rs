@@ -11,6 +11,7 @@
 //! To add a kind of constraint, implement [`Propagator`] and pass it to [`Store::attach`]. Backtracking, copying and
 //! collection need nothing more, since a constraint is only its kind and its variables.
 
+mod claims;
 mod collect;
 mod component;
 mod constraint;
@@ -28,6 +29,7 @@ mod tests;
 mod trail;
 mod variable;
 
+pub use claims::{ClaimId, Force, Wish};
 pub use collect::Collection;
 pub use component::{Exported, Snapshot};
 pub use constraint::{ConstraintId, Kind, Progress, Propagator, Trigger};
@@ -80,6 +82,7 @@ pub struct Store {
     systems: slab::Slab<link::SystemId, link::System>,
     pending: link::Pending,
     trail: trail::Trail,
+    journal: claims::Journal,
     agenda: propagate::Agenda,
     constants: variable::ConstantCache,
     reviser: Reviser,
@@ -103,7 +106,7 @@ impl Store {
 
     /// One of the variables that have been fixed since the last undo, and not yet taken. It may come twice.
     pub fn take_news(&mut self) -> Option<VarId> {
-        self.news.pop()
+        if self.journal.is_listening { self.take_lasting_news() } else { self.news.pop() }
     }
 
     /// Whether the store rests on a comparison of numbers that was too close to decide. If so, no answer is proven.
@@ -113,6 +116,6 @@ impl Store {
 
     /// About how much memory the store takes.
     pub fn bytes(&self) -> usize {
-        self.variables.bytes() + self.constraints.bytes() + self.trail.bytes()
+        self.variables.bytes() + self.constraints.bytes() + self.trail.bytes() + self.journal.bytes()
     }
 }

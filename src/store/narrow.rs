@@ -3,10 +3,11 @@
 use std::mem;
 use std::rc::Rc;
 
+use super::claims::Statement;
 use super::trail::Entry;
 use super::variable::Exact;
 use super::{Extent, Failure, Outcome, Store, VarId};
-use crate::domain::{Domain, EXACT_INTEGERS, ExactSet, Grid, Rational};
+use crate::domain::{Domain, EXACT_INTEGERS, ExactRange, ExactSet, Grid, Rational};
 use crate::expr::Finding;
 use crate::interval::Interval;
 
@@ -28,6 +29,9 @@ impl Store {
     /// Keeps the values in an interval.
     #[inline]
     pub fn narrow(&mut self, var: VarId, range: Interval) -> Outcome {
+        if self.journal.hears(&[var]) {
+            return self.hear_set(var, (&Domain::from(range)).into());
+        }
         self.state(var, || range.into());
         self.clip(var, range)
     }
@@ -45,6 +49,9 @@ impl Store {
 
     /// Keeps the values in a domain.
     pub fn narrow_to(&mut self, var: VarId, allowed: &Domain) -> Outcome {
+        if self.journal.hears(&[var]) {
+            return self.hear_set(var, allowed.into());
+        }
         self.state(var, || allowed.clone());
         self.intersect(var, allowed, usize::MAX)
     }
@@ -52,6 +59,9 @@ impl Store {
     /// Removes a whole number from a discrete variable.
     #[inline]
     pub fn remove(&mut self, var: VarId, value: f64) -> Outcome {
+        if self.journal.hears(&[var]) {
+            return self.narrow_to(var, &Domain::from(Interval::point(value)).complement());
+        }
         let extent = self.extent(var);
         let lo = extent.hull().lo();
         match extent.mask() {
@@ -63,6 +73,9 @@ impl Store {
 
     /// Gives a variable its value.
     pub fn fix(&mut self, var: VarId, value: &Rational) -> Outcome {
+        if self.journal.hears(&[var]) {
+            return self.hear_set(var, ExactRange::point(value.clone()).into());
+        }
         let variable = &self.variables[var];
         if let Some(known) = variable.value() {
             return if known == *value { Ok(()) } else { Err(Failure::Empty) };
@@ -100,6 +113,9 @@ impl Store {
     }
 
     pub(super) fn restrict_on(&mut self, var: VarId, allowed: &ExactSet, grid: Option<Grid>) -> Outcome {
+        if self.journal.hears(&[var]) {
+            return self.hear(Statement::Within { var, set: allowed.clone(), is_revision: grid.is_some() });
+        }
         self.intersect_exactly(var, allowed, grid)?;
         self.note_exact_bounds(var);
         Ok(())
@@ -177,6 +193,9 @@ impl Store {
     #[inline]
     pub fn commit(&mut self, var: VarId, extent: Option<Extent>) -> Outcome {
         let extent = extent.ok_or(Failure::Empty)?;
+        if self.journal.hears(&[var]) {
+            return self.hear_set(var, (&self.domain(var).intersection(&extent.to_domain().complement()).complement()).into());
+        }
         let (hull, variable) = (extent.hull(), &self.variables[var]);
         if let Exact::Set(_) = variable.exact {
             return self.commit_exactly(var, extent);

@@ -99,6 +99,9 @@ impl Agenda {
 impl Store {
     /// Revises the queued constraints, and those that they wake, until none is left.
     pub fn propagate(&mut self) -> Outcome {
+        if self.journal.is_listening {
+            return self.unheard(Self::propagate);
+        }
         let mut outcome = self.run_agenda();
         for _ in 0..MAX_TURNS {
             if outcome.is_err() || self.pending.is_empty() || self.agenda.pace == Pace::Searching {

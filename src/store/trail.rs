@@ -35,6 +35,7 @@ pub(super) enum Entry {
     Postponed,
     Resumed(ConstraintId),
     Doubted,
+    Journal(super::claims::Change),
 }
 
 #[derive(Default)]
@@ -104,6 +105,7 @@ impl Store {
                 Entry::System(id, mark) => self.systems[id].undo(*mark),
                 Entry::Postponed => drop(self.agenda.postponed.pop()),
                 Entry::Resumed(id) => self.agenda.postponed.push(id),
+                Entry::Journal(change) => self.journal.undo(change),
                 Entry::Doubted => self.has_doubts = false,
             }
         }

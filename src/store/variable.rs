@@ -144,6 +144,9 @@ impl Store {
     /// A variable that may take any value of its sort.
     #[inline]
     pub fn new_variable(&mut self, sort: Sort) -> VarId {
+        if sort == Sort::Integer && self.journal.hears(&[]) {
+            return self.new_claimed_integer();
+        }
         let extent = Extent::whole(if sort == Sort::Symbol { Interval::NON_NEGATIVE } else { Interval::ENTIRE });
         self.insert_variable(Variable { extent, traits: Traits { sort, ..Traits::default() }, ..Variable::default() })
     }
@@ -238,6 +241,9 @@ impl Store {
     /// Requires a sort of a variable, and of those that are tested for identity with it.
     #[inline]
     pub fn require_sort(&mut self, var: VarId, sort: Sort) -> Outcome {
+        if self.journal.hears(&[var]) {
+            return self.hear_sort(var, sort);
+        }
         match (self.sort(var), sort) {
             (old, new) if old == new => Ok(()),
             (_, Sort::Open) | (Sort::Integer, Sort::Real) => Ok(()),

@@ -223,7 +223,11 @@ impl Solver for Bridge {
 
     fn bind(&mut self, machine: &mut Machine, var: SolverVar, value: Cell) -> Outcome {
         self.store.set_max_pieces(machine.flags.max_pieces);
-        Fault::outcome(self.equate(machine, VarId(var.0), value).and_then(|()| self.propagate(machine)))
+        // No name can take a binding back.
+        let claim = self.store.swap_claim(None);
+        let told = self.equate(machine, VarId(var.0), value);
+        self.store.swap_claim(claim);
+        Fault::outcome(told.and_then(|()| self.propagate(machine)))
     }
 
     fn snapshot(&mut self, _: &Heap, vars: &[SolverVar]) -> Snapshot {
@@ -240,6 +244,7 @@ impl Solver for Bridge {
 
     fn trace_roots(&mut self, floor: usize, marks: &[SolverMark], keep: &mut dyn FnMut(Cell)) {
         self.collection = self.store.start_collection(marks.first().map(|mark| Mark(mark.0)));
+        self.store.claimed_variables().into_iter().for_each(|var| self.keep(var, keep));
         for var in (0..self.handles.len() as u32).map(VarId) {
             if self.store.is_owned(var) && self.handles[var.index()].address() < floor {
                 self.keep(var, keep);

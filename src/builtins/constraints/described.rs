@@ -47,7 +47,14 @@ pub fn describe(machine: &mut Machine, term: Cell) -> Option<Described> {
         return Some(Described { pieces, ..Described::default() });
     }
     let var = Bridge::known(machine, term)?;
-    machine.with_solver(|bridge: &mut Bridge, machine| bridge.describe(&mut machine.heap, var))
+    machine.with_solver(|bridge: &mut Bridge, machine| {
+        let mut described = bridge.describe(&mut machine.heap, var)?;
+        if let Ok(Some((set, sort))) = bridge.store.preferred(var) {
+            described.preferred = bridge.describe_set(&mut machine.heap, set, sort).map(Box::new);
+            described.text.get_or_insert_with(|| "(-inf, inf)".to_owned());
+        }
+        Some(described)
+    })
 }
 
 impl Bridge {
@@ -67,8 +74,11 @@ impl Bridge {
     }
 
     pub(super) fn describe(&self, heap: &mut Heap, var: VarId) -> Option<Described> {
-        let set = self.shown_domain(var);
-        let is_integer = match self.store.sort(var) {
+        self.describe_set(heap, self.shown_domain(var), self.store.sort(var))
+    }
+
+    fn describe_set(&self, heap: &mut Heap, set: ExactSet, sort: Sort) -> Option<Described> {
+        let is_integer = match sort {
             Sort::Symbol => {
                 let values: Vec<_> =
                     self.symbol_terms(heap, &set)?.into_iter().map(|term| symbol_text(heap, term)).collect();

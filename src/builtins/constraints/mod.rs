@@ -4,6 +4,7 @@
 //! that have become fixed. One that only looks uses [`Machine::with_solver`](crate::engine::Machine::with_solver).
 
 mod bridge;
+mod claims;
 mod described;
 mod domains;
 mod expression;
@@ -22,4 +23,4 @@ pub use described::{Described, Piece, describe};
 use crate::engine::Builtin;
 
 /// The table of each file.
-pub const TABLES: &[&[Builtin]] = &[post::BUILTINS, reflect::BUILTINS, residuals::BUILTINS, solve::BUILTINS, tree::BUILTINS];
+pub const TABLES: &[&[Builtin]] = &[post::BUILTINS, claims::BUILTINS, reflect::BUILTINS, residuals::BUILTINS, solve::BUILTINS, tree::BUILTINS];

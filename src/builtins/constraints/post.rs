@@ -172,6 +172,9 @@ impl Step {
             Self::Decided(truth) => Ok(truth),
             Self::Unify(left, right) => Ok(machine.unify(left, right)),
             Self::Post => tell(machine, Bridge::post_reading),
+            Self::Await(_) if machine.solver::<Bridge>().is_some_and(|bridge| bridge.store.is_claiming()) => {
+                Err(Error::instantiation().because("a constraint that must wait for values cannot be named or preferred"))
+            }
             Self::Await(parts) => {
                 let condition = machine.heap.term("ground", &[parts]);
                 let goal = machine.heap.compound(atoms::CURLY, &[constraint]);
@@ -195,7 +198,7 @@ impl Bridge {
             Some((&Operand::Unknown(place), Relation::Equal, Operand::Value(value)))
             | Some((Operand::Value(value), Relation::Equal, &Operand::Unknown(place))) => {
                 match self.reading.leaves[place] {
-                    Leaf::Var(var) if Self::known(machine, var).is_none() && is_bindable(value) => {
+                    Leaf::Var(var) if Self::known(machine, var).is_none() && is_bindable(value) && !self.store.is_claiming() => {
                         Step::Unify(var, value_term(&mut machine.heap, value))
                     }
                     _ => Step::Post,

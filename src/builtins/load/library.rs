@@ -54,6 +54,11 @@ pub static FILES: &[LibraryFile] = embed![
     "strategies",
 ];
 
+/// The libraries that are only there once they are asked for. See [`super::peers`].
+pub static PEERS: &[LibraryFile] = embed![
+    "clpr",
+];
+
 /// Libraries of other systems whose common predicates are always there.
 const BUILT_IN: &str = "apply_macros backcomp between charsio codesio dcgs debug dif files filesex format freeze gensym \
                         iso_ext occurs sort strings system tabling time varnumbers when";
@@ -106,7 +111,10 @@ pub fn load_named(machine: &mut Machine, name: &str, into: Module) -> Option<Res
     if name == "reals" {
         machine.extensions.get_mut::<Host>().notation.of_mut(into).add_reals(&mut machine.heap.atoms);
     }
-    match FILES.iter().find(|file| file.name == name) {
+    if PEERS.iter().any(|file| file.name == name) {
+        super::peers::adopt_dialect(machine);
+    }
+    match FILES.iter().chain(PEERS).find(|file| file.name == name) {
         Some(file) => Some(load(machine, file).map(Some)),
         None => (name == "reals" || BUILT_IN.split_whitespace().any(|known| known == name)).then_some(Ok(None)),
     }
@@ -136,7 +144,7 @@ mod tests {
     #[test]
     fn each_file_loads_and_documents_exactly_its_exports() {
         let mut machine = new_machine(Dialect::Echidna);
-        for file in FILES {
+        for file in FILES.iter().chain(PEERS) {
             let index = load(&mut machine, file).unwrap();
             let module = machine.host().loader.files[index].module.unwrap();
             let mut exported: Vec<_> = machine

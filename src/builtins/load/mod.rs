@@ -10,6 +10,7 @@ mod file;
 pub mod grammar;
 pub mod library;
 mod modules;
+pub mod peers;
 mod warnings;
 
 use std::path::PathBuf;

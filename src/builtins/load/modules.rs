@@ -44,11 +44,12 @@ pub fn declare(machine: &mut Machine, name: Cell, exports: Cell) -> Result<(), E
     if is_library {
         machine.mark_library(module);
     }
-    let notation = &mut machine.host().notation;
+    let host = machine.host();
     if module != Module::USER {
-        notation.separate(module, if is_library { &notation.pristine } else { notation.of(Module::USER) }.clone());
+        let inherited = || super::peers::inherited_operators(host, host.notation.of(Module::USER));
+        host.notation.separate(module, if is_library { host.notation.pristine.clone() } else { inherited() });
     }
-    notation.current = module;
+    host.notation.current = module;
     machine.load().context = Context::new(module, machine.load().context.dialect());
     machine.loaded_file().module = Some(module);
     define_operators(machine, module, &interface.operators);

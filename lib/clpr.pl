@@ -1,0 +1,3 @@
+% Linear and other constraints over the reals.
+
+:- module(clpr, []).
