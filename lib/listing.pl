@@ -24,5 +24,5 @@ indicator(Wanted, Name/Arity) :-
 list(Module, Name, Arity) :-
     functor(Head, Name, Arity),
     ( predicate_property(Module:Head, dynamic) -> format(':- dynamic ~q.~n~n', [Name/Arity]) ; true ),
-    forall('$clause'(Module:Head, Body), portray_clause((Head :- Body))),
+    forall(clause(Module:Head, Body), portray_clause((Head :- Body))),
     nl.

@@ -67,7 +67,7 @@ const CONTROLS: &[(&str, DefaultControl)] = &[("none", DefaultControl::None), ("
 pub const FLAGS: &[Flag] = &[
     choice!("default_dialect", dialect, DIALECTS, "`echidna` or `prolog`, for queries and for files that name neither."),
     choice!("unify_numbers", unify_numbers, NUMBERS, "`value` makes `2 = 2.0` hold, and `iso` does not."),
-    choice!("default_control", default_control, CONTROLS, "`none`, or `split` to split the variables of goals that have no control procedure."),
+    Flag { set: Some(|m, value| chosen(m, value, CONTROLS).map(|control| m.set_default_control(control))), ..choice!("default_control", default_control, CONTROLS, "`none`, or `split` to split the variables of goals that have no control procedure.") },
     choice!("show_constraints", show_constraints, BOOLEAN, "Whether answers show every pending constraint."),
     count!("max_pieces", max_pieces, 1..=1 << 20, "Past this many pieces in a domain, the narrowest gaps are closed."),
     count!("threads", threads, 0..=1024, "The most threads that a search uses, or 0 for one on each processor."),

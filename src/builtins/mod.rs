@@ -4,6 +4,8 @@
 //! to [`TABLES`].
 
 pub mod constraints;
+mod control;
+mod database;
 mod flags;
 pub mod help;
 mod host;
@@ -12,17 +14,25 @@ pub mod io;
 mod library_support;
 pub mod load;
 mod messages;
+mod mutable;
 mod options;
 mod statistics;
 mod system;
 mod terms;
 mod text;
 mod toplevel;
+mod types;
 
 use crate::engine::{Builtin, Dialect, Hooks, Machine};
 
 /// The table of each file.
 const TABLES: &[&[Builtin]] = &[
+    control::BUILTINS,
+    types::BUILTINS,
+    database::clauses::BUILTINS,
+    database::declarations::BUILTINS,
+    database::properties::BUILTINS,
+    mutable::BUILTINS,
     terms::structure::BUILTINS,
     terms::variables::BUILTINS,
     terms::order::BUILTINS,

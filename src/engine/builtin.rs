@@ -4,7 +4,7 @@
 //! but it must keep none afterwards. [`Machine::context`] tells who called it.
 
 use super::{Error, Machine};
-use crate::term::Cell;
+use crate::term::{Atom, Cell};
 
 /// Success, failure or an exception.
 pub type Outcome = Result<bool, Error>;
@@ -41,6 +41,9 @@ impl Next {
 pub trait Solutions {
     /// Finds the next solution. The bindings and constraints of the one before have been undone.
     fn next(&mut self, machine: &mut Machine, args: &[Cell]) -> Result<Next, Error>;
+
+    /// Visits the atoms that only this state may hold, so that they are not collected.
+    fn each_atom(&self, _visit: &mut dyn FnMut(Atom)) {}
 }
 
 impl<F: FnMut(&mut Machine, &[Cell]) -> Result<Next, Error>> Solutions for F {
@@ -73,6 +76,20 @@ impl Start {
 pub enum Native {
     Deterministic(fn(&mut Machine, &[Cell]) -> Outcome),
     Nondeterministic(fn(&mut Machine, &[Cell]) -> Result<Start, Error>),
+    Routine(Routine),
+}
+
+/// A predicate that is part of the emulator.
+#[derive(Clone, Copy)]
+pub enum Routine {
+    /// `call/N`.
+    Call,
+    Catch,
+    CallCleanup,
+    /// Runs the clauses of a tabled predicate.
+    CallUnwrapped,
+    /// Calls a goal whose ports the tracer is already showing.
+    CallUntraced,
 }
 
 /// Which programs may call a built-in.
@@ -115,6 +132,11 @@ impl Builtin {
         start: fn(&mut Machine, &[Cell]) -> Result<Start, Error>,
     ) -> Self {
         Self { name, modes, help, audience: Audience::Everyone, native: Native::Nondeterministic(start) }
+    }
+
+    /// A built-in that the emulator runs itself.
+    pub const fn routine(name: &'static str, modes: &'static str, help: &'static str, routine: Routine) -> Self {
+        Self { name, modes, help, audience: Audience::Everyone, native: Native::Routine(routine) }
     }
 
     /// Makes a call from a control program an error.

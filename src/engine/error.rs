@@ -167,7 +167,7 @@ impl Machine {
             Kind::Ball(ball) => return Some(*ball),
             // A ball whose constraints cannot be posted again is still worth catching.
             Kind::Stored(ball) => {
-                return Some(self.restore(ball).unwrap_or_else(|_| self.heap.instantiate(ball.record())));
+                return Some(self.restore(ball).unwrap_or_else(|_| ball.plain(&mut self.heap)));
             }
             Kind::Custom(formal) => *formal,
             Kind::Arithmetic(error) => error.formal(heap),

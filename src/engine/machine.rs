@@ -1,10 +1,18 @@
-//! The machine's interface, ahead of its emulator.
-#![allow(unused_variables)]
+//! The state of one Prolog machine.
 
 use super::arith::Evaluator;
-use super::*;
+use super::attributes::Wake;
+use super::code::{CodeSpace, Pc, routines};
+use super::collect::Schedule;
+use super::database::Database;
+use super::exception::Fault;
+use super::globals::Globals;
+use super::query::Suspended;
+use super::stacks::{Choice, REGISTERS, Watcher};
+use super::stored::Bag;
+use super::{Context, Dialect, Error, Extensions, Flags, Module, Solver};
 use crate::support::interrupt::Interrupt;
-use crate::term::{Atom, Cell, Functor, Heap, Number, Record};
+use crate::term::{Cell, Functor, Heap};
 
 /// What the engine asks of the layer above it.
 #[derive(Clone, Copy)]
@@ -17,6 +25,13 @@ pub struct Hooks {
     pub warn: fn(&mut Machine, &str),
 }
 
+impl Default for Hooks {
+    fn default() -> Self {
+        Self { autoload: |_, _, _| Ok(()), library_names: Vec::new, warn: |_, line| eprintln!("{line}") }
+    }
+}
+
+/// A Prolog program and the state of its running queries.
 pub struct Machine {
     pub heap: Heap,
     pub flags: Flags,
@@ -24,163 +39,128 @@ pub struct Machine {
     pub extensions: Extensions,
     pub interrupt: Interrupt,
     pub hooks: Hooks,
+
+    /// The registers, then frames and the registers that choice points saved.
+    pub(super) stack: Vec<Cell>,
+    /// Where the current frame ends in the stack.
+    pub(super) frame: usize,
+    /// Where to go when the current predicate succeeds.
+    pub(super) continuation: Pc,
+    /// The number of choice points when the current predicate was called.
+    pub(super) barrier: usize,
+    pub(super) context: Context,
+    /// The last instruction that called something or left the fast path.
+    pub(super) site: Pc,
+    /// A bound on the registers that any code uses.
+    pub(super) registers_used: usize,
+
+    /// Never empty.
+    pub(super) choices: Vec<Choice>,
+    pub(super) watchers: Vec<Watcher>,
+    /// One more than the index of the newest choice point that has a watcher.
+    pub(super) watched: usize,
+    /// The heap below this address outlives the next failure, so changes to it are trailed.
+    pub(super) heap_mark: usize,
+    /// The stack below this index belongs to choice points.
+    pub(super) stack_mark: usize,
+    /// The alternative of a running guard, for which no choice point was made yet.
+    pub(super) guard: Pc,
+    pub(super) guard_trail: usize,
+
+    /// What to undo: a variable to reset, a compound-tagged address to restore from `overwritten`, or an integer
+    /// that is a solver's mark.
+    pub(super) trail: Vec<Cell>,
+    pub(super) overwritten: Vec<Cell>,
+    /// The length of the trail just after the solver's last mark.
+    pub(super) solver_marked: usize,
     pub(super) solver: Option<Box<dyn Solver>>,
-}
+    /// The attributed variables that were bound since the last wake-up.
+    pub(super) pending: Vec<Wake>,
 
-/// Where a clause was written.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Source {
-    /// The file's name, pinned.
-    pub file: Atom,
-    pub line: u32,
-}
+    /// How many calls may be made before the machine looks at interrupts, memory and woken goals.
+    pub(super) fuel: u32,
+    /// The calls made so far, plus the fuel.
+    pub(super) fuel_granted: u64,
+    pub(super) schedule: Schedule,
 
-#[derive(Debug)]
-pub struct Stored(Record);
-impl Stored {
-    pub fn record(&self) -> &Record {
-        &self.0
-    }
-}
-pub struct Query;
-pub struct Checkpoint;
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct PredicateId(u32);
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum QueryKind {
-    Built,
-    Directive,
-    TopLevel,
-}
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Declaration {
-    Dynamic,
-    Discontiguous,
-    Multifile,
+    pub(super) database: Database,
+    pub(super) code: CodeSpace,
+    pub(super) globals: Globals,
+    pub(super) bags: Vec<Bag>,
+    /// What each open query interrupted.
+    pub(super) suspended: Vec<Suspended>,
+    pub(super) fault: Option<Fault>,
+    pub(super) tracing: bool,
+    /// A buffer for copying terms.
+    pub(super) scratch: Vec<Cell>,
 }
 
 impl Machine {
+    /// A machine that knows only the control constructs. `dialect` is that of files and queries that name none.
     pub fn new(dialect: Dialect) -> Self {
-        todo!()
+        let mut heap = Heap::default();
+        let evaluator = Evaluator::new(&mut heap.atoms);
+        let mut machine = Self {
+            heap,
+            flags: Flags::new(dialect),
+            evaluator,
+            extensions: Extensions::default(),
+            interrupt: Interrupt::default(),
+            hooks: Hooks::default(),
+            stack: vec![Cell::NIL; 2 * REGISTERS],
+            frame: REGISTERS,
+            continuation: routines::answer(),
+            barrier: 0,
+            context: Context::new(Module::USER, dialect),
+            site: Pc::NONE,
+            registers_used: 0,
+            choices: Vec::new(),
+            watchers: Vec::new(),
+            watched: 0,
+            heap_mark: 0,
+            stack_mark: 0,
+            guard: Pc::NONE,
+            guard_trail: 0,
+            trail: Vec::new(),
+            overwritten: Vec::new(),
+            solver_marked: 0,
+            solver: None,
+            pending: Vec::new(),
+            fuel: 0,
+            fuel_granted: 0,
+            schedule: Schedule::default(),
+            database: Database::default(),
+            code: CodeSpace::default(),
+            globals: Globals::default(),
+            bags: Vec::new(),
+            suspended: Vec::new(),
+            fault: None,
+            tracing: false,
+            scratch: Vec::new(),
+        };
+        machine.push_choice(routines::no_answer(), 0);
+        machine.boot();
+        machine
     }
-    pub fn register(&mut self, table: &'static [Builtin]) {
-        todo!()
-    }
-    pub fn builtins(&self) -> Vec<&'static Builtin> {
-        todo!()
-    }
+
+    /// The module and the dialect of whoever called the running built-in.
     pub fn context(&self) -> Context {
-        todo!()
+        self.context
     }
+
+    /// The context of files and queries that name no module and no dialect.
     pub fn user_context(&self) -> Context {
-        todo!()
+        Context::new(Module::USER, self.flags.dialect)
     }
-    pub fn unify(&mut self, left: Cell, right: Cell) -> bool {
-        todo!()
-    }
-    pub fn can_unify(&mut self, left: Cell, right: Cell) -> bool {
-        todo!()
-    }
-    pub fn evaluate(&self, term: Cell) -> Result<Number, Error> {
-        todo!()
-    }
-    pub fn reserve(&mut self, cells: usize) -> Result<(), Error> {
-        todo!()
-    }
-    pub fn store(&mut self, term: Cell) -> Stored {
-        todo!()
-    }
-    pub fn restore(&mut self, stored: &Stored) -> Result<Cell, Error> {
-        todo!()
-    }
-    pub fn copy_term(&mut self, term: Cell) -> Result<Cell, Error> {
-        todo!()
-    }
-    pub fn touch_solver(&mut self) {
-        todo!()
-    }
-    pub fn solver_var(&self, term: Cell) -> Option<SolverVar> {
-        todo!()
-    }
-    pub fn attach_solver_var(&mut self, var: Cell, id: SolverVar) -> Cell {
-        todo!()
-    }
-    pub fn bind_solved(&mut self, var: Cell, value: Cell) -> bool {
-        todo!()
-    }
-    pub fn open_query(&mut self, goal: Cell, context: Context, kind: QueryKind) -> Query {
-        todo!()
-    }
-    pub fn next_answer(&mut self, query: &mut Query) -> Outcome {
-        todo!()
-    }
-    pub fn has_alternatives(&self, query: &Query) -> bool {
-        todo!()
-    }
-    pub fn close_query(&mut self, query: Query) {
-        todo!()
-    }
-    pub fn commit_query(&mut self, query: Query) {
-        todo!()
-    }
-    pub fn solve_once(&mut self, goal: Cell, context: Context) -> Outcome {
-        todo!()
-    }
-    pub fn checkpoint(&mut self) -> Checkpoint {
-        todo!()
-    }
-    pub fn rewind(&mut self, checkpoint: Checkpoint) {
-        todo!()
-    }
-    pub fn module(&mut self, name: Atom) -> Module {
-        todo!()
-    }
-    pub fn module_name(&self, module: Module) -> Atom {
-        todo!()
-    }
-    pub fn mark_library(&mut self, module: Module) {
-        todo!()
-    }
-    pub fn strip_module(&mut self, term: Cell, context: Context) -> (Cell, Context) {
-        todo!()
-    }
-    pub fn qualify(&mut self, term: Cell, context: Context) -> Cell {
-        todo!()
-    }
-    pub fn export(&mut self, module: Module, functor: Functor) {
-        todo!()
-    }
-    pub fn exports(&self, module: Module) -> &[Functor] {
-        todo!()
-    }
-    pub fn import(&mut self, into: Module, from: Module, functor: Functor) -> Result<(), Error> {
-        todo!()
-    }
-    pub fn add_clause(&mut self, clause: Cell, context: Context, source: Source) -> Result<PredicateId, Error> {
-        todo!()
-    }
-    pub fn clause_target(&mut self, clause: Cell, context: Context) -> Result<PredicateId, Error> {
-        todo!()
-    }
-    pub fn predicate_name(&self, predicate: PredicateId) -> (Module, Functor) {
-        todo!()
-    }
-    pub fn is_declared(&self, predicate: PredicateId, declaration: Declaration) -> bool {
-        todo!()
-    }
-    pub fn first_source(&self, predicate: PredicateId) -> Option<Source> {
-        todo!()
-    }
-    pub fn remove_clauses(&mut self, predicate: PredicateId, file: Option<Atom>) {
-        todo!()
-    }
-    pub fn has_clauses(&self, module: Module, functor: Functor) -> bool {
-        todo!()
-    }
+
+    /// How many predicates were called, not counting the built-ins that run inline.
     pub fn inferences(&self) -> u64 {
-        todo!()
+        self.fuel_granted - u64::from(self.fuel)
     }
-    pub fn memory_used(&self) -> usize {
-        todo!()
+
+    /// Makes the next call look at interrupts, memory and woken goals.
+    #[inline]
+    pub(super) fn raise_alarm(&mut self) {
+        self.fuel_granted -= u64::from(std::mem::take(&mut self.fuel));
     }
 }

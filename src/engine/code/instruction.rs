@@ -1,0 +1,442 @@
+//! The instruction set: a variant of Warren's abstract machine in which every variable lives on the heap.
+
+use std::cmp::Ordering;
+
+use crate::engine::database::Switch;
+use crate::engine::{Context, PredicateId};
+use crate::term::{Atom, Cell, Functor, Record, Tag, atoms};
+
+/// A register, or a slot of the current frame. The number is an offset: from the bottom of the stack, where the
+/// registers lie, or, when negative, from the end of the frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Slot(pub i16);
+
+impl Slot {
+    /// The cells that end a frame: the continuation, then the frame before.
+    pub const FRAME_HEADER: usize = 2;
+
+    pub const fn register(index: usize) -> Self {
+        Self(index as i16)
+    }
+
+    pub const fn frame(index: usize) -> Self {
+        Self(!((index + Self::FRAME_HEADER) as i16))
+    }
+
+    pub const fn as_register(self) -> Option<usize> {
+        if self.0 >= 0 { Some(self.0 as usize) } else { None }
+    }
+
+    /// The inverse of [`Self::frame`].
+    pub const fn frame_index(self) -> usize {
+        !self.0 as usize - Self::FRAME_HEADER
+    }
+}
+
+/// A distance in instructions. While a clause is compiled it names a label.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Jump(pub i32);
+
+impl Jump {
+    /// No jump: a test fails instead, and arithmetic goes on with general numbers.
+    pub const NONE: Self = Self(0);
+}
+
+/// A pointer to something that the same block of code owns.
+pub struct Ptr<T>(*const T);
+
+impl<T> Clone for Ptr<T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T> Copy for Ptr<T> {}
+
+// SAFETY: the only instructions that threads share are the static routines, which hold no pointer.
+unsafe impl<T> Sync for Ptr<T> {}
+
+impl<T> Ptr<T> {
+    pub fn new(target: &T) -> Self {
+        Self(target)
+    }
+
+    /// The target, which the caller must not keep beyond the instruction that it runs.
+    #[inline(always)]
+    pub fn get<'code>(self) -> &'code T {
+        // SAFETY: the block owns the target, and the code space keeps a block while anything points into it.
+        unsafe { &*self.0 }
+    }
+}
+
+/// The address of an instruction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Pc(*const Instr);
+
+// SAFETY: as for `Ptr`.
+unsafe impl Sync for Pc {}
+
+impl Pc {
+    /// No instruction. It is compared, never run.
+    pub const NONE: Self = Self(std::ptr::null());
+
+    pub const fn to(block: &[Instr]) -> Self {
+        Self(block.as_ptr())
+    }
+
+    #[inline(always)]
+    pub fn instruction<'code>(self) -> &'code Instr {
+        // SAFETY: the code space keeps a block while anything points into it, and no block runs past its end.
+        unsafe { &*self.0 }
+    }
+
+    #[inline(always)]
+    pub const fn next(self) -> Self {
+        Self(self.0.wrapping_add(1))
+    }
+
+    #[inline(always)]
+    pub const fn jump(self, jump: Jump) -> Self {
+        Self(self.0.wrapping_offset(jump.0 as isize))
+    }
+
+    pub fn address(self) -> usize {
+        self.0.addr()
+    }
+
+    /// The address as a word of the stack. The collector knows where those are, and never follows them.
+    #[inline(always)]
+    pub fn to_cell(self) -> Cell {
+        Cell::from_bits(self.0.expose_provenance() as u64)
+    }
+
+    #[inline(always)]
+    pub fn from_cell(cell: Cell) -> Self {
+        Self(std::ptr::with_exposed_provenance(cell.bits() as usize))
+    }
+}
+
+/// The results of a comparison that pass a test.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Accept(u8);
+
+impl Accept {
+    pub const EQUAL: Self = Self(2);
+
+    /// The test that an arithmetic comparison makes.
+    pub fn arithmetic(name: Atom) -> Option<Self> {
+        Some(Self(match name {
+            atoms::LESS => 1,
+            atoms::ARITH_EQUAL => 2,
+            atoms::LESS_EQUAL => 3,
+            atoms::GREATER => 4,
+            atoms::GREATER_EQUAL => 6,
+            atoms::ARITH_NOT_EQUAL => 5 | 8,
+            _ => return None,
+        }))
+    }
+
+    /// The test that a comparison of terms makes.
+    pub fn standard(name: Atom) -> Option<Self> {
+        Some(Self(match name {
+            atoms::TERM_LESS => 1,
+            atoms::IDENTICAL => 2,
+            atoms::TERM_LESS_EQUAL => 3,
+            atoms::TERM_GREATER => 4,
+            atoms::NOT_IDENTICAL => 5,
+            atoms::TERM_GREATER_EQUAL => 6,
+            _ => return None,
+        }))
+    }
+
+    #[inline(always)]
+    pub fn passes(self, order: Ordering) -> bool {
+        self.0 >> (order as i8 + 1) & 1 == 1
+    }
+
+    /// Like [`Self::passes`], where a NaN has no order.
+    pub fn passes_partial(self, order: Option<Ordering>) -> bool {
+        order.map_or(self.0 & 8 != 0, |order| self.passes(order))
+    }
+
+    /// Whether the test only asks if its sides are equal.
+    pub fn is_equality(self) -> bool {
+        self.passes(Ordering::Less) == self.passes(Ordering::Greater)
+    }
+
+    /// The same test with its sides exchanged.
+    pub fn reversed(self) -> Self {
+        Self(self.0 & 10 | (self.0 & 1) << 2 | self.0 >> 2 & 1)
+    }
+
+    /// The functor of the arithmetic comparison.
+    pub fn functor(self) -> Functor {
+        use atoms::{ARITH_EQUAL, ARITH_NOT_EQUAL, GREATER, GREATER_EQUAL, LESS, LESS_EQUAL};
+        Functor::new(
+            [LESS, ARITH_EQUAL, LESS_EQUAL, GREATER, ARITH_NOT_EQUAL, GREATER_EQUAL][(self.0 & 7) as usize - 1],
+            2,
+        )
+    }
+}
+
+/// The kinds of term that pass a type test. [`Tag::Header`] stands for the big numbers that are integers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct TagSet(u8);
+
+impl TagSet {
+    /// The set that a type test of one argument names.
+    pub fn of_test(name: Atom) -> Option<Self> {
+        let tags: &[Tag] = match name {
+            atoms::VAR => &[Tag::Var, Tag::AttributedVar],
+            atoms::NONVAR => &[Tag::Compound, Tag::Float, Tag::Big, Tag::Int, Tag::Atom],
+            atoms::ATOM => &[Tag::Atom],
+            atoms::NUMBER => &[Tag::Float, Tag::Big, Tag::Int],
+            atoms::ATOMIC => &[Tag::Float, Tag::Big, Tag::Int, Tag::Atom],
+            atoms::INTEGER => &[Tag::Int, Tag::Header],
+            atoms::FLOAT => &[Tag::Float],
+            atoms::COMPOUND => &[Tag::Compound],
+            atoms::CALLABLE => &[Tag::Compound, Tag::Atom],
+            _ => return None,
+        };
+        Some(Self(tags.iter().map(|&tag| 1 << tag as u8).sum()))
+    }
+
+    #[inline(always)]
+    pub fn contains(self, tag: Tag) -> bool {
+        self.0 >> tag as u8 & 1 == 1
+    }
+}
+
+/// An arithmetic function that runs inline on small integers. The unary ones ignore their second operand.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum IntOp {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Quotient,
+    FlooredQuotient,
+    Remainder,
+    Modulo,
+    ShiftLeft,
+    ShiftRight,
+    And,
+    Or,
+    Xor,
+    Min,
+    Max,
+    Power,
+    Negate,
+    Abs,
+}
+
+impl IntOp {
+    /// In the order of the variants.
+    const FUNCTORS: [(Self, Functor); 18] = [
+        (Self::Add, Functor::new(atoms::PLUS, 2)),
+        (Self::Subtract, Functor::new(atoms::MINUS, 2)),
+        (Self::Multiply, Functor::new(atoms::STAR, 2)),
+        (Self::Divide, Functor::new(atoms::SLASH, 2)),
+        (Self::Quotient, Functor::new(atoms::DOUBLE_SLASH, 2)),
+        (Self::FlooredQuotient, Functor::new(atoms::DIV, 2)),
+        (Self::Remainder, Functor::new(atoms::REM, 2)),
+        (Self::Modulo, Functor::new(atoms::MOD, 2)),
+        (Self::ShiftLeft, Functor::new(atoms::SHIFT_LEFT, 2)),
+        (Self::ShiftRight, Functor::new(atoms::SHIFT_RIGHT, 2)),
+        (Self::And, Functor::new(atoms::BIT_AND, 2)),
+        (Self::Or, Functor::new(atoms::BIT_OR, 2)),
+        (Self::Xor, Functor::new(atoms::XOR, 2)),
+        (Self::Min, Functor::new(atoms::MIN, 2)),
+        (Self::Max, Functor::new(atoms::MAX, 2)),
+        (Self::Power, Functor::new(atoms::CARET, 2)),
+        (Self::Negate, Functor::new(atoms::MINUS, 1)),
+        (Self::Abs, Functor::new(atoms::ABS, 1)),
+    ];
+
+    pub fn of(functor: Functor) -> Option<Self> {
+        Self::FUNCTORS.iter().find(|entry| entry.1 == functor).map(|entry| entry.0)
+    }
+
+    pub fn functor(self) -> Functor {
+        Self::FUNCTORS[self as usize].1
+    }
+}
+
+/// One instruction, in 16 bytes.
+///
+/// A test that does not hold jumps by `otherwise`. Arithmetic that leaves the small integers jumps by `bail`, which is
+/// how the `echidna` dialect reaches the solver.
+#[derive(Clone, Copy)]
+#[repr(u8)]
+#[rustfmt::skip]
+pub enum Instr {
+    // Moving and building terms. The `Set` instructions fill in the arguments after a `PutStruct`.
+    Move { to: Slot, from: Slot },
+    /// Two moves, in order.
+    Move2 { to: [Slot; 2], from: [Slot; 2] },
+    Move3 { to: [Slot; 3], from: [Slot; 3] },
+    PutVar { to: Slot, also: Slot },
+    PutConst { to: Slot, value: Cell },
+    PutFloat { to: Slot, value: f64 },
+    PutImage { to: Slot, image: Ptr<Record> },
+    PutPair { to: Slot, first: Slot, second: Slot, functor: Functor },
+    PutStruct { to: Slot, functor: Functor },
+    SetVar { to: Slot },
+    SetVal { from: Slot },
+    SetVal2 { from: [Slot; 2] },
+    SetConst { value: Cell },
+
+    // Unifying. The `Unify` instructions read or fill in the arguments after a `GetStruct`. In a pair, a `Var` is an
+    // argument to load and a `Val` one to unify.
+    GetVal { left: Slot, right: Slot },
+    GetConst { from: Slot, value: Cell },
+    GetVarVar { from: Slot, first: Slot, second: Slot, functor: Functor },
+    GetValVar { from: Slot, first: Slot, second: Slot, functor: Functor },
+    GetVarVal { from: Slot, first: Slot, second: Slot, functor: Functor },
+    GetValVal { from: Slot, first: Slot, second: Slot, functor: Functor },
+    GetStruct { from: Slot, functor: Functor },
+    UnifyVar { to: Slot },
+    UnifyVar2 { to: [Slot; 2] },
+    UnifyVal { from: Slot },
+    UnifyConst { value: Cell },
+    UnifyVoid { count: u32 },
+
+    // Tests and arithmetic.
+    TestType { tags: TagSet, from: Slot, otherwise: Jump },
+    TestOrder { accept: Accept, left: Slot, right: Slot, otherwise: Jump },
+    Compare { accept: Accept, left: Slot, right: Slot, otherwise: Jump, bail: Jump },
+    CompareInt { accept: Accept, left: Slot, right: i32, otherwise: Jump, bail: Jump },
+    Add { to: Slot, left: Slot, right: Slot, bail: Jump },
+    Subtract { to: Slot, left: Slot, right: Slot, bail: Jump },
+    AddInt { to: Slot, left: Slot, right: i32, bail: Jump },
+    Operate { op: IntOp, to: Slot, left: Slot, right: Slot, bail: Jump },
+    OperateInt { op: IntOp, to: Slot, left: Slot, right: i32, bail: Jump },
+    /// Any function of one or two numbers.
+    Apply { to: Slot, left: Slot, right: Slot, functor: Functor },
+    Evaluate { to: Slot, from: Slot },
+    /// Unifies the small integer `value` with a plain variable or a small integer.
+    Equate { target: Slot, value: Slot, bail: Jump },
+    /// `arg/3` into a new variable.
+    Arg { to: Slot, index: Slot, term: Slot },
+
+    // Calls.
+    /// Pushes a frame, and fills its first `count` slots from registers.
+    Allocate { count: u8, size: u16, from: [u8; 12] },
+    Call { arity: u16, context: Context, predicate: PredicateId },
+    Execute { arity: u16, context: Context, predicate: PredicateId },
+    /// Pops the frame, then executes.
+    LastCall { arity: u16, context: Context, predicate: PredicateId },
+    Proceed,
+    /// Pops the frame, then proceeds.
+    Return,
+    /// A deterministic built-in, which leaves the registers as they are.
+    Builtin { arity: u8, args: [Slot; 3], context: Context, predicate: PredicateId },
+    GetContext { to: Slot },
+
+    // Choices within a clause. Each `otherwise` leads to an `Else`.
+    Goto { target: Jump },
+    Fail,
+    TryElse { saved: u16, otherwise: Jump },
+    /// Like `TryElse`, but the choice point is only made if a `Deepen` or a woken goal needs it. Ends at a `NeckCut`.
+    GuardElse { otherwise: Jump },
+    Else { saved: u16 },
+    Deepen,
+    /// Loads the number of choice points at the call of this clause.
+    GetBarrier { to: Slot },
+    /// Loads the present number of choice points.
+    GetLevel { to: Slot },
+    NeckCut,
+    Cut { level: Slot },
+    /// Removes one choice point.
+    SoftCut { level: Slot },
+
+    // Choosing among clauses.
+    Switch { register: Slot, table: Ptr<Switch> },
+    SwitchOrder { table: Ptr<Switch> },
+    /// Fills in the case that the switch before it found empty.
+    Branch { table: Ptr<Switch> },
+    /// Runs a guarded clause without a choice point. An `Unguard` follows.
+    Guard { clause: Pc },
+    Unguard { arity: u16 },
+    Try { arity: u16, clause: Pc },
+    Retry { arity: u16, clause: Pc },
+    Trust { arity: u16, clause: Pc },
+    Only { clause: Pc },
+    /// Runs a clause that is too large to compile, or is being traced.
+    Interpret { context: Context, image: Ptr<Record> },
+
+    // The entries of predicates.
+    Link { predicate: PredicateId },
+    Wrapped { predicate: PredicateId },
+    Dynamic { predicate: PredicateId },
+    Native { predicate: PredicateId },
+
+    // Only in routines.
+    CallClosure { extra: u16 },
+    CallGoal,
+    CallBody,
+    CallUnwrapped,
+    CallUntraced,
+    RedoDynamic,
+    RedoNative,
+    /// The alternative of `catch/3` and its kin, which removes itself and fails.
+    Discard,
+    WatchCleanup,
+    /// Removes the choice point of `catch/3` and its kin, if it is the newest.
+    Leave,
+    /// Unifies the first register with each item of the list in the second.
+    Member,
+    /// Goes on with the clause that a woken goal interrupted.
+    Resume,
+    Answer,
+    NoAnswer,
+}
+
+const _: () = assert!(size_of::<Instr>() == 16);
+
+impl Instr {
+    /// The atom, integer or functor in the instruction.
+    pub fn constant(&self) -> Option<Cell> {
+        use Instr::*;
+        match *self {
+            PutConst { value, .. } | SetConst { value } | GetConst { value, .. } | UnifyConst { value } => Some(value),
+            PutPair { functor, .. }
+            | PutStruct { functor, .. }
+            | GetVarVar { functor, .. }
+            | GetValVar { functor, .. }
+            | GetVarVal { functor, .. }
+            | GetValVal { functor, .. }
+            | GetStruct { functor, .. } => Some(functor.header()),
+            _ => None,
+        }
+    }
+
+    /// Visits the jumps that are not [`Jump::NONE`].
+    pub fn each_jump(&mut self, visit: impl FnMut(&mut Jump)) {
+        use Instr::*;
+        let jumps = match self {
+            Compare { otherwise, bail, .. } | CompareInt { otherwise, bail, .. } => [Some(otherwise), Some(bail)],
+            TestType { otherwise: jump, .. }
+            | TestOrder { otherwise: jump, .. }
+            | TryElse { otherwise: jump, .. }
+            | GuardElse { otherwise: jump }
+            | Goto { target: jump }
+            | Add { bail: jump, .. }
+            | Subtract { bail: jump, .. }
+            | AddInt { bail: jump, .. }
+            | Operate { bail: jump, .. }
+            | OperateInt { bail: jump, .. }
+            | Equate { bail: jump, .. } => [Some(jump), None],
+            _ => [None, None],
+        };
+        jumps.into_iter().flatten().filter(|jump| **jump != Jump::NONE).for_each(visit);
+    }
+
+    /// Whether the instruction after this one is never reached from it.
+    pub fn ends_block(&self) -> bool {
+        use Instr::*;
+        matches!(self, Execute { .. } | LastCall { .. } | Proceed | Return | Goto { .. } | Fail)
+            || matches!(self, Unguard { .. } | Retry { .. } | Trust { .. } | RedoDynamic | RedoNative | Member)
+            || matches!(self, Discard | Resume | Answer | NoAnswer)
+    }
+}

@@ -1,0 +1,289 @@
+//! The clauses of a predicate as they change, and hash indexes on their arguments.
+//!
+//! A list only grows, and a retracted clause is only marked. When too many are, a new list takes its place, and the
+//! cursors that are on the old one keep it alive. That gives the logical update view without copying.
+
+use std::cell::{Cell as Mutable, RefCell};
+use std::collections::VecDeque;
+use std::collections::hash_map::Entry;
+use std::rc::Rc;
+
+use ahash::AHashMap;
+use smallvec::SmallVec;
+
+use super::clause::{Clause, key_in};
+use super::update::End;
+use crate::term::{Atom, Cell, Heap};
+
+/// A list this short is searched, not indexed.
+const SHORT: usize = 8;
+
+#[derive(Default)]
+struct List {
+    items: RefCell<VecDeque<Rc<Clause>>>,
+    /// The position of the first item. A clause keeps its position when others are added before it.
+    first: Mutable<isize>,
+    /// How many of the first items are known to be erased.
+    erased_prefix: Mutable<usize>,
+    /// How many other erased clauses searches have passed.
+    wasted: Mutable<usize>,
+}
+
+impl List {
+    fn of(clauses: impl Iterator<Item = Rc<Clause>>) -> Rc<Self> {
+        Rc::new(Self { items: RefCell::new(clauses.filter(|clause| !clause.is_erased()).collect()), ..Self::default() })
+    }
+
+    fn compacted(&self) -> Rc<Self> {
+        Self::of(self.items.borrow().iter().cloned())
+    }
+
+    fn len(&self) -> usize {
+        self.items.borrow().len() - self.erased_prefix.get()
+    }
+
+    fn add(self: &mut Rc<Self>, clause: Rc<Clause>, end: End) {
+        self.tidy();
+        match end {
+            End::Last => self.items.borrow_mut().push_back(clause),
+            End::First => {
+                self.items.borrow_mut().push_front(clause);
+                self.first.set(self.first.get() - 1);
+                self.erased_prefix.set(0);
+            }
+        }
+    }
+
+    /// Keeps erased clauses from slowing the next search.
+    #[inline]
+    fn tidy(self: &mut Rc<Self>) {
+        if self.wasted.get() > self.len() {
+            *self = self.compacted();
+        }
+        let (mut items, mut prefix) = (self.items.borrow_mut(), self.erased_prefix.get());
+        while items.get(prefix).is_some_and(|clause| clause.is_erased()) {
+            prefix += 1;
+        }
+        while prefix > 0 && Rc::strong_count(self) == 1 {
+            items.pop_front();
+            prefix -= 1;
+        }
+        self.erased_prefix.set(prefix);
+    }
+}
+
+enum Bucket {
+    One(Rc<Clause>),
+    Many(Rc<List>),
+}
+
+impl Bucket {
+    fn add(&mut self, clause: Rc<Clause>, end: End) {
+        match self {
+            Self::One(only) if only.is_erased() => *only = clause,
+            Self::One(only) => {
+                let mut list = List::of([only.clone()].into_iter());
+                list.add(clause, end);
+                *self = Self::Many(list);
+            }
+            Self::Many(list) => list.add(clause, end),
+        }
+    }
+}
+
+/// For each key of one argument, the clauses that have that key or a variable there.
+struct Index {
+    argument: usize,
+    buckets: AHashMap<Cell, Bucket>,
+    /// The clauses with a variable.
+    open: Rc<List>,
+    /// How many more times an open clause may be copied into a bucket. Below zero the index is given up.
+    allowance: isize,
+}
+
+impl Index {
+    fn new(argument: usize, clauses: &List) -> Self {
+        let allowance = 8 * clauses.len() as isize + 1000;
+        let mut index = Self { argument, buckets: AHashMap::new(), open: Rc::default(), allowance };
+        clauses
+            .items
+            .borrow()
+            .iter()
+            .filter(|clause| !clause.is_erased())
+            .for_each(|clause| index.add(clause, End::Last));
+        index
+    }
+
+    fn add(&mut self, clause: &Rc<Clause>, end: End) {
+        if self.allowance < 0 {
+            self.buckets = AHashMap::new();
+            return;
+        }
+        self.allowance += 8;
+        let Some(key) = clause.key(self.argument) else {
+            self.allowance -= self.buckets.len() as isize;
+            self.buckets.values_mut().for_each(|bucket| bucket.add(clause.clone(), end));
+            return self.open.add(clause.clone(), end);
+        };
+        match self.buckets.entry(key) {
+            Entry::Occupied(bucket) => bucket.into_mut().add(clause.clone(), end),
+            Entry::Vacant(place) if self.open.len() == 0 => drop(place.insert(Bucket::One(clause.clone()))),
+            Entry::Vacant(place) => {
+                self.allowance -= self.open.len() as isize;
+                place.insert(Bucket::Many(self.open.compacted())).add(clause.clone(), end);
+            }
+        }
+    }
+}
+
+/// The clauses of one predicate.
+#[derive(Default)]
+pub struct Clauses {
+    all: Rc<List>,
+    indexes: Vec<Index>,
+    alive: usize,
+    /// How many were erased since the list was last rebuilt.
+    erased: usize,
+}
+
+/// The bound arguments of a call, each with its key.
+type Keys = SmallVec<[(usize, Cell); 3]>;
+
+impl Clauses {
+    pub fn count(&self) -> usize {
+        self.alive
+    }
+
+    /// The clauses that are not erased.
+    pub fn to_vec(&self) -> Vec<Rc<Clause>> {
+        self.all.items.borrow().iter().filter(|clause| !clause.is_erased()).cloned().collect()
+    }
+
+    pub fn first(&self) -> Option<Rc<Clause>> {
+        self.all.items.borrow().iter().find(|clause| !clause.is_erased()).cloned()
+    }
+
+    pub fn add(&mut self, clause: Rc<Clause>, end: End) {
+        self.indexes.iter_mut().for_each(|index| index.add(&clause, end));
+        self.all.add(clause, end);
+        self.alive += 1;
+    }
+
+    /// Notes that one of the clauses was marked as erased.
+    pub fn note_erased(&mut self) {
+        self.alive -= 1;
+        self.erased += 1;
+        if self.erased > 2 * self.alive + 64 {
+            (self.all, self.erased) = (self.all.compacted(), 0);
+            self.indexes.clear();
+        }
+    }
+
+    pub fn each_atom(&self, visit: &mut dyn FnMut(Atom)) {
+        self.all.items.borrow().iter().for_each(|clause| clause.record.each_atom(&mut *visit));
+    }
+
+    /// A cursor over the clauses that may match these arguments.
+    pub fn select(&mut self, heap: &Heap, args: &[Cell], generation: u64) -> Cursor {
+        let mut cursor = Cursor { list: None, position: 0, generation, keys: Keys::new(), upcoming: None };
+        for (argument, &cell) in args.iter().enumerate() {
+            cursor.keys.extend(key_in(&heap.cells, heap.deref(cell)).map(|key| (argument, key)));
+        }
+        self.all.tidy();
+        let mut best = self.all.clone();
+        for &(argument, key) in &cursor.keys {
+            if best.len() <= SHORT {
+                break;
+            }
+            let place = self.indexes.iter().position(|index| index.argument == argument).unwrap_or_else(|| {
+                self.indexes.push(Index::new(argument, &self.all));
+                self.indexes.len() - 1
+            });
+            let index = &mut self.indexes[place];
+            let list = match index.buckets.get_mut(&key) {
+                _ if index.allowance < 0 => continue,
+                Some(Bucket::One(clause)) => {
+                    cursor.upcoming = (!clause.is_erased() && cursor.admits(clause)).then(|| clause.clone());
+                    return cursor;
+                }
+                Some(Bucket::Many(list)) => list,
+                None => &mut index.open,
+            };
+            list.tidy();
+            if list.len() < best.len() {
+                best = list.clone();
+            }
+        }
+        cursor.position = best.first.get() + best.erased_prefix.get() as isize;
+        cursor.list = Some(best);
+        cursor.advance();
+        cursor
+    }
+}
+
+/// The clauses that a call may match, as they were when it began. It looks one ahead.
+pub struct Cursor {
+    list: Option<Rc<List>>,
+    position: isize,
+    generation: u64,
+    keys: Keys,
+    upcoming: Option<Rc<Clause>>,
+}
+
+impl Cursor {
+    #[inline]
+    fn admits(&self, clause: &Clause) -> bool {
+        self.keys.iter().all(|&(argument, key)| clause.key(argument).is_none_or(|own| own == key))
+    }
+
+    fn advance(&mut self) {
+        let Some(list) = &self.list else { return };
+        let items = list.items.borrow();
+        // A clause that is too young was added at the end, and so were all after it.
+        while let Some(clause) =
+            items.get((self.position - list.first.get()) as usize).filter(|clause| clause.born <= self.generation)
+        {
+            self.position += 1;
+            if clause.died.get() <= self.generation {
+                list.wasted.set(list.wasted.get() + 1);
+            } else if self.admits(clause) {
+                self.upcoming = Some(clause.clone());
+                return;
+            }
+        }
+    }
+
+    /// Whether no clause is left.
+    pub fn is_done(&self) -> bool {
+        self.upcoming.is_none()
+    }
+
+    /// Whether more than one clause may be left.
+    pub fn has_several(&self) -> bool {
+        let Some(list) = self.list.as_ref().filter(|_| !self.is_done()) else { return false };
+        let items = list.items.borrow();
+        let mut rest = items.range(((self.position - list.first.get()) as usize).min(items.len())..);
+        rest.len() > SHORT || rest.any(|clause| clause.died.get() > self.generation && self.admits(clause))
+    }
+
+    /// Visits the atoms of the erased clauses that are still to come.
+    pub fn each_atom(&self, visit: &mut dyn FnMut(Atom)) {
+        self.upcoming.iter().for_each(|clause| clause.record.each_atom(&mut *visit));
+        if let Some(list) = &self.list {
+            let items = list.items.borrow();
+            let rest = items.iter().skip((self.position - list.first.get()) as usize);
+            rest.filter(|clause| clause.is_erased()).for_each(|clause| clause.record.each_atom(&mut *visit));
+        }
+    }
+}
+
+impl Iterator for Cursor {
+    type Item = Rc<Clause>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Rc<Clause>> {
+        let clause = self.upcoming.take()?;
+        self.advance();
+        Some(clause)
+    }
+}
