@@ -71,3 +71,10 @@ raises(phrase(( [a], 1 ), []), type_error(callable, 1)).
 raises(phrase([], a), type_error(list, a)).
 all([A, B, C], phrase(( integer(A), blanks, number(B), ",", string_without(";", C), remainder(_) ), "-12  3.5e1,ab;c"), [[-12, 35.0, "ab"]]).
 all(L, phrase(sequence(integer, ",", L), "1,2,3"), [[1, 2, 3]]).
+
+yes(( set_random(seed(2)), randseq(200, 200, Keys), pairs_keys_values(Pairs, Keys, Keys), list_to_heap(Pairs, Heap), heap_size(Heap, 200),
+      delete_from_heap(Heap, _, 1, Smaller), heap_to_list(Smaller, Sorted), pairs_values(Sorted, Items), numlist(2, 200, Items) )).
+all(L, ( list_to_rbtree([b-1, a-2], T), \+ rb_insert_new(T, a, 0, _), rb_apply(T, b, succ, U), rb_visit(U, L) ), [[a-2, b-2]]).
+all([G, S, R], ( vertices_edges_to_ugraph([d], [c-a, a-b, c-b], G), top_sort(G, S), reachable(a, G, R) ),
+    [[[a-[b], b-[], c-[a, b], d-[]], [c, d, a, b], [a, b]]]).
+all(C, ( add_edges([a-[b], b-[], c-[]], [b-a], G), \+ top_sort(G, _), del_vertices(G, [c], H), transitive_closure(H, C) ), [[a-[a, b], b-[a, b]]]).

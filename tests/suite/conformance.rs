@@ -38,3 +38,13 @@ fn streams() {
 fn library() {
     check("library");
 }
+
+#[test]
+fn terms_and_flags() {
+    check("terms");
+}
+
+#[test]
+fn coroutines() {
+    check("coroutines");
+}

@@ -9,4 +9,5 @@ mod fuzzing;
 mod imports;
 mod loading;
 mod process;
+mod properties;
 mod terminal;
