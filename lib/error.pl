@@ -44,6 +44,7 @@ complain(between(Low, High), Term) :- !,
     domain_error(between(Low, High), Term).
 complain(Type, Term) :- memberchk(Type, [nonneg, positive_integer, negative_integer]), \+ integer(Term), !,
     type_error(integer, Term).
+complain(list_or_partial_list, Term) :- !, type_error(list, Term).
 complain(boolean, Term) :- !, type_error(bool, Term).
 complain(Type, Term) :- type_error(Type, Term).
 

@@ -1,6 +1,8 @@
 //! Help on predicates, from the tables of built-ins and the library's `%!` lines.
 
-use super::load::library::FILES;
+use super::TOPICS;
+use super::flags::{FLAGS, Flag};
+use super::load::library::{Documented, FILES, LibraryFile, PEERS};
 use crate::engine::{Builtin, Machine, Outcome};
 use crate::term::{Cell, atoms};
 
@@ -14,6 +16,7 @@ pub const BUILTINS: &[Builtin] = &[
 const INTRODUCTION: &str = "\
 Type a goal and end it with a full stop, such as  X in [0, 4], X*X = 2.
     help(Name).       describes a predicate
+    help(flags).      shows the flags
     apropos(Word).    searches the descriptions
     [file].           loads file.pl, and  make.  loads it again when it has changed
     halt.             leaves, as Ctrl-D does
@@ -27,33 +30,44 @@ pub struct Entry {
     /// The head with its modes.
     pub head: String,
     pub help: &'static str,
+    /// The library to ask for, if the predicate is not there by itself.
+    needs: Option<&'static str>,
 }
 
 fn builtin_entry(builtin: &Builtin) -> Entry {
     let head =
         if builtin.modes.is_empty() { builtin.name.to_owned() } else { format!("{}({})", builtin.name, builtin.modes) };
-    Entry { name: builtin.name, arity: builtin.arity(), head, help: builtin.help }
+    Entry { name: builtin.name, arity: builtin.arity(), head, help: builtin.help, needs: None }
+}
+
+fn is_public(entry: &Entry) -> bool {
+    !entry.name.starts_with('$')
+}
+
+fn builtin_entries(tables: &'static [&'static [Builtin]]) -> impl Iterator<Item = Entry> {
+    tables.iter().copied().flatten().map(builtin_entry).filter(is_public)
+}
+
+fn library_entries(file: &'static LibraryFile) -> impl Iterator<Item = Entry> {
+    let needs = PEERS.iter().any(|peer| peer.name == file.name).then_some(file.name);
+    let entry = move |Documented { name, arity, head, help }| Entry { name, arity, head: head.to_owned(), help, needs };
+    file.documented().map(entry).filter(is_public)
 }
 
 /// Every predicate that programs may call, by name and arity.
-pub fn entries(machine: &Machine) -> Vec<Entry> {
-    let library = FILES.iter().flat_map(|file| file.documented());
-    let library =
-        library.map(|line| Entry { name: line.name, arity: line.arity, head: line.head.to_owned(), help: line.help });
-    let mut all: Vec<Entry> = machine.builtins().into_iter().map(builtin_entry).chain(library).collect();
-    all.retain(|entry| !entry.name.starts_with('$'));
-    all.sort_by_key(|entry| (entry.name, entry.arity));
+pub fn predicates() -> Vec<Entry> {
+    let library = FILES.iter().chain(PEERS).flat_map(library_entries);
+    let mut all: Vec<Entry> = TOPICS.iter().flat_map(|topic| builtin_entries(topic.1)).chain(library).collect();
+    all.sort_by_key(|entry| (entry.name, entry.needs, entry.arity));
     all
 }
 
-/// The same, with no machine at hand.
-pub fn predicates() -> Vec<Entry> {
-    entries(&super::new_machine(crate::engine::Dialect::Echidna))
-}
-
 fn show(machine: &mut Machine, topic: Cell, is_wanted: impl Fn(&Entry) -> bool) -> Outcome {
-    let found = entries(machine).into_iter().filter(is_wanted);
-    let text: String = found.map(|entry| format!("{}\n    {}\n", entry.head, entry.help)).collect();
+    let describe = |entry: Entry| {
+        let library = entry.needs.map(|name| format!("  in library({name})")).unwrap_or_default();
+        format!("{}{library}\n    {}\n", entry.head, entry.help)
+    };
+    let text: String = predicates().into_iter().filter(is_wanted).map(describe).collect();
     if text.is_empty() {
         return machine.put(
             None,
@@ -68,6 +82,14 @@ fn help(machine: &mut Machine, args: &[Cell]) -> Outcome {
         [atoms::SLASH, atoms::DOUBLE_SLASH].iter().any(|&slash| machine.heap.unpack::<2>(args[0], slash).is_some());
     let functor = if is_indicator { machine.expect_indicator(args[0])? } else { machine.expect_callable(args[0])? };
     let name = machine.heap.atoms.shared_name(functor.name());
+    if let ("flags", 0) = (&*name, functor.arity()) {
+        let describe = |flag: &Flag| {
+            let value = (flag.get)(machine);
+            format!("{} = {}\n    {}\n", flag.name, machine.brief(value), flag.help)
+        };
+        let text: String = FLAGS.iter().map(describe).collect();
+        return machine.put(None, &text);
+    }
     // The forms with fewer arguments come too, since a description may build on theirs.
     let most = if args[0].is_atom() { usize::MAX } else { functor.arity() };
     show(machine, args[0], |entry| entry.name == &*name && entry.arity <= most)
@@ -78,4 +100,66 @@ fn apropos(machine: &mut Machine, args: &[Cell]) -> Outcome {
     show(machine, args[0], |entry| {
         entry.name.to_lowercase().contains(&word) || entry.help.to_lowercase().contains(&word)
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::builtins::new_machine;
+    use crate::engine::Dialect;
+
+    const PREFACE: &str = "\
+# Predicates
+
+This page is generated from the tables that `help/1` and `apropos/1` read. After changing one, rewrite the page with
+`UPDATE_DOCS=1 cargo test --lib reference`.
+
+A mode says how an argument is used: `+` must be bound, `-` is a result, `?` is either, `@` is left as it is, and `:` is
+called. A head that ends in `//` is a grammar rule. A library loads by itself when one of its predicates is called,
+unless its section says otherwise.
+";
+
+    fn table<const N: usize>(columns: [&str; N], rows: impl Iterator<Item = [String; N]>) -> String {
+        let line = |cells: [String; N]| format!("| {} |\n", cells.map(|cell| cell.replace('|', "\\|")).join(" | "));
+        [columns, ["---"; N]].map(|cells| cells.map(str::to_owned)).into_iter().chain(rows).map(line).collect()
+    }
+
+    fn rows(entries: impl Iterator<Item = Entry>) -> String {
+        table(["predicate", "meaning"], entries.map(|entry| [format!("`{}`", entry.head), entry.help.to_owned()]))
+    }
+
+    fn reference() -> String {
+        let mut sections: Vec<_> =
+            TOPICS.iter().map(|&(title, tables)| (title.to_owned(), rows(builtin_entries(tables)))).collect();
+        let mut machine = new_machine(Dialect::Echidna);
+        let flag = |flag: &Flag| {
+            let value = (flag.get)(&mut machine);
+            [format!("`{}`", flag.name), format!("`{}`", machine.brief(value)), flag.help.to_owned()]
+        };
+        sections.push(("Flags".to_owned(), table(["flag", "starts as", "meaning"], FLAGS.iter().map(flag))));
+        for file in FILES.iter().chain(PEERS) {
+            let Some(first) = library_entries(file).next() else { continue };
+            let about: Vec<&str> = file.text.lines().map_while(|line| Some(line.strip_prefix("% ")?.trim())).collect();
+            let asked = first.needs.map(|name| format!(" It needs `use_module(library({name}))`.")).unwrap_or_default();
+            let body = format!("{}{asked}\n\n{}", about.join("\n"), rows(library_entries(file)));
+            sections.push((format!("library({})", file.name), body));
+        }
+        let link = |(title, _): &(String, _)| {
+            let anchor = title.to_lowercase().replace(' ', "-").replace(['(', ')', '/', ','], "");
+            format!("[{title}](#{anchor})")
+        };
+        let contents: Vec<String> = sections.iter().map(link).collect();
+        let body: String = sections.iter().map(|(title, body)| format!("\n## {title}\n\n{body}")).collect();
+        format!("{PREFACE}\n{}\n{body}", contents.join(" ·\n"))
+    }
+
+    #[test]
+    fn the_reference_page_follows_the_tables() {
+        let path = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/predicates.md");
+        if std::env::var_os("UPDATE_DOCS").is_some() {
+            std::fs::write(path, reference()).unwrap();
+        }
+        let is_current = std::fs::read_to_string(path).unwrap() == reference();
+        assert!(is_current, "docs/predicates.md is out of date: run `UPDATE_DOCS=1 cargo test --lib reference`");
+    }
 }

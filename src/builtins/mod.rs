@@ -1,7 +1,7 @@
 //! The built-in predicates, one file a topic.
 //!
 //! To add a built-in, write its function and add a row to the `BUILTINS` table of its file. A new file adds its table
-//! to [`TABLES`].
+//! to [`TOPICS`]. Then `UPDATE_DOCS=1 cargo test --lib reference` rewrites `docs/predicates.md`.
 
 pub mod constraints;
 mod control;
@@ -25,41 +25,42 @@ mod types;
 
 use crate::engine::{Builtin, Dialect, Hooks, Machine};
 
-/// The table of each file.
-const TABLES: &[&[Builtin]] = &[
-    control::BUILTINS,
-    types::BUILTINS,
-    database::clauses::BUILTINS,
-    database::declarations::BUILTINS,
-    database::properties::BUILTINS,
-    mutable::BUILTINS,
-    terms::structure::BUILTINS,
-    terms::variables::BUILTINS,
-    terms::order::BUILTINS,
-    terms::unification::BUILTINS,
-    integers::BUILTINS,
-    text::conversions::BUILTINS,
-    text::pieces::BUILTINS,
-    text::strings::BUILTINS,
-    text::classes::BUILTINS,
-    io::read::BUILTINS,
-    io::write::BUILTINS,
-    io::portray::BUILTINS,
-    io::format::BUILTINS,
-    io::operators::BUILTINS,
-    io::characters::BUILTINS,
-    io::streams::BUILTINS,
-    io::properties::BUILTINS,
-    io::files::BUILTINS,
-    load::BUILTINS,
-    load::grammar::BUILTINS,
-    flags::BUILTINS,
-    statistics::BUILTINS,
-    system::BUILTINS,
-    messages::BUILTINS,
-    help::BUILTINS,
-    toplevel::BUILTINS,
-    library_support::BUILTINS,
+/// The table of each file, under the headings of `docs/predicates.md`.
+const TOPICS: &[(&str, &[&[Builtin]])] = &[
+    ("Constraints", constraints::TABLES),
+    ("Control", &[control::BUILTINS]),
+    ("Types, unification and arithmetic", &[types::BUILTINS, terms::unification::BUILTINS, integers::BUILTINS]),
+    (
+        "Terms",
+        &[terms::structure::BUILTINS, terms::variables::BUILTINS, terms::order::BUILTINS, library_support::BUILTINS],
+    ),
+    ("The database", &[database::clauses::BUILTINS, database::declarations::BUILTINS, database::properties::BUILTINS]),
+    ("Global variables and attributes", &[mutable::BUILTINS]),
+    ("Text", &[text::conversions::BUILTINS, text::pieces::BUILTINS, text::strings::BUILTINS, text::classes::BUILTINS]),
+    (
+        "Reading and writing terms",
+        &[
+            io::read::BUILTINS,
+            io::write::BUILTINS,
+            io::portray::BUILTINS,
+            io::format::BUILTINS,
+            io::operators::BUILTINS,
+        ],
+    ),
+    ("Streams", &[io::streams::BUILTINS, io::properties::BUILTINS, io::characters::BUILTINS]),
+    ("Files", &[io::files::BUILTINS]),
+    ("Loading and grammars", &[load::BUILTINS, load::grammar::BUILTINS]),
+    (
+        "The system",
+        &[
+            flags::BUILTINS,
+            statistics::BUILTINS,
+            system::BUILTINS,
+            messages::BUILTINS,
+            help::BUILTINS,
+            toplevel::BUILTINS,
+        ],
+    ),
 ];
 
 /// A machine with every built-in, whose files and queries are in `dialect` unless they name another.
@@ -70,7 +71,7 @@ pub fn new_machine(dialect: Dialect) -> Machine {
     machine.hooks =
         Hooks { autoload: load::library::autoload, library_names: load::library::names, warn: Machine::warn };
     constraints::Bridge::install(&mut machine);
-    for table in TABLES.iter().chain(constraints::TABLES) {
+    for table in TOPICS.iter().flat_map(|topic| topic.1) {
         machine.register(table);
     }
     machine

@@ -9,7 +9,7 @@ use rustyline::hint::Hinter;
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use rustyline::{Context, Helper};
 
-use crate::builtins::help::entries;
+use crate::builtins::help::predicates;
 use crate::engine::Machine;
 use crate::syntax::{Sketch, is_alphanumeric, sketch};
 
@@ -24,7 +24,7 @@ pub struct Assistant {
 impl Assistant {
     /// Knows the predicates that exist now.
     pub fn new(machine: &mut Machine) -> Self {
-        let mut predicates: BTreeSet<String> = entries(machine).iter().map(|entry| entry.name.to_owned()).collect();
+        let mut predicates: BTreeSet<String> = predicates().iter().map(|entry| entry.name.to_owned()).collect();
         let checkpoint = machine.checkpoint();
         let [name, arity, names] = [(); 3].map(|()| machine.heap.var());
         let indicator = machine.heap.term("/", &[name, arity]);

@@ -131,8 +131,7 @@ impl Machine {
         let mut operators = Operators::standard(&mut self.heap.atoms);
         operators.add_reals(&mut self.heap.atoms);
         let mut text = String::new();
-        let options = WriteOptions { max_depth: 10, max_bytes: 400, spacing: true, ..WriteOptions::quoted() };
-        write_term(&mut text, &self.heap, &operators, term, options);
+        write_term(&mut text, &self.heap, &operators, term, WriteOptions::brief());
         text
     }
 

@@ -32,6 +32,8 @@ pub struct WriteOptions<'a> {
     pub operand: bool,
     /// Text to write in place of variables, and of compound terms other than the whole.
     pub names: Option<&'a AHashMap<Cell, String>>,
+    /// Whether a variable with no name is written as `_`, for a message.
+    pub anonymous: bool,
     /// The most bytes to write. Shared subterms can make a small term's text endless in practice.
     pub max_bytes: usize,
 }
@@ -49,12 +51,18 @@ impl Default for WriteOptions<'_> {
             priority: 1200,
             operand: false,
             names: None,
+            anonymous: false,
             max_bytes: 1 << 28,
         }
     }
 }
 
 impl WriteOptions<'_> {
+    /// The options for a term in a message: quoted, and cut short if it is large.
+    pub fn brief() -> Self {
+        Self { max_depth: 12, max_bytes: 400, spacing: true, anonymous: true, ..Self::quoted() }
+    }
+
     /// The options of `writeq/1`.
     pub fn quoted() -> Self {
         Self { quoted: true, ..Self::default() }
@@ -267,6 +275,7 @@ impl<'a> Writer<'a> {
             _ if self.too_deep(slot) => self.token("..."),
             View::Var(var) => match self.name_of(var) {
                 Some(name) => self.token(name),
+                None if self.options.anonymous => self.token("_"),
                 None => self.token(&format!("_G{}", var.address())),
             },
             View::Atom(atom) if slot.operand && self.operators.is_operator(atom) => {

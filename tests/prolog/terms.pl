@@ -8,7 +8,8 @@ raises(functor(_, 1.5, 1), type_error(atom, 1.5)).
 raises(functor(_, f, -1), domain_error(not_less_than_zero, -1)).
 raises(( current_prolog_flag(max_arity, M), N is M + 1, functor(_, f, N) ), representation_error(max_arity)).
 all(I-X, arg(I, f(a, b), X), [1-a, 2-b]).
-no(( member(I, [0, 3, -1, 100000000000000000000]), arg(I, f(a, b), _) )).
+no(( member(I, [0, 3, 100000000000000000000]), arg(I, f(a, b), _) )).
+raises(arg(-1, f(a), _), domain_error(not_less_than_zero, -1)).
 raises(arg(1, a, _), type_error(compound, a)).
 all(L, ( f(a, _) =.. L ; 1 =.. L ; L =.. [g, 1] ; L =.. [2] ), [[f, a, _], [1], g(1), 2]).
 raises(_ =.. [f|_], instantiation_error).

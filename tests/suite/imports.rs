@@ -23,12 +23,17 @@ fn files_under(folder: &Path) -> Vec<PathBuf> {
     paths.flat_map(|path| if path.is_dir() { files_under(&path) } else { vec![path] }).collect()
 }
 
-/// Each file of a module under `src`, from that folder, with its text.
+/// Each file of a module under `src`, from that folder, with its text. Tests may reach further.
 fn sources() -> Vec<(PathBuf, String)> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
     let files = files_under(&root).into_iter().filter(|path| path.extension().is_some_and(|end| end == "rs"));
     let read = |path: PathBuf| (path.strip_prefix(&root).unwrap().to_owned(), std::fs::read_to_string(path).unwrap());
-    files.map(read).filter(|(path, _)| path.components().count() > 1).collect()
+    files
+        .map(read)
+        .filter(|(path, _)| {
+            path.components().count() > 1 && !path.iter().any(|part| part == "tests" || part == "tests.rs")
+        })
+        .collect()
 }
 
 #[test]

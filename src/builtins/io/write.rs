@@ -39,8 +39,7 @@ impl Machine {
     /// A term as a message shows it: quoted, and cut short if it is large.
     pub fn brief(&self, term: Cell) -> String {
         let mut text = String::new();
-        let options = WriteOptions { max_depth: 12, max_bytes: 400, spacing: true, ..WriteOptions::quoted() };
-        write_term(&mut text, &self.heap, self.operators(), term, options);
+        write_term(&mut text, &self.heap, self.operators(), term, WriteOptions::brief());
         text
     }
 

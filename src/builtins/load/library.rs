@@ -58,9 +58,7 @@ pub static FILES: &[LibraryFile] = embed![
 ];
 
 /// The libraries that are only there once they are asked for. See [`super::peers`].
-pub static PEERS: &[LibraryFile] = embed![
-    "clpr",
-];
+pub static PEERS: &[LibraryFile] = embed!["clpr",];
 
 /// Libraries of other systems whose common predicates are always there.
 const BUILT_IN: &str = "apply_macros backcomp between charsio codesio dcgs debug dif files filesex format freeze gensym \
@@ -141,7 +139,7 @@ fn load(machine: &mut Machine, file: &'static LibraryFile) -> Result<usize, Erro
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::builtins::new_machine;
+    use crate::builtins::{TOPICS, new_machine};
     use crate::engine::Dialect;
 
     #[test]
@@ -166,7 +164,8 @@ mod tests {
     #[test]
     fn no_predicate_is_defined_twice() {
         let mut all = names();
-        all.extend(new_machine(Dialect::Echidna).builtins().iter().map(|builtin| (builtin.name, builtin.arity())));
+        let builtins = TOPICS.iter().flat_map(|topic| topic.1).copied().flatten();
+        all.extend(builtins.map(|builtin| (builtin.name, builtin.arity())));
         all.sort();
         assert_eq!(all.windows(2).filter(|pair| pair[0] == pair[1]).map(|pair| pair[0]).collect::<Vec<_>>(), []);
     }

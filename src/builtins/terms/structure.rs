@@ -53,7 +53,7 @@ fn arg(machine: &mut Machine, args: &[Cell]) -> Result<Start, Error> {
         return Err(Error::expected("compound", args[1]));
     }
     if !is_enumerated {
-        let index = args[0].as_int().and_then(|index| usize::try_from(index - 1).ok());
+        let index = machine.expect_count(args[0])?.checked_sub(1);
         let found = index.and_then(|index| machine.heap.args_at(args[1]).get(index).copied());
         return Ok(Start::Decided(found.is_some_and(|found| machine.unify(args[2], found))));
     }

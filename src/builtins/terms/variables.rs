@@ -31,8 +31,7 @@ fn copy_term(machine: &mut Machine, args: &[Cell]) -> Outcome {
 }
 
 fn copy_plain(machine: &mut Machine, args: &[Cell]) -> Outcome {
-    let record = machine.heap.record(args[0]);
-    let copy = machine.heap.instantiate(&record);
+    let (copy, _) = machine.copy_plain(args[0]);
     Ok(machine.unify(args[1], copy))
 }
 
