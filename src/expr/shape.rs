@@ -96,6 +96,14 @@ impl Circuit {
         }
     }
 
+    fn ignores_gaps(&self) -> bool {
+        match self {
+            Self::Compare(tape) => tape.ignores_gaps(),
+            Self::All(_) => false,
+            Self::Any(disjunction) => disjunction.branches.iter().all(Self::ignores_gaps),
+        }
+    }
+
     fn export(&self, graph: &mut Graph, slots: &[NodeId], pi_and_e: [NodeId; 2]) -> Formula {
         let mut each = |parts: &[Self]| parts.iter().map(|part| part.export(graph, slots, pi_and_e)).collect();
         match self {
@@ -128,6 +136,8 @@ pub struct Shape {
     pub circuit: Circuit,
     /// Whether a revision leaves nothing for a second one to find.
     pub is_idempotent: bool,
+    /// Whether its projections depend on the ends of the domains alone.
+    pub ignores_gaps: bool,
     /// The pairs of slots that are only tested for identity, and so may be symbols.
     pub identities: Vec<[usize; 2]>,
     /// For each slot, whether it is computed with or ordered, and so must be a number.
@@ -146,7 +156,8 @@ impl Shape {
             Some(pair) if matches!(tape.relation, Relation::Equal | Relation::NotEqual) => identities.push(pair),
             _ => tape.inputs.iter().for_each(|&slot| is_numeric[slot] = true),
         });
-        Self { is_idempotent: circuit.is_idempotent(), circuit, identities, is_numeric, branch_parts: OnceCell::new() }
+        let (is_idempotent, ignores_gaps) = (circuit.is_idempotent(), circuit.ignores_gaps());
+        Self { is_idempotent, ignores_gaps, circuit, identities, is_numeric, branch_parts: OnceCell::new() }
     }
 
     /// The tape of a shape that is one comparison.

@@ -138,6 +138,18 @@ impl Tape {
         self.first_step() + self.steps.len()
     }
 
+    /// Whether its projections depend on the ends of the domains alone. That is so for an inequality whose sides are
+    /// monotone in each slot while the others stand still, since the extremes then lie at corners.
+    pub(super) fn ignores_gaps(&self) -> bool {
+        let is_monotone = |step: &Step| {
+            use Binary::{Add, Max, Min, Mul, Sub};
+            matches!(step, Step::Unary(Unary::Neg, _) | Step::Binary(Add | Sub | Mul | Min | Max, ..))
+        };
+        !matches!(self.relation, Relation::Equal | Relation::NotEqual)
+            && self.is_tree
+            && self.steps.iter().all(is_monotone)
+    }
+
     /// The two slots that it compares, when each side is a bare slot.
     pub fn compared_slots(&self) -> Option<[usize; 2]> {
         (self.len() == self.inputs.len()).then(|| self.sides.map(|side| self.inputs[side]))

@@ -3,7 +3,7 @@
 use super::arithmetic::{div, div_pieces, factor, factor_hull, mul_down, mul_up};
 use super::elementary::LOG;
 use super::round::{Bound, above, below};
-use super::sink::{Each, emit, emit_both_signs, emit_family};
+use super::sink::{Capped, Each, emit, emit_both_signs, emit_family};
 use super::{Hull, Interval, Sink};
 
 /// `base^n` for `n ≥ 1` by repeated squaring. If the result is a double then so is every step.
@@ -164,13 +164,19 @@ fn positive_bases(z: Interval, x: Interval, y: Interval) -> [Interval; 2] {
 /// The powers of zero, each with the exponents that give it.
 const POWERS_OF_ZERO: [(f64, Interval); 2] = [(0.0, Interval::POSITIVE), (1.0, Interval::ZERO)];
 
+/// The whole powers or roots of a wide interval soon overlap, so listing many is slow and shows no gap.
+fn for_powers_of(operand: Interval, sink: &mut dyn Sink) -> Capped<'_> {
+    let is_narrow = operand.width() <= 1e-3 * operand.magnitude() && operand.is_bounded();
+    Capped(sink, if is_narrow { usize::MAX } else { 16 })
+}
+
 pub(super) fn pow(x: Interval, y: Interval, sink: &mut dyn Sink) {
     if let Some(n) = as_exponent(y) {
         return powi(x, n, sink);
     }
     let negative = x.intersect(Interval::NEGATIVE);
     if !negative.is_empty() {
-        emit_family(sink, y, &|exponents| match as_exponent(exponents) {
+        emit_family(&mut for_powers_of(negative, sink), y, &|exponents| match as_exponent(exponents) {
             Some(n) => Hull::of(|sink| powi(negative, n, sink)).interval,
             None => {
                 let magnitudes = positive_power(-negative, exponents);
@@ -193,7 +199,7 @@ pub(super) fn pow_base(z: Interval, x: Interval, y: Interval, sink: &mut dyn Sin
     }
     let negative = x.intersect(Interval::NEGATIVE);
     if !negative.is_empty() {
-        emit_family(sink, y, &|exponents| match as_exponent(exponents) {
+        emit_family(&mut for_powers_of(z, sink), y, &|exponents| match as_exponent(exponents) {
             Some(n) => Hull::of(|sink| powi_backward(z, negative, n, sink)).interval,
             None => {
                 let [first, second] = positive_bases(z.abs(), -negative, exponents);

@@ -95,6 +95,23 @@ impl<F: FnMut(Interval)> Sink for Each<F> {
     }
 }
 
+/// Passes pieces on to a sink, but lists no family longer than this.
+pub(super) struct Capped<'a>(pub &'a mut dyn Sink, pub usize);
+
+impl Sink for Capped<'_> {
+    fn push(&mut self, piece: Interval) {
+        self.0.push(piece);
+    }
+
+    fn limit(&self) -> usize {
+        self.0.limit().min(self.1)
+    }
+
+    fn note_closed_gap(&mut self) {
+        self.0.note_closed_gap();
+    }
+}
+
 /// Counting by ones is exact below this.
 const COUNTABLE: f64 = 9e15;
 

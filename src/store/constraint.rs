@@ -126,6 +126,7 @@ impl Store {
         }
         let (trigger, is_slow) = match &kind {
             Kind::Custom(propagator) => (propagator.trigger(), propagator.is_slow()),
+            Kind::Formula(shape) if shape.ignores_gaps => (Trigger::Bounds, false),
             _ => (Trigger::Change, false),
         };
         let (state, born) = (State { is_live: true, ..State::default() }, self.trail.epoch());

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::trail::Entry;
 use super::{ConstraintId, Failure, Kind, Outcome, Pace, Progress, Sort, Store, VarId};
 use crate::domain::{Domain, EXACT_INTEGERS};
-use crate::expr::{Circuit, Draft, Finding, Operand, Shape, Tape, Verdict};
+use crate::expr::{Circuit, Draft, Finding, Operand, Shape, Verdict};
 
 type Args = SmallVec<[VarId; 8]>;
 
@@ -74,7 +74,8 @@ impl Store {
         let fixed_before = self.news.len();
         let linked = shape.as_tape().filter(|_| unknowns > 1 && self.agenda.pace == Pace::Thorough);
         let was_close_call = linked.is_some() && self.has_close_call(args);
-        let quick = shape.as_tape().filter(|_| is_connected).and_then(|tape| self.revise_hulls(tape, args).transpose());
+        let quick =
+            (is_connected || shape.ignores_gaps).then(|| self.revise_hulls(&shape.circuit, args).transpose()).flatten();
         let verdict = quick.unwrap_or_else(|| self.revise_domains(&shape.circuit, args))?;
         if verdict == Verdict::True {
             return Ok(if self.release(args) { Progress::Entailed } else { Progress::Settled });
@@ -106,17 +107,16 @@ impl Store {
 
     /// None when a gap appeared.
     #[inline]
-    fn revise_hulls(&mut self, tape: &Tape, args: &[VarId]) -> Outcome<Option<Verdict>> {
+    fn revise_hulls(&mut self, circuit: &Circuit, args: &[VarId]) -> Outcome<Option<Verdict>> {
         let variables = &self.variables;
         let input = |slot: usize| (variables[args[slot]].extent.hull(), variables[args[slot]].is_fixed);
-        let verdict = self.reviser.revise_hulls(tape, input);
+        let verdict = self.reviser.revise_hulls(circuit, input);
         match verdict {
             Some(Verdict::False) => return Err(Failure::Empty),
             Some(Verdict::Open) => {
-                for (input, &slot) in tape.inputs.iter().enumerate() {
-                    if let Some(hull) = self.reviser.narrowed_hull(input) {
-                        self.project_hull(args[slot], hull)?;
-                    }
+                for place in 0..self.reviser.narrowed_hulls().len() {
+                    let (slot, hull) = self.reviser.narrowed_hulls()[place];
+                    self.project_hull(args[slot], hull)?;
                 }
             }
             _ => {}

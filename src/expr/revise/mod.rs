@@ -9,7 +9,7 @@ mod unions;
 use super::shape::Disjunction;
 use super::{Circuit, Relation, Tape};
 use crate::domain::Domain;
-use crate::interval::Interval;
+use crate::interval::{Hull, Interval, Sink};
 
 /// What a revision learnt of its formula.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,6 +58,9 @@ pub struct Reviser {
     /// The domains of the slots: filled by the caller, and narrowed by [`Self::revise`].
     pub slots: Vec<Domain>,
     hulls: hulls::Registers,
+    narrowed: Vec<(usize, Interval)>,
+    /// For each slot of a disjunction, what the branches that narrowed it allow, and how many those are.
+    branch_hulls: Vec<(Hull, usize)>,
     unions: unions::Registers,
     /// A stack of what disjunctions save and gather, each with a count of the branches that added to it.
     held: Vec<(Domain, usize)>,
@@ -67,24 +70,73 @@ pub struct Reviser {
 
 impl Default for Reviser {
     fn default() -> Self {
-        let (hulls, unions) = Default::default();
-        Self { max_pieces: 256, slots: Vec::new(), hulls, unions, held: Vec::new(), held_len: 0, last_branch: None }
+        let (slots, hulls, narrowed, branch_hulls, unions, held) = Default::default();
+        Self { max_pieces: 256, slots, hulls, narrowed, branch_hulls, unions, held, held_len: 0, last_branch: None }
     }
 }
 
 impl Reviser {
-    /// Revises a tape whose inputs have no gaps; `input` gives each one's interval, and whether it is one real.
-    /// None means that a gap appeared, and [`Self::revise`] must be asked.
+    /// Revises a circuit on single intervals; `input` gives each slot's, and whether it is one real. None means that
+    /// this does not suffice, and [`Self::revise`] must be asked.
     #[inline]
-    pub fn revise_hulls(&mut self, tape: &Tape, input: impl Fn(usize) -> (Interval, bool)) -> Option<Verdict> {
-        self.hulls.load(tape, input);
-        self.hulls.revise(tape)
+    pub fn revise_hulls(&mut self, circuit: &Circuit, input: impl Fn(usize) -> (Interval, bool)) -> Option<Verdict> {
+        self.narrowed.clear();
+        match circuit {
+            Circuit::Compare(tape) => {
+                self.hulls.load(tape, input);
+                let verdict = self.hulls.revise(tape)?;
+                let narrowed = |(input, &slot)| Some((slot, self.hulls.narrowed(input)?));
+                self.narrowed.extend(tape.inputs.iter().enumerate().filter_map(narrowed));
+                Some(verdict)
+            }
+            Circuit::Any(disjunction) => self.revise_branch_hulls(disjunction, &input),
+            Circuit::All(_) => None,
+        }
     }
 
-    /// What [`Self::revise_hulls`] left of an input, if it narrowed it.
+    /// The slots that [`Self::revise_hulls`] narrowed, if its verdict was open, with what is left of each.
     #[inline]
-    pub fn narrowed_hull(&self, input: usize) -> Option<Interval> {
-        self.hulls.narrowed(input)
+    pub fn narrowed_hulls(&self) -> &[(usize, Interval)] {
+        &self.narrowed
+    }
+
+    fn revise_branch_hulls(
+        &mut self,
+        disjunction: &Disjunction,
+        input: &impl Fn(usize) -> (Interval, bool),
+    ) -> Option<Verdict> {
+        self.branch_hulls.clear();
+        self.branch_hulls.resize(disjunction.slots.len(), (Hull::whole(Interval::EMPTY), 0));
+        let (mut open_count, mut last_open) = (0, 0);
+        for (index, (branch, places)) in disjunction.branches.iter().zip(&disjunction.places).enumerate() {
+            let Circuit::Compare(tape) = branch else { return None };
+            self.hulls.load(tape, input);
+            match self.hulls.revise(tape)? {
+                Verdict::True => return Some(Verdict::True),
+                Verdict::False => continue,
+                Verdict::Open => (open_count, last_open) = (open_count + 1, index),
+            }
+            for (input, &place) in places.iter().enumerate() {
+                if let Some(allowed) = self.hulls.narrowed(input) {
+                    let (union, branches) = &mut self.branch_hulls[place];
+                    union.push(allowed);
+                    *branches += 1;
+                }
+            }
+        }
+        if open_count == 0 {
+            return Some(Verdict::False);
+        }
+        for (&slot, &(union, branches)) in disjunction.slots.iter().zip(&self.branch_hulls) {
+            if branches == open_count && union.gap {
+                return None;
+            }
+            if branches == open_count && union.interval != input(slot).0 {
+                self.narrowed.push((slot, union.interval));
+            }
+        }
+        self.last_branch = (open_count == 1).then_some(last_open);
+        Some(Verdict::Open)
     }
 
     /// Narrows [`Self::slots`].

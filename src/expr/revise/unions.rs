@@ -15,6 +15,8 @@ const MAX_PAIRS: usize = 4096;
 struct Gathered {
     pieces: Domain,
     limit: usize,
+    /// How many pairs of pieces are being projected. They share the room for long families.
+    pairs: usize,
 }
 
 impl Sink for Gathered {
@@ -27,7 +29,7 @@ impl Sink for Gathered {
 
     /// Well past the limit, so that it is the narrowest gaps of a long family that close, not all of them.
     fn limit(&self) -> usize {
-        self.limit.saturating_mul(4).max(1024)
+        self.limit.saturating_mul(4).max(1024) / self.pairs.max(1)
     }
 }
 
@@ -40,9 +42,11 @@ impl Gathered {
             b.coarsen(MAX_PAIRS / a.pieces().len());
             return self.for_each_pair(&a, &b, project);
         }
+        self.pairs = a_count * b_count;
         for &x in a.pieces() {
             b.pieces().iter().for_each(|&y| project(x, y, self));
         }
+        self.pairs = 0;
     }
 
     /// Hands over what was gathered, and starts afresh.
