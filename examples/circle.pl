@@ -6,7 +6,8 @@ through(Points, Circle) :- maplist(passes(Circle), Points).
 
 passes(Circle, Point) :- on_circle(Point, Circle).
 
-% The centre is the origin and the radius is 1. A cell at precision 16 is about 0.003 wide.
+% The centre is the origin and the radius is 1. A cell at precision 16 is about 0.003 wide, and the origin is a
+% corner of four: the last holds the solution, and the others are too close to it to rule out.
 ?- [A, B, R] in [-100, 100], precision([A, B, R], 16),
    through([point(0, 1), point(1, 0), point(-1, 0)], circle(point(A, B), R)),
    split([A, B, R]).

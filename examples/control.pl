@@ -21,10 +21,10 @@ round([X | Xs], Depth) control
 ?- [A, B, R] in [-100, 100], _Circle = circle(point(A, B), R),
    on_circle(point(0, 1), _Circle), on_circle(point(1, 0), _Circle), on_circle(point(-1, 0), _Circle).
 
-% The library has that strategy, as breadth_first/2, and two more. They find the same two crossings of a parabola and
-% a line, at x = -1 and x = 2, here to within a cell of 1/64.
+% The library has that strategy, as breadth_first/2, and two more. Each encloses the crossings of a parabola and a
+% line, at x = (1 ± √5)/2, in cells 1/64 wide.
 
-crossing(_, X, Y) :- [X, Y] in [-8, 8], Y = X^2, Y = X + 2.
+crossing(_, X, Y) :- [X, Y] in [-8, 8], Y = X^2, Y = X + 1.
 
 crossing(breadth, X, Y) control breadth_first([X, Y], 10).
 crossing(depth, X, Y) control depth_first([X, Y], 10).

@@ -14,8 +14,8 @@ loan(Principal, Months, Rate, Payment, Balance) :-
 % How much can be borrowed for 1025 a month over thirty years?
 ?- loan(Principal, 360, 0.01, 1025, 0).
 
-% What does a year's loan cost a month, if the amount is known only roughly?
-?- Principal in [9000, 11000], Payment in [0, 5000], loan(Principal, 12, 0.01, Payment, 0), Principal = 10000.
+% How much does a payment of 850 to 900 a month buy over a year?
+?- Payment in [850, 900], loan(Principal, 12, 0.01, Payment, 0).
 
 % At what rate do twelve payments of 900 pay off 10000?
 ?- Rate in [0, 0.1], loan(10000, 12, Rate, 900, 0), solve([Rate]).

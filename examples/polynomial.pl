@@ -15,5 +15,5 @@ root(X, Precision) :-
 
 ?- root(X, 32).
 
-% With no precision there is no grid, and these roots are found exactly.
-?- (X - 1) * (X - 2) = 0.
+% solve/2 needs neither bounds nor a precision, and proves that each answer holds just one root.
+?- (X - 1) * (X - 2) = 0, solve([X], [status(Status)]).
