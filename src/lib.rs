@@ -20,6 +20,7 @@ mod domain;
 mod expr;
 mod interval;
 mod search;
+mod space;
 mod store;
 
 // Prolog only: these know nothing of intervals.

@@ -15,6 +15,7 @@ mod library_support;
 pub mod load;
 mod messages;
 mod mutable;
+mod names;
 mod options;
 mod statistics;
 mod system;
@@ -58,7 +59,8 @@ const TOPICS: &[(&str, &[&[Builtin]])] = &[
             system::BUILTINS,
             messages::BUILTINS,
             help::BUILTINS,
-            toplevel::BUILTINS,
+            names::BUILTINS,
+    toplevel::BUILTINS,
         ],
     ),
 ];

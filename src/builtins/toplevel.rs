@@ -24,8 +24,10 @@ impl Machine {
         Ok(Clause { term: self.without_prompt(clause.term), ..clause })
     }
 
-    /// Applies the program's `goal_expansion/2`.
-    pub fn expand_query(&mut self, goal: Cell) -> Result<Cell, Error> {
+    /// The goal of a query that is about to run, after the program's `goal_expansion/2`.
+    pub fn expand_query(&mut self, query: &Clause) -> Result<Cell, Error> {
+        let goal = query.term;
+        self.name_query_variables(&query.variables);
         if !self.has_clauses(Module::USER, Functor::new(atoms::GOAL_EXPANSION, 2)) {
             return Ok(goal);
         }

@@ -45,7 +45,7 @@ pub fn answer_file_query(machine: &mut Machine, clause: &Clause, text: &str, con
 /// Prints the answers to a query, and tells whether there was one. The caller reports an error.
 pub fn answer(machine: &mut Machine, clause: &Clause, text: &str, context: Context) -> Result<bool, Error> {
     let &Toplevel { style, max_answers, .. } = machine.extensions.get();
-    let goal = machine.expand_query(clause.term)?;
+    let goal = machine.expand_query(clause)?;
     let mut query = machine.open_query(goal, context, QueryKind::TopLevel);
     let mut printer = Printer { machine, style, count: 0 };
     let end = printer.print_all(&mut query, clause, max_answers);

@@ -120,7 +120,7 @@ impl Session {
                 self.conclude(outcome, None)
             }
             (Ok(clause), Request::Goal(_)) => {
-                let outcome = self.machine.expand_query(clause.term).and_then(|goal| self.run_goal(goal));
+                let outcome = self.machine.expand_query(&clause).and_then(|goal| self.run_goal(goal));
                 self.conclude(outcome, Some(text))
             }
             (Err(misread), _) => {

@@ -30,6 +30,7 @@ pub use answer::{Answer, Question, Status};
 pub use optimise::{NoOptimum, Optimum, minimize};
 pub use sample::sample;
 pub use solve::solve;
+pub use worker::Crew;
 pub use stats::{Monitor, Stats};
 
 use crate::support::interrupt::Interrupt;
@@ -60,11 +61,16 @@ impl Options {
 
     /// Counting processors reads files, so it waits until a search has proved to be long.
     fn thread_count(&self) -> usize {
-        static PROCESSORS: OnceLock<usize> = OnceLock::new();
-        match self.threads {
-            0 => *PROCESSORS.get_or_init(|| std::thread::available_parallelism().map_or(1, usize::from)),
-            threads => threads,
-        }
+        thread_count(self.threads)
+    }
+}
+
+/// The threads that a limit allows, where 0 means one for each processor.
+pub fn thread_count(limit: usize) -> usize {
+    static PROCESSORS: OnceLock<usize> = OnceLock::new();
+    match limit {
+        0 => *PROCESSORS.get_or_init(|| std::thread::available_parallelism().map_or(1, usize::from)),
+        threads => threads,
     }
 }
 

@@ -4,6 +4,8 @@ use std::fmt;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use crate::support::progress::Progress;
+
 /// A kind of work.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Phase {
@@ -71,6 +73,20 @@ impl fmt::Display for Stats {
 pub struct Monitor(Arc<Mutex<Stats>>);
 
 impl Monitor {
+    /// A line on the terminal that follows these counts.
+    pub fn progress(&self) -> Progress {
+        let monitor = self.clone();
+        Progress::start(move || {
+            let stats = monitor.stats();
+            match stats.gap {
+                Some((lo, hi)) => {
+                    format!("{} boxes, minimum in [{lo:.6e}, {hi:.6e}], gap {:.1e}", stats.boxes, hi - lo)
+                }
+                None => format!("{} boxes, {} answers", stats.boxes, stats.answers),
+            }
+        })
+    }
+
     pub fn stats(&self) -> MutexGuard<'_, Stats> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }

@@ -2,6 +2,7 @@
 
 pub mod interrupt;
 pub mod location;
+pub mod progress;
 pub mod random;
 pub mod text;
 pub mod timer;

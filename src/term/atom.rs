@@ -1,5 +1,6 @@
 //! Interned names.
 
+use std::any::Any;
 use std::rc::Rc;
 
 use ahash::AHashMap;
@@ -27,6 +28,9 @@ pub struct AtomTable {
     entries: Vec<Option<Entry>>,
     by_name: AHashMap<Rc<str>, Atom>,
     free: Vec<Atom>,
+    /// What each handle stands for, and its size.
+    objects: AHashMap<Atom, (Rc<dyn Any>, usize)>,
+    handles_made: u64,
     bytes: usize,
 }
 
@@ -35,8 +39,14 @@ const OVERHEAD: usize = 80;
 
 impl Default for AtomTable {
     fn default() -> Self {
-        let mut table =
-            Self { entries: Vec::with_capacity(1024), by_name: AHashMap::with_capacity(1024), free: vec![], bytes: 0 };
+        let mut table = Self {
+            entries: Vec::with_capacity(1024),
+            by_name: AHashMap::with_capacity(1024),
+            free: vec![],
+            objects: AHashMap::new(),
+            handles_made: 0,
+            bytes: 0,
+        };
         for name in WELL_KNOWN {
             table.intern_pinned(name);
         }
@@ -66,6 +76,20 @@ impl AtomTable {
         let atom = self.intern(name);
         self.pin(atom);
         atom
+    }
+
+    /// A new atom such as `<paving 1>`, which keeps an object of some size alive for as long as it lives itself.
+    pub fn handle(&mut self, kind: &str, object: Rc<dyn Any>, bytes: usize) -> Atom {
+        self.handles_made += 1;
+        let atom = self.intern(&format!("<{kind} {}>", self.handles_made));
+        self.objects.insert(atom, (object, bytes));
+        self.bytes += bytes;
+        atom
+    }
+
+    /// What a handle stands for.
+    pub fn object(&self, handle: Atom) -> Option<Rc<dyn Any>> {
+        self.objects.get(&handle).map(|(object, _)| object.clone())
     }
 
     /// The atom with this name, if there is one.
@@ -114,6 +138,7 @@ impl AtomTable {
         for (index, slot) in self.entries.iter_mut().enumerate() {
             if let Some(entry) = slot.take_if(|entry| !entry.pinned && !used[index]) {
                 self.bytes -= entry.name.len() + OVERHEAD;
+                self.bytes -= self.objects.remove(&Atom(index as u32)).map_or(0, |(_, bytes)| bytes);
                 self.by_name.remove(&entry.name);
                 self.free.push(Atom(index as u32));
             }

@@ -5,11 +5,14 @@
 
 mod bridge;
 mod claims;
+mod consistency;
 mod described;
 mod domains;
 mod expression;
 mod formula;
 mod numbers;
+mod paving;
+mod plot;
 mod post;
 mod reflect;
 mod residuals;
@@ -23,4 +26,4 @@ pub use described::{Described, Piece, describe};
 use crate::engine::Builtin;
 
 /// The table of each file.
-pub const TABLES: &[&[Builtin]] = &[post::BUILTINS, claims::BUILTINS, reflect::BUILTINS, residuals::BUILTINS, solve::BUILTINS, tree::BUILTINS];
+pub const TABLES: &[&[Builtin]] = &[post::BUILTINS, claims::BUILTINS, reflect::BUILTINS, residuals::BUILTINS, solve::BUILTINS, tree::BUILTINS, paving::BUILTINS, consistency::BUILTINS, plot::BUILTINS];

@@ -1,5 +1,6 @@
 //! The built-ins that search with proofs: `solve`, `minimize`, `maximize` and `sample`.
 
+use super::consistency::order_by_labels;
 use super::numbers::value_of;
 use super::tree::{search_step, searched_variables};
 use super::{Bridge, Fault, Told, tell};
@@ -208,8 +209,9 @@ fn label_choices(machine: &mut Machine, args: &[Cell]) -> Result<Start, Error> {
 
 fn sample_reals(machine: &mut Machine, args: &[Cell]) -> Outcome {
     let options = defaults(machine, SOLVE_TOLERANCE);
-    let Some(vars) = searched_variables(machine, args[0])? else { return Ok(false) };
-    tell(machine, |bridge, _| {
+    let Some(mut vars) = searched_variables(machine, args[0])? else { return Ok(false) };
+    tell(machine, |bridge, machine| {
+        order_by_labels(bridge, machine, &mut vars)?;
         if search::sample(&mut bridge.store, &vars, &options)? {
             return Ok(());
         }

@@ -144,7 +144,7 @@ fn tree_term(heap: &mut Heap, tree: &MarkedTree) -> Cell {
     heap.term(name, &args)
 }
 
-fn show_domain(machine: &mut Machine, args: &[Cell]) -> Outcome {
+pub(super) fn show_domain(machine: &mut Machine, args: &[Cell]) -> Outcome {
     /// One column for each cell of the last level.
     const LEVELS: u8 = 6;
     let Some((grid, domain)) = tree_of(machine, args[0])? else { return Ok(false) };

@@ -47,9 +47,11 @@ fn handle_term(machine: &mut Machine, term: Cell, clause: &Clause, stream: Strea
     let load = machine.load();
     let (context, source) = (load.context, load.source());
     let term = match machine.heap.view(term) {
-        View::Compound(atoms::NECK, &[goal]) => return directive(machine, goal, context, source),
+        View::Compound(atoms::NECK, &[goal]) => return directive(machine, goal, clause, context, source),
         View::Compound(atoms::QUERY, &[goal]) => {
-            let Some(answer) = machine.host().loader.on_query else { return directive(machine, goal, context, source) };
+            let Some(answer) = machine.host().loader.on_query else {
+                return directive(machine, goal, clause, context, source);
+            };
             let text =
                 machine.reading(stream, |input| Ok(input.lines().0[clause.offset..input.lines().1].to_owned()))?;
             return answer(
@@ -67,6 +69,14 @@ fn handle_term(machine: &mut Machine, term: Cell, clause: &Clause, stream: Strea
     if !machine.load().checks.continues(predicate) {
         start_run(machine, predicate, source, |machine| machine.streams().locate(stream, clause.offset));
     }
+    // A dynamic clause is data too, so it stays as it was written.
+    let term = match machine.heap.unpack(term, atoms::NECK) {
+        Some([head, body]) if !machine.is_declared(predicate, Declaration::Dynamic) => {
+            let body = machine.with_names(body, &clause.variables);
+            machine.heap.compound(atoms::NECK, &[head, body])
+        }
+        _ => term,
+    };
     machine.add_clause(term, context, source).map(drop)
 }
 
@@ -101,7 +111,13 @@ pub fn is_hook(machine: &Machine, predicate: PredicateId) -> bool {
     )
 }
 
-fn directive(machine: &mut Machine, goal: Cell, context: Context, source: Source) -> Result<(), Error> {
+fn directive(
+    machine: &mut Machine,
+    goal: Cell,
+    clause: &Clause,
+    context: Context,
+    source: Source,
+) -> Result<(), Error> {
     let name = machine.heap.name(machine.expect_callable(goal)?.name());
     match (name, machine.heap.args(goal)) {
         ("module", &[name, exports]) => modules::declare(machine, name, exports),
@@ -111,7 +127,10 @@ fn directive(machine: &mut Machine, goal: Cell, context: Context, source: Source
         }
         // The encoding was found when the file was read, and the others only advise other systems' compilers.
         ("encoding" | "mode" | "public", [_]) => Ok(()),
-        _ => run_directive(machine, goal, context, source),
+        _ => {
+            let goal = machine.with_names(goal, &clause.variables);
+            run_directive(machine, goal, context, source)
+        }
     }
 }
 

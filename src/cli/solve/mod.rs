@@ -1,7 +1,6 @@
 //! `puggle solve`: the solutions or the minimum of a Minibex model.
 
 mod print;
-mod progress;
 
 use std::io::{self, Read};
 use std::path::Path;
@@ -17,7 +16,6 @@ use crate::support::interrupt::{Interrupt, Stop};
 use crate::support::text;
 use crate::support::timer::Timer;
 use print::Printer;
-use progress::Progress;
 
 /// Models from IBEX's collection expect this, since it is IBEX's default.
 const RELAX: f64 = 1e-8;
@@ -86,7 +84,7 @@ pub(super) fn run(arguments: &Arguments, interrupt: &Interrupt) -> Status {
     let _timer = arguments.timeout.map(|limit| Timer::start(interrupt, limit));
     let threads = arguments.threads.map_or(0, usize::from);
     let options = Options { threads, interrupt: interrupt.clone(), ..Options::new(SOLVE_TOLERANCE) };
-    let mut printer = Printer::new(arguments.json, Progress::start(&options.monitor));
+    let mut printer = Printer::new(arguments.json, options.monitor.progress());
     let ending = match read(&arguments.model, interrupt) {
         Ok(source) => answer(source, arguments, options.clone(), &mut printer),
         Err(message) => Ok(interrupt.check().map_or_else(Ending::Stopped, |()| Ending::Failed(message))),

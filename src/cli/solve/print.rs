@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use super::super::{Status, json};
 use super::Ending;
-use super::progress::Progress;
+use crate::support::progress::Progress;
 use crate::expr::Model;
 use crate::interval::Interval;
 use crate::search;

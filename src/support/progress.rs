@@ -1,12 +1,10 @@
-//! One line on the terminal that shows how a long search is going.
+//! One line on the terminal that shows how long work is going.
 
 use std::io::{self, IsTerminal, Write};
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
-
-use crate::search::{Monitor, Stats};
 
 const PERIOD: Duration = Duration::from_millis(250);
 /// Returns to the start of the line and erases it.
@@ -20,23 +18,16 @@ pub struct Progress {
     shown: Arc<Mutex<bool>>,
 }
 
-fn line(stats: &Stats, elapsed: Duration) -> String {
-    let found = match stats.gap {
-        Some((lo, hi)) => format!("minimum in [{lo:.6e}, {hi:.6e}], gap {:.1e}", hi - lo),
-        None => format!("{} answers", stats.answers),
-    };
-    format!("{:.0} s, {} boxes, {found}", elapsed.as_secs_f64(), stats.boxes)
-}
-
 impl Progress {
-    pub fn start(monitor: &Monitor) -> Self {
+    /// Shows the time taken and what `report` says, a few times a second.
+    pub fn start(report: impl Fn() -> String + Send + 'static) -> Self {
         let mut progress = Self::default();
         if io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|name| name != "dumb") {
-            let (monitor, shown, start) = (monitor.clone(), progress.shown.clone(), Instant::now());
+            let (shown, start) = (progress.shown.clone(), Instant::now());
             let (sender, receiver) = mpsc::channel();
             let ticker = std::thread::spawn(move || {
                 while receiver.recv_timeout(PERIOD) == Err(RecvTimeoutError::Timeout) {
-                    let text = line(&monitor.stats(), start.elapsed());
+                    let text = format!("{:.0} s, {}", start.elapsed().as_secs_f64(), report());
                     let mut shown = shown.lock().unwrap_or_else(PoisonError::into_inner);
                     *shown = write!(io::stderr(), "{ERASE}{text}").is_ok();
                 }

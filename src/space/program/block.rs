@@ -1,0 +1,316 @@
+//! Running a program on a block of boxes, eight to a vector. A mask has a bit for each box.
+
+use super::{Comparison, Op, Program, Register, Test};
+use crate::expr::Relation;
+use crate::interval::{Binary, Doubles, Interval, LANES, Lanes, Mask, Regularity, Rounding, Unary};
+
+/// The vectors in a block.
+pub const VECTORS: usize = 8;
+/// The boxes in a block.
+pub const BLOCK: usize = VECTORS * LANES;
+/// The most passes over the formulas in one narrowing.
+const MAX_PASSES: usize = 3;
+
+/// One range for each box.
+pub type Block = [Lanes; VECTORS];
+
+/// The boxes where something may hold, and those where it holds throughout.
+#[derive(Clone, Copy, Default)]
+pub struct Verdict {
+    pub possible: u64,
+    pub certain: u64,
+}
+
+impl Verdict {
+    const TRUE: Self = Self { possible: u64::MAX, certain: u64::MAX };
+
+    #[inline(always)]
+    fn and(self, other: Self) -> Self {
+        Self { possible: self.possible & other.possible, certain: self.certain & other.certain }
+    }
+}
+
+/// The registers of one program.
+#[derive(Default)]
+pub struct Registers {
+    /// The variables come first.
+    pub blocks: Vec<Block>,
+    /// Where each register has a value.
+    defined: Vec<Verdict>,
+    verdicts: Vec<Verdict>,
+    /// How many vectors are in use.
+    vectors: usize,
+}
+
+/// The mask of an expression on each vector in use.
+macro_rules! mask {
+    ($count:expr, |$at:ident| $bits:expr) => {{
+        let mut bytes = [0; VECTORS];
+        for $at in 0..$count.min(VECTORS) {
+            bytes[$at] = $bits;
+        }
+        u64::from_le_bytes(bytes)
+    }};
+}
+
+/// Sets each vector in use.
+macro_rules! fill {
+    ($count:expr, $block:expr, |$at:ident| $lanes:expr) => {
+        for $at in 0..$count.min(VECTORS) {
+            $block[$at] = $lanes;
+        }
+    };
+}
+
+impl Registers {
+    /// Gets ready for this many boxes, whose variables the caller sets in whole vectors.
+    #[inline]
+    pub fn start(&mut self, program: &Program, boxes: usize) {
+        self.vectors = boxes.div_ceil(LANES);
+        if self.blocks.is_empty() {
+            for op in &program.ops {
+                let range = if let &Op::Constant(value) = op { value } else { Interval::ZERO };
+                self.blocks.push([Lanes::splat(range); VECTORS]);
+                self.defined.push(if range.is_empty() { Verdict::default() } else { Verdict::TRUE });
+            }
+            self.verdicts = vec![Verdict::default(); program.comparisons.len()];
+        }
+    }
+
+    /// Judges the boxes. Only what depends on the axes with a bit in `changed` is computed again, unless it is all ones.
+    #[inline(always)]
+    pub fn judge<R: Rounding>(&mut self, r: R, program: &Program, changed: u32) -> Verdict {
+        let is_stale = |register: Register| changed == u32::MAX || program.inputs[register] & changed != 0;
+        for &step in &program.judging_steps {
+            if is_stale(step) {
+                self.forward(r, program.ops[step], step);
+            }
+        }
+        for (at, comparison) in program.comparisons.iter().enumerate() {
+            if is_stale(comparison.sides[0]) || is_stale(comparison.sides[1]) {
+                self.verdicts[at] = self.compare(r, comparison);
+            }
+        }
+        self.all_of(&program.tests)
+    }
+
+    #[inline]
+    fn all_of(&self, tests: &[Test]) -> Verdict {
+        tests.iter().fold(Verdict::TRUE, |all, test| match test {
+            &Test::Compare(at) => all.and(self.verdicts[at]),
+            Test::All(tests) => all.and(self.all_of(tests)),
+            Test::Any(tests) => all.and(self.any_of(tests)),
+        })
+    }
+
+    fn any_of(&self, tests: &[Test]) -> Verdict {
+        tests.chunks(1).map(|test| self.all_of(test)).fold(Verdict::default(), |any, one| Verdict {
+            possible: any.possible | one.possible,
+            certain: any.certain | one.certain,
+        })
+    }
+
+    #[inline(always)]
+    fn forward<R: Rounding>(&mut self, r: R, op: Op, step: Register) {
+        let (count, zero) = (self.vectors, r.splat(0.0));
+        let (operands, rest) = self.blocks.split_at_mut(step);
+        let z = &mut rest[0];
+        let (inherited, regular) = match op {
+            Op::Variable | Op::Constant(_) => return,
+            Op::Centre(x) => {
+                let (x, half) = (&operands[x], r.splat(0.5));
+                fill!(count, z, |at| {
+                    let (lo, hi) = x[at].ends(r);
+                    let centre = (lo.max(r.splat(f64::MIN)) * half + hi.min(r.splat(f64::MAX)) * half).max(lo).min(hi);
+                    Lanes::from_ends(centre, centre)
+                });
+                return;
+            }
+            Op::Unary(function, x) => {
+                let (inherited, x) = (self.defined[x], &operands[x]);
+                match function {
+                    Unary::Neg => fill!(count, z, |at| x[at].neg(r)),
+                    Unary::Powi(2) => fill!(count, z, |at| x[at].sqr(r)),
+                    Unary::Sqrt => fill!(count, z, |at| x[at].sqrt(r)),
+                    _ => fill!(count, z, |at| function.forward_lanes(r, x[at])),
+                }
+                let regular = match function {
+                    Unary::Neg | Unary::Powi(0..) | Unary::Abs | Unary::Exp | Unary::Sin | Unary::Cos => None,
+                    Unary::Sqrt => Some(mask!(count, |at| zero.le(r.load(&x[at].lo)).bits())),
+                    Unary::Log => Some(mask!(count, |at| zero.lt(r.load(&x[at].lo)).bits())),
+                    Unary::Powi(_) => Some(mask!(count, |at| clear_of_zero(r, x[at]))),
+                    _ => Some(mask!(count, |at| function.regular_lanes(&x[at], Regularity::Defined))),
+                };
+                (inherited, regular)
+            }
+            Op::Binary(function, x, y) => {
+                let (inherited, x, y) = (self.defined[x].and(self.defined[y]), &operands[x], &operands[y]);
+                match function {
+                    Binary::Add => fill!(count, z, |at| x[at].add(r, y[at])),
+                    Binary::Sub => fill!(count, z, |at| x[at].sub(r, y[at])),
+                    Binary::Mul => fill!(count, z, |at| x[at].mul(r, y[at])),
+                    _ => fill!(count, z, |at| function.forward_lanes(r, x[at], y[at])),
+                }
+                let regular = match function {
+                    Binary::Add | Binary::Sub | Binary::Mul | Binary::Min | Binary::Max => None,
+                    Binary::Div => Some(mask!(count, |at| clear_of_zero(r, y[at]))),
+                    _ => Some(mask!(count, |at| match zero.lt(r.load(&x[at].lo)).bits() {
+                        u8::MAX if function == Binary::Pow => u8::MAX,
+                        _ => function.regular_lanes(&x[at], &y[at], Regularity::Defined),
+                    })),
+                };
+                (inherited, regular)
+            }
+        };
+        self.defined[step] = match regular {
+            None => inherited,
+            Some(certain) => inherited.and(Verdict { possible: !mask!(count, |at| z[at].empty(r)), certain }),
+        };
+    }
+
+    #[inline(always)]
+    fn compare<R: Rounding>(&self, r: R, comparison: &Comparison) -> Verdict {
+        let ([left, right], relation) = (comparison.sides, comparison.relation);
+        let defined = self.defined[left].and(self.defined[right]);
+        if left == right {
+            return if relation.admits(std::cmp::Ordering::Equal) { defined } else { Verdict::default() };
+        }
+        let mut verdict = order(r, relation, &self.blocks[left], &self.blocks[right], self.vectors);
+        if let Some((form, _)) = comparison.centred {
+            let zeros = &[Lanes::splat(Interval::ZERO); VECTORS];
+            let centred = order(r, relation, &self.blocks[form], zeros, self.vectors);
+            let valid = defined.certain & self.defined[form].certain;
+            verdict.possible &= centred.possible | !valid;
+            verdict.certain |= centred.certain & valid;
+        }
+        verdict.and(defined)
+    }
+
+    /// Narrows the variables of the boxes in `alive` around their solutions, and returns those that may have one.
+    #[inline(always)]
+    pub fn narrow<R: Rounding>(&mut self, r: R, program: &Program, mut alive: u64, before: &mut Vec<Block>) -> u64 {
+        let hidden = program.axes..program.variables();
+        for _ in 0..MAX_PASSES {
+            before.clear();
+            before.extend_from_slice(&self.blocks[hidden.clone()]);
+            alive = self.narrow_by_all(r, program, &program.tests, alive);
+            let mut shrank = 0;
+            for (new, old) in self.blocks[hidden.clone()].iter().zip(&*before) {
+                shrank |= mask!(self.vectors, |at| new[at].shrank(r, old[at], 0.8));
+            }
+            if shrank & alive == 0 {
+                break;
+            }
+        }
+        alive
+    }
+
+    /// It calls itself, so it cannot be inlined into the task.
+    fn narrow_by_all<R: Rounding>(&mut self, r: R, program: &Program, tests: &[Test], mut alive: u64) -> u64 {
+        for test in tests {
+            alive = match test {
+                _ if alive == 0 => break,
+                &Test::Compare(at) => r.outlined(
+                    #[inline(always)]
+                    || alive & self.revise(r, program, &program.comparisons[at]),
+                ),
+                Test::All(tests) => self.narrow_by_all(r, program, tests, alive),
+                Test::Any(tests) => self.narrow_by_any(r, program, tests, alive),
+            };
+        }
+        alive
+    }
+
+    fn narrow_by_any<R: Rounding>(&mut self, r: R, program: &Program, tests: &[Test], alive: u64) -> u64 {
+        let start = self.blocks[..program.variables()].to_vec();
+        let (mut hulls, mut any) = (start.clone(), 0);
+        for test in tests.chunks(1) {
+            self.blocks[..start.len()].copy_from_slice(&start);
+            let here = self.narrow_by_all(r, program, test, alive);
+            for (hull, block) in hulls.iter_mut().zip(&self.blocks) {
+                for place in crate::space::ones(here) {
+                    let (at, lane) = (place / LANES, place % LANES);
+                    let earlier = if any >> place & 1 == 1 { hull[at].get(lane) } else { Interval::EMPTY };
+                    hull[at].set(lane, earlier.hull(block[at].get(lane)));
+                }
+            }
+            any |= here;
+        }
+        self.blocks[..start.len()].copy_from_slice(&hulls);
+        any
+    }
+
+    /// Runs a comparison forward and backward, and returns the boxes that are left.
+    #[inline(always)]
+    fn revise<R: Rounding>(&mut self, r: R, program: &Program, comparison: &Comparison) -> u64 {
+        let centred = comparison.centred.as_ref().map_or(&[][..], |(_, steps)| steps);
+        for steps in [&comparison.steps[..], centred] {
+            for &step in steps {
+                self.forward(r, program.ops[step], step);
+            }
+        }
+        let (verdict, count) = (self.compare(r, comparison), self.vectors);
+        if verdict.possible & !verdict.certain == 0 {
+            return verdict.possible;
+        }
+        let (mut alive, [left, right], blocks) = (verdict.possible, comparison.sides, &mut self.blocks);
+        // Narrows a register that is not a constant.
+        macro_rules! narrow {
+            ($register:expr, |$at:ident| $lanes:expr) => {
+                if !matches!(program.ops[$register], Op::Constant(_)) {
+                    fill!(count, blocks[$register], |$at| $lanes);
+                    alive &= !mask!(count, |at| blocks[$register][at].empty(r));
+                }
+            };
+        }
+        let orders = match comparison.relation {
+            Relation::NotEqual => &[][..],
+            Relation::Equal => &[(left, right), (right, left)],
+            Relation::Less | Relation::LessOrEqual => &[(left, right)],
+            Relation::Greater | Relation::GreaterOrEqual => &[(right, left)],
+        };
+        let (below, above) = ([f64::NEG_INFINITY; LANES], [f64::INFINITY; LANES]);
+        for &(low, high) in orders {
+            narrow!(low, |at| blocks[low][at].intersect(r, Lanes { lo: below, hi: blocks[high][at].hi }));
+            narrow!(high, |at| blocks[high][at].intersect(r, Lanes { lo: blocks[low][at].lo, hi: above }));
+        }
+        for &z in comparison.steps.iter().rev() {
+            match program.ops[z] {
+                Op::Unary(f, x) => narrow!(x, |at| f.backward_lanes(r, blocks[z][at], blocks[x][at])),
+                Op::Binary(f, x, y) => {
+                    narrow!(x, |at| f.backward_left_lanes(r, blocks[z][at], blocks[x][at], blocks[y][at]));
+                    narrow!(y, |at| f.backward_right_lanes(r, blocks[z][at], blocks[x][at], blocks[y][at]));
+                }
+                Op::Variable | Op::Constant(_) | Op::Centre(_) => {}
+            }
+        }
+        alive
+    }
+}
+
+#[inline(always)]
+fn clear_of_zero<R: Rounding>(r: R, x: Lanes) -> u8 {
+    let ((lo, hi), zero) = (x.ends(r), r.splat(0.0));
+    (zero.lt(lo) | hi.lt(zero)).bits()
+}
+
+/// Where a relation holds between two ranges that have members.
+#[inline(always)]
+fn order<R: Rounding>(r: R, relation: Relation, left: &Block, right: &Block, count: usize) -> Verdict {
+    let swaps = matches!(relation, Relation::Greater | Relation::GreaterOrEqual);
+    let (x, y) = if swaps { (right, left) } else { (left, right) };
+    macro_rules! ends {
+        ($a:ident.$a_end:ident $test:ident $b:ident.$b_end:ident) => {
+            mask!(count, |at| r.load(&$a[at].$a_end).$test(r.load(&$b[at].$b_end)).bits())
+        };
+    }
+    let (possible, certain) = match relation {
+        Relation::Less | Relation::Greater => (ends!(x.lo lt y.hi), ends!(x.hi lt y.lo)),
+        Relation::LessOrEqual | Relation::GreaterOrEqual => (ends!(x.lo le y.hi), ends!(x.hi le y.lo)),
+        Relation::Equal | Relation::NotEqual => {
+            let (meet, equal) = (ends!(x.lo le y.hi) & ends!(y.lo le x.hi), ends!(x.hi le y.lo) & ends!(y.hi le x.lo));
+            if relation == Relation::Equal { (meet, equal) } else { (!equal, !meet) }
+        }
+    };
+    Verdict { possible, certain }
+}
