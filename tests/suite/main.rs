@@ -2,6 +2,7 @@
 
 mod command_line;
 mod conformance;
+mod constraints;
 mod documentation;
 mod embedding;
 mod examples;

@@ -264,9 +264,11 @@ impl Spelled {
     pub fn pieces(set: &ExactSet, spell: impl Fn(Option<&End>, Direction) -> Number) -> Vec<Self> {
         let mut pieces: Vec<Self> = Vec::new();
         for ExactRange { lo, hi } in set.ranges() {
-            let is_open = |end: &Option<End>| end.as_ref().is_none_or(|end| end.open);
-            let (lo_open, hi_open) = (is_open(lo), is_open(hi));
-            let (lo, hi) = (spell(lo.as_ref(), Direction::Down), spell(hi.as_ref(), Direction::Up));
+            let [(lo, lo_open), (hi, hi_open)] = [(lo, Direction::Down), (hi, Direction::Up)].map(|(end, side)| {
+                let number = spell(end.as_ref(), side);
+                let is_infinite = matches!(number, Number::Float(value) if value.is_infinite());
+                (number, is_infinite || end.as_ref().is_some_and(|end| end.open))
+            });
             let meets = |last: &Self| match last.hi.to_decimal_rational().zip(lo.to_decimal_rational()) {
                 Some((end, start)) => end > start || end == start && !(last.hi_open && lo_open),
                 None => true,

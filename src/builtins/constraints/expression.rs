@@ -142,6 +142,8 @@ pub(super) struct Reading {
     vars: Vec<VarId>,
     tasks: Vec<Task>,
     size: usize,
+    /// Whether `"a"` stands for its code, as in `is/2`. Beside a bare `=` it must not, since `[X]-Y` is a common term.
+    pub takes_characters: bool,
     functions: AHashMap<Functor, Function>,
 }
 
@@ -151,7 +153,7 @@ impl Reading {
         self.draft.clear();
         self.leaves.clear();
         self.awaited.clear();
-        self.size = 0;
+        (self.size, self.takes_characters) = (0, false);
         if !self.places.is_empty() {
             self.places = AHashMap::new();
         }
@@ -216,6 +218,11 @@ impl Reading {
             View::Compound(atoms::PLUS, &[x, y]) => (Some(Function::Binary(Binary::Add)), x, y),
             View::Compound(atoms::MINUS, &[x, y]) => (Some(Function::Binary(Binary::Sub)), x, y),
             View::Compound(atoms::STAR, &[x, y]) => (Some(Function::Binary(Binary::Mul)), x, y),
+            View::Compound(atoms::DOT, &[x, rest])
+                if self.takes_characters && machine.heap.deref(rest) == Cell::NIL =>
+            {
+                (Some(Function::Defined(|_, x, _| x)), x, x)
+            }
             View::Compound(_, &[x @ y] | &[x, y]) => (self.function(&mut machine.heap, term), x, y),
             View::Atom(_) | View::Compound(..) => (None, term, term),
             View::Float(value) if value.is_nan() => return Err(Refusal::Raised(not_a_number())),

@@ -66,6 +66,7 @@ impl Bridge {
     /// Reads a whole constraint. It cannot be posted while [`Reading::awaited`](super::expression::Reading) lists parts.
     pub(super) fn read_formula(&mut self, machine: &mut Machine, term: Cell) -> Result<(), Error> {
         self.reading.clear();
+        self.reading.takes_characters = true;
         self.formula(machine, term, 0)
     }
 

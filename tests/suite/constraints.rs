@@ -1,0 +1,84 @@
+//! Real constraints at the top level. Each expected answer follows from the mathematics.
+
+use puggle::Prolog;
+
+#[track_caller]
+fn check(cases: &[(&str, &str)]) {
+    let mut prolog = Prolog::new();
+    for (query, expected) in cases {
+        let answers: Vec<_> = prolog.query(query).unwrap().map(|answer| answer.unwrap().to_string()).collect();
+        assert_eq!(if answers.is_empty() { "false".into() } else { answers.join(" ; ") }, *expected, "?- {query}.");
+    }
+}
+
+#[test]
+fn domains_keep_their_ends_and_gaps() {
+    check(&[
+        ("X in {}", "false"),
+        ("X in {1, 2.5, 1r3}", "X in {1r3, 1, 2.5}"),
+        ("X notin {1, 2}", r"X in (-inf, 1) \/ (1, 2) \/ (2, inf)"),
+        ("[1, X] in [0, 1]", "X in [0, 1]"),
+        ("(X = 1 or X = 2), (X = 2 or X = 3)", "X = 2"),
+        ("X in [0, 9], Y in [4, 5], X + 2 =< Y or Y + 2 =< X", r"X in [0, 3] \/ [6, 9], Y in [4, 5]"),
+        ("X < inf, X > -inf", "true"),
+        ("X =:= inf", "false"),
+        ("once(split([X])), X < 0", "X in (-inf, -1.7976931348623157e308)"),
+    ]);
+}
+
+#[test]
+fn functions_narrow_their_arguments() {
+    check(&[
+        ("X in [0, 10], floor(X) = 3", "X in [3, 4)"),
+        ("X in [0, 10], X mod 3 = 1", "X in {1, 4, 7, 10}"),
+        ("X in [0, 10], sign(X) = 0", "X = 0"),
+        ("X = 4^0.5, Y = 0^0, Z = -7 // 2", "X = 2, Y = 1, Z = -3"),
+        ("X = (-8)^(1/3)", "false"),
+        ("Y in [1, 5], (-2)^Y > 0", "Y in {2, 4}"),
+        (r#"C >= "a", C =< "z""#, "C in [97, 122]"),
+        ("P = [1]-1", "P = [1]-1"),
+    ]);
+}
+
+#[test]
+fn linear_constraints_are_decided_exactly() {
+    check(&[
+        ("X = Y + 1, Y = X + 1", "false"),
+        (r"X >= Y, Y >= X, X =\= Y", "false"),
+        ("X = Y - Y", "X = 0"),
+        ("X in [0.1, 0.3], Y = 3*X, Y >= 0.9", "X = 0.3, Y = 0.9"),
+        ("X in [0.1, 0.3], Y = 3*X, Y > 0.9", "false"),
+        ("foldl([X, S0, S]>>(S = S0 + X), [A, B, C], 0, 6), A = 1, B = 2", "A = 1, B = 2, C = 3"),
+    ]);
+}
+
+#[test]
+fn constraints_work_with_unification_and_coroutines() {
+    check(&[
+        ("X > 0, X = f(_)", "false"),
+        (r"X =\= Y, X = Y", "false"),
+        ("dif(X, 1), X in [1, 2], X =< 1", "false"),
+        ("dif(X, Y), X + Y = 2, X - Y = 0", "false"),
+        ("freeze(X, Y = woken), X >= 2, X =< 2", "X = 2, Y = woken"),
+        ("_X > 0, catch(throw(ball(_X)), ball(Y), true)", "Y in (0, inf)"),
+        ("maplist(<(0), [A, B])", "A in (0, inf), B in (0, inf)"),
+    ]);
+}
+
+#[test]
+fn bad_constraints_name_their_cause() {
+    let mut prolog = Prolog::new();
+    for (query, cause) in [
+        ("X in [nan, 1]", "NaN"),
+        ("X in [0, foo]", "foo/0"),
+        ("X in [Y, 1]", "must be ground"),
+        ("X in [1, 2, 3]", "a domain is"),
+        ("X > f(Y)", "f/1"),
+        ("X > 0 or foo", "expected constraint"),
+        ("unify(T, 1 + T), X > T", "acyclic"),
+        ("precision([X], 70)", "from 0 to 64"),
+    ] {
+        let message = prolog.first(query).unwrap_err().to_string();
+        assert!(message.contains(cause), "?- {query}. gave {message}");
+    }
+}
