@@ -19,6 +19,7 @@ mod names;
 mod options;
 mod statistics;
 mod system;
+mod tables;
 mod terms;
 mod text;
 mod toplevel;
@@ -29,7 +30,7 @@ use crate::engine::{Builtin, Dialect, Hooks, Machine};
 /// The table of each file, under the headings of `docs/predicates.md`.
 const TOPICS: &[(&str, &[&[Builtin]])] = &[
     ("Constraints", constraints::TABLES),
-    ("Control", &[control::BUILTINS]),
+    ("Control", &[control::BUILTINS, tables::BUILTINS]),
     ("Types, unification and arithmetic", &[types::BUILTINS, terms::unification::BUILTINS, integers::BUILTINS]),
     (
         "Terms",

@@ -3,12 +3,14 @@
 use std::time::Instant;
 
 use crate::engine::arith::cpu_seconds;
-use crate::engine::{Builtin, Error, Machine, Outcome};
+use crate::engine::{Builtin, Collections, Error, Machine, Outcome};
 use crate::term::Cell;
 
 #[rustfmt::skip]
 pub const BUILTINS: &[Builtin] = &[
-    Builtin::det("statistics", "+Key, -Value", "Key is `cputime` in seconds; `runtime` or `walltime` as `[Total, SinceLast]` in milliseconds; `inferences`, `memory`, `atoms`, `revisions`, `splits` or `backtracks`.", statistics),
+    Builtin::det("statistics", "+Key, -Value", "Key is `cputime` in seconds; `runtime` or `walltime` as `[Total, SinceLast]` in milliseconds; `inferences`, `memory`, `atoms`, `garbage_collection`, `revisions`, `splits` or `backtracks`.", statistics),
+    Builtin::det("garbage_collect", "", "Collects terms, constraints, atoms and code at the next call.", |m, _| { m.request_collection(); Ok(true) }),
+    Builtin::det("garbage_collect_atoms", "", "The same as garbage_collect/0.", |m, _| { m.request_collection(); Ok(true) }),
 ];
 
 /// When the machine was made, and the latest reading of each clock that tells the time since.
@@ -43,6 +45,10 @@ fn statistics(machine: &mut Machine, args: &[Cell]) -> Outcome {
         }
         "stack" => Cell::count(used),
         "globalused" => Cell::count(size_of_val(&*machine.heap.cells)),
+        "garbage_collection" => {
+            let Collections { count, bytes_freed, time } = machine.collections();
+            machine.heap.list([count, bytes_freed, time.as_millis() as usize].map(Cell::count))
+        }
         "atoms" => Cell::count(machine.heap.atoms.count()),
         key => {
             let count = machine.solver_statistic(key).ok_or_else(|| Error::domain("statistics_key", args[0]))?;

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::attributes::interrupted;
-use super::code::{Pc, Slot, routines};
+use super::code::{Pc, routines};
 use super::error::Kind;
 use super::{Error, Machine, Module, Origin};
 use crate::syntax::{Operators, WriteOptions, write_term};
@@ -29,7 +29,8 @@ impl Machine {
         let goal = match (functor.name(), args) {
             (atoms::CONSTRAIN, &[goal]) => goal,
             (atoms::EQUATE, [left, right, _]) => self.heap.compound(atoms::EQUALS, &[*left, *right]),
-            (atoms::BAG_OPEN, _) => return error.raised_by(Functor::new(atoms::FINDALL, 3)),
+            (atoms::BAG_OPEN | atoms::BAG_ADD, _) => return error.raised_by(Functor::new(atoms::FINDALL, 3)),
+            (name, _) if self.heap.name(name).starts_with('$') => return error,
             (name, args) => self.heap.compound(name, args),
         };
         functor = self.heap.functor(goal).unwrap_or(functor);
@@ -109,7 +110,7 @@ impl Machine {
         while frame > super::stacks::REGISTERS && places.len() < FRAMES_SEARCHED {
             let waits = pc == routines::resume();
             places.push(if waits {
-                Pc::from_cell(self.stack[frame.wrapping_add_signed(Slot::frame(interrupted::PC).0.into())])
+                Pc::from_cell(self.slot_of(frame, interrupted::PC))
             } else {
                 pc
             });

@@ -10,6 +10,7 @@ use super::globals::Globals;
 use super::query::Suspended;
 use super::stacks::{Choice, REGISTERS, Watcher};
 use super::stored::Bag;
+use super::tabling::Tables;
 use super::{Context, Dialect, Error, Extensions, Flags, Module, Solver};
 use crate::support::interrupt::Interrupt;
 use crate::term::{Cell, Functor, Heap};
@@ -87,6 +88,7 @@ pub struct Machine {
     pub(super) code: CodeSpace,
     pub(super) globals: Globals,
     pub(super) bags: Vec<Bag>,
+    pub(super) tables: Tables,
     /// What each open query interrupted.
     pub(super) suspended: Vec<Suspended>,
     pub(super) fault: Option<Fault>,
@@ -133,6 +135,7 @@ impl Machine {
             code: CodeSpace::default(),
             globals: Globals::default(),
             bags: Vec::new(),
+            tables: Tables::default(),
             suspended: Vec::new(),
             fault: None,
             tracing: false,

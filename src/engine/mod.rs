@@ -25,9 +25,11 @@ mod run;
 mod solver;
 mod stacks;
 mod stored;
+mod tabling;
 mod unify;
 
 pub use builtin::{Audience, Builtin, Native, Next, Outcome, Routine, Solutions, Start};
+pub use collect::Collections;
 pub use context::{Context, Dialect, Module};
 pub use database::{Clause, Cursor, Declaration, End, MetaArgument, PredicateId, Source};
 pub use error::{Error, Origin};
@@ -38,3 +40,4 @@ pub use query::{Checkpoint, Query, QueryKind};
 pub use solver::{Snapshot, Solver, SolverMark, SolverVar};
 pub use stacks::MAX_PREDICATE_ARITY;
 pub use stored::Stored;
+pub use tabling::TableId;

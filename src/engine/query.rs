@@ -28,6 +28,8 @@ pub struct Query {
     checkpoint: Checkpoint,
     /// The goal, until it is started.
     start: Option<(Cell, Context, QueryKind)>,
+    /// A trace that a top-level query starts ends with it.
+    ends_trace: bool,
 }
 
 /// A state of the heap, its bindings and the constraints.
@@ -44,6 +46,7 @@ pub(super) struct Suspended {
     pub floor: usize,
     pub site: Pc,
     barrier: usize,
+    next_collection: usize,
     context: Context,
     pending: Vec<Wake>,
 }
@@ -63,10 +66,11 @@ impl Machine {
             level,
             floor,
             site: self.site,
-            barrier: self.barrier,
+            barrier: self.barrier, next_collection: self.schedule.heap,
             context: self.context,
             pending,
         });
+        self.plan_collection(0);
         Checkpoint { level }
     }
 
@@ -84,13 +88,14 @@ impl Machine {
         self.stack.copy_within(choice.top - choice.saved..choice.top, 0);
         (self.frame, self.continuation) = (choice.frame, choice.continuation);
         (self.site, self.barrier, self.context) = (outer.site, outer.barrier, outer.context);
+        self.schedule.heap = outer.next_collection;
         self.pop_choice();
         outer.pending.into_iter().for_each(|wake| self.queue(wake));
     }
 
     /// Prepares to run a goal.
     pub fn open_query(&mut self, goal: Cell, context: Context, kind: QueryKind) -> Query {
-        Query { checkpoint: self.checkpoint(), start: Some((goal, context, kind)) }
+        Query { checkpoint: self.checkpoint(), start: Some((goal, context, kind)), ends_trace: kind == QueryKind::TopLevel && !self.tracing }
     }
 
     /// Finds the query's next answer. After a failure or an error, its bindings are undone.
@@ -137,6 +142,9 @@ impl Machine {
     /// Ends a query and undoes its bindings.
     pub fn close_query(&mut self, query: Query) {
         self.rewind(query.checkpoint);
+        if query.ends_trace {
+            self.set_tracing(false);
+        }
     }
 
     /// Ends a query and keeps the bindings of its last answer.

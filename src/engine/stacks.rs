@@ -167,6 +167,11 @@ impl Machine {
         self.frame = end;
     }
 
+    /// A slot of any frame.
+    pub(super) fn slot_of(&self, frame: usize, slot: usize) -> Cell {
+        self.stack[Slot::frame(slot).index_in(frame)]
+    }
+
     /// The frame and the continuation that a frame returns to.
     #[inline(always)]
     pub(super) fn caller_of(&self, frame: usize) -> (usize, Pc) {
@@ -292,10 +297,7 @@ impl Machine {
 
     /// Takes away the other branch of a soft if-then-else.
     pub(super) fn soft_cut(&mut self, level: usize) {
-        // In a tabled continuation the choice point is gone, and another may have its place.
-        if !self.choices.get(level).is_some_and(|choice| matches!(choice.alternative.instruction(), Instr::Else { .. }))
-        {
-        } else if level + 1 == self.choices.len() {
+        if level + 1 == self.choices.len() {
             self.pop_choice();
         } else {
             self.choices[level].alternative = routines::removed();
@@ -332,6 +334,7 @@ impl Machine {
         self.truncate_choices(index + 1);
         self.backtrack();
         self.bags.truncate(self.bags.partition_point(|bag| bag.level <= index));
+        self.tables.abandon(index);
     }
 
     #[inline(always)]

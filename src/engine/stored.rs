@@ -32,6 +32,8 @@ impl Stored {
 pub(super) struct Bag {
     /// The number of choice points when it was opened.
     pub level: usize,
+    /// The memory that the bags before it take.
+    outer_bytes: usize,
     /// The list of solutions. Its first cell is the list, and the cell at `tail` ends it.
     image: Vec<Cell>,
     tail: usize,
@@ -40,8 +42,8 @@ pub(super) struct Bag {
 }
 
 impl Bag {
-    pub fn bytes(&self) -> usize {
-        size_of_val(&*self.image) + self.attributed.len() * 256
+    fn bytes(&self) -> usize {
+        self.outer_bytes + size_of::<Self>() + size_of_val(&*self.image) + self.attributed.len() * 256
     }
 
     pub fn each_atom(&self, visit: &mut dyn FnMut(Atom)) {
@@ -108,12 +110,17 @@ impl Machine {
         (self.heap.cells[start], attributed)
     }
 
+    /// The memory that all bags take.
+    pub(super) fn bag_bytes(&self) -> usize {
+        self.bags.last().map_or(0, Bag::bytes)
+    }
+
     /// Starts to gather solutions.
     pub fn open_bag(&mut self) {
         let mut image = std::mem::take(&mut self.scratch);
         image.clear();
         image.push(Cell::NIL);
-        self.bags.push(Bag { level: self.choices.len(), image, tail: 0, attributed: Vec::new() });
+        self.bags.push(Bag { level: self.choices.len(), outer_bytes: self.bag_bytes(), image, tail: 0, attributed: Vec::new() });
     }
 
     /// Adds a copy of the term to the newest bag.

@@ -54,6 +54,8 @@ pub static FILES: &[LibraryFile] = embed![
     "messages",
     "main",
     "statistics",
+    "tabling",
+    "tracer",
     "strategies",
 ];
 
@@ -62,7 +64,7 @@ pub static PEERS: &[LibraryFile] = embed!["clpr",];
 
 /// Libraries of other systems whose common predicates are always there.
 const BUILT_IN: &str = "apply_macros backcomp between charsio codesio dcgs debug dif files filesex format freeze gensym \
-                        iso_ext occurs sort strings system tabling time varnumbers when";
+                        iso_ext occurs sort strings system time varnumbers when";
 
 /// One `%!` line.
 #[derive(Clone, Copy)]

@@ -27,6 +27,11 @@ impl Slot {
         if self.0 >= 0 { Some(self.0 as usize) } else { None }
     }
 
+    /// Where a slot of this frame is in the stack.
+    pub const fn index_in(self, frame: usize) -> usize {
+        frame.wrapping_add_signed(self.0 as isize)
+    }
+
     /// The inverse of [`Self::frame`].
     pub const fn frame_index(self) -> usize {
         !self.0 as usize - Self::FRAME_HEADER

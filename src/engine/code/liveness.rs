@@ -26,6 +26,8 @@ pub struct Liveness {
     pub registers: Bits,
     pub slots: Bits,
     pub frame: Frame,
+    /// Whether some path goes back to the caller.
+    pub returns: bool,
 }
 
 impl Liveness {
@@ -47,6 +49,7 @@ impl Liveness {
                     live.registers |= other.registers;
                     live.slots |= other.slots;
                     live.frame = live.frame.max(other.frame);
+                    live.returns |= other.returns;
                 }
                 solved.insert(pc, live);
                 pending.pop();
@@ -81,6 +84,7 @@ impl Liveness {
     /// Turns what is live after the instruction into what is live before it.
     fn step_back(&mut self, instruction: &Instr) {
         use Instr::*;
+        self.returns |= matches!(instruction, Execute { .. } | LastCall { .. } | Proceed | Return);
         match *instruction {
             Move { to, from } | Evaluate { to, from } => self.flow(&[to], &[from]),
             Move2 { to, from } => (0..2).rev().for_each(|index| self.flow(&[to[index]], &[from[index]])),

@@ -11,6 +11,7 @@ mod instruction;
 mod liveness;
 pub mod routines;
 
+use std::any::Any;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
@@ -19,7 +20,6 @@ pub use bits::Bits;
 pub use instruction::{Accept, Instr, IntOp, Jump, Pc, Ptr, Slot, TagSet};
 pub use liveness::{Frame, Liveness};
 
-use super::database::Switch;
 use super::{PredicateId, Source};
 use crate::term::{Atom, Record};
 
@@ -28,9 +28,10 @@ use crate::term::{Atom, Record};
 pub struct Code {
     pub instructions: Box<[Instr]>,
     pub images: Vec<Rc<Record>>,
-    pub switch: Option<Rc<Switch>>,
-    /// The blocks that this one jumps to.
-    pub callees: Vec<Rc<Code>>,
+    /// The switch that the instructions point to, or the blocks that they jump to.
+    pub owned: Vec<Rc<dyn Any>>,
+    /// The size of its frame.
+    pub slots: usize,
     /// Whether this is a clause that only unifies and tests before its first cut, and keeps its arguments till then.
     pub guarded: bool,
     /// The clause that this is the code of.
@@ -47,7 +48,8 @@ impl Code {
     }
 
     fn bytes(&self) -> usize {
-        size_of::<Self>()
+        2 * size_of::<Self>()
+            + size_of_val(&*self.owned)
             + size_of_val(&*self.instructions)
             + self.images.iter().map(|image| image.bytes()).sum::<usize>()
     }

@@ -94,7 +94,7 @@ impl Generator<'_> {
         let code = Code {
             instructions: instructions.into(),
             images: self.images,
-            guarded: self.tree.guarded,
+            guarded: self.tree.guarded, slots: self.slots,
             ..Code::default()
         };
         Some((code, self.registers))

@@ -296,7 +296,7 @@ fn switch_code(predicate: PredicateId, candidates: Vec<Rc<Clause>>, asked: Vec<Q
     let instructions: Box<[Instr]> = Box::new([ask, Instr::Branch { table }]);
     let targets = switch.quick.iter().chain(&switch.table).map(|case| &case.1).chain([&switch.undecided]);
     targets.for_each(|target| target.set(Pc::to(&instructions).next()));
-    Code { instructions, switch: Some(switch), ..Code::default() }
+    Code { instructions, owned: vec![switch], ..Code::default() }
 }
 
 /// Tries two or more clauses in order.
@@ -315,5 +315,5 @@ fn chain_code(arity: u16, callees: Vec<Rc<Code>>) -> Code {
             }
         }
     }
-    Code { instructions: instructions.into(), callees, ..Code::default() }
+    Code { instructions: instructions.into(), owned: callees.into_iter().map(|code| code as _).collect(), ..Code::default() }
 }

@@ -91,6 +91,7 @@ impl Machine {
         let functor = self.expect_callable(parts.head)?;
         parts.body = self.convert_body(parts.body)?;
         let predicate = self.writable(parts.module, functor, true)?;
+        self.tables.clear();
         self.store_clause(predicate, parts, Source { line: source.line.max(1), ..source }, End::Last)?;
         Ok(predicate)
     }
