@@ -109,11 +109,7 @@ impl Machine {
         let (mut frame, mut pc) = (self.frame, self.continuation);
         while frame > super::stacks::REGISTERS && places.len() < FRAMES_SEARCHED {
             let waits = pc == routines::resume();
-            places.push(if waits {
-                Pc::from_cell(self.slot_of(frame, interrupted::PC))
-            } else {
-                pc
-            });
+            places.push(if waits { Pc::from_cell(self.slot_of(frame, interrupted::PC)) } else { pc });
             (frame, pc) = self.caller_of(frame);
         }
         places.push(pc);

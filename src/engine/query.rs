@@ -66,7 +66,8 @@ impl Machine {
             level,
             floor,
             site: self.site,
-            barrier: self.barrier, next_collection: self.schedule.heap,
+            barrier: self.barrier,
+            next_collection: self.schedule.heap,
             context: self.context,
             pending,
         });
@@ -95,7 +96,11 @@ impl Machine {
 
     /// Prepares to run a goal.
     pub fn open_query(&mut self, goal: Cell, context: Context, kind: QueryKind) -> Query {
-        Query { checkpoint: self.checkpoint(), start: Some((goal, context, kind)), ends_trace: kind == QueryKind::TopLevel && !self.tracing }
+        Query {
+            checkpoint: self.checkpoint(),
+            start: Some((goal, context, kind)),
+            ends_trace: kind == QueryKind::TopLevel && !self.tracing,
+        }
     }
 
     /// Finds the query's next answer. After a failure or an error, its bindings are undone.

@@ -120,7 +120,13 @@ impl Machine {
         let mut image = std::mem::take(&mut self.scratch);
         image.clear();
         image.push(Cell::NIL);
-        self.bags.push(Bag { level: self.choices.len(), outer_bytes: self.bag_bytes(), image, tail: 0, attributed: Vec::new() });
+        self.bags.push(Bag {
+            level: self.choices.len(),
+            outer_bytes: self.bag_bytes(),
+            image,
+            tail: 0,
+            attributed: Vec::new(),
+        });
     }
 
     /// Adds a copy of the term to the newest bag.

@@ -143,6 +143,8 @@ impl Run<'_> {
             None => *self.by_name.get_or_insert_default().entry(name).or_insert(count),
         };
         if index == count {
+            // The name is shown after the query has run, and no term holds it till then.
+            self.heap.atoms.pin(name);
             self.variables.push(Variable { name, cell: self.heap.var(), occurrences: 0, offset });
         }
         self.variables[index].occurrences += 1;

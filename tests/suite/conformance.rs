@@ -48,3 +48,13 @@ fn terms_and_flags() {
 fn coroutines() {
     check("coroutines");
 }
+
+#[test]
+fn control() {
+    check("control");
+}
+
+#[test]
+fn database() {
+    check("database");
+}

@@ -1,10 +1,12 @@
 //! The integration tests, one module a topic.
 
 mod command_line;
+mod compiler;
 mod conformance;
 mod constraints;
 mod documentation;
 mod embedding;
+mod engine;
 mod examples;
 mod fuzzing;
 mod imports;

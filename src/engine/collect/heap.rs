@@ -12,7 +12,8 @@ impl Machine {
         let Some((base, floor)) = self.suspended.last().map(|query| (query.level, query.floor)) else { return };
         let first_old_value = self.prune_trail(base);
         let (stack, older) = (self.stack_roots(base, running), self.older_roots(base, floor));
-        let mut solver_marks: Vec<SolverMark> = self.trail.iter().filter(|entry| !entry.is_pointer()).map(|entry| SolverMark(entry.as_count())).collect();
+        let mut solver_marks: Vec<SolverMark> =
+            self.trail.iter().filter(|entry| !entry.is_pointer()).map(|entry| SolverMark(entry.as_count())).collect();
 
         let (heap, mut marks) = (&self.heap.cells[..], Marks::new(floor, self.heap.cells.len()));
         stack.for_each(|index| marks.trace(heap, self.stack[index]));
@@ -59,8 +60,12 @@ impl Machine {
         remembered.retain(|&address| address < floor);
         remembered.sort_unstable();
         remembered.dedup();
-        let changed = self.trail[self.choices[base].trail..].iter().filter(|entry| entry.is_pointer()).map(|entry| entry.address());
-        let mut older: Vec<usize> = changed.filter(|&address| address < floor).chain(remembered.iter().copied()).collect();
+        let changed = self.trail[self.choices[base].trail..]
+            .iter()
+            .filter(|entry| entry.is_pointer())
+            .map(|entry| entry.address());
+        let mut older: Vec<usize> =
+            changed.filter(|&address| address < floor).chain(remembered.iter().copied()).collect();
         older.sort_unstable();
         older.dedup();
         older

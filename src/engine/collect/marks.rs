@@ -85,7 +85,9 @@ impl Marks {
                 Tag::Var => self.reach(heap, address),
                 // From the right, so that the tail of a list is taken last and nothing piles up.
                 Tag::Compound if self.mark(address) => {
-                    (address + 1..address + 1 + heap[address].as_functor().arity()).rev().for_each(|at| self.reach(heap, at));
+                    (address + 1..address + 1 + heap[address].as_functor().arity())
+                        .rev()
+                        .for_each(|at| self.reach(heap, at));
                 }
                 Tag::AttributedVar if self.mark(address + SOLVER_VAR) || !self.keeps(address) => {
                     (address..address + SOLVER_VAR).for_each(|at| self.reach(heap, at));

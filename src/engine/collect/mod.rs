@@ -29,6 +29,8 @@ pub(super) struct Schedule {
     pub heap: usize,
     /// The bytes of atoms and code at which those are collected.
     program: usize,
+    /// While this passes the memory limit it stands in for it, so that a program with a full database can recover.
+    grace: usize,
     /// The exceptions on their way.
     pub balls: Vec<Rc<Stored>>,
     collections: Collections,
@@ -44,7 +46,13 @@ pub struct Collections {
 
 impl Default for Schedule {
     fn default() -> Self {
-        Self { heap: MIN_HEAP_GROWTH, program: MIN_PROGRAM_GROWTH, balls: Vec::new(), collections: Collections::default() }
+        Self {
+            heap: MIN_HEAP_GROWTH,
+            program: MIN_PROGRAM_GROWTH,
+            grace: 0,
+            balls: Vec::new(),
+            collections: Collections::default(),
+        }
     }
 }
 
@@ -110,7 +118,10 @@ impl Machine {
         trim(&mut self.trail);
         trim(&mut self.choices);
         trim(&mut self.watchers);
-        self.schedule.heap = self.schedule.heap.min(3 * (self.transient_cells() + self.stack_cells()) + MIN_HEAP_GROWTH);
+        self.schedule.grace =
+            self.memory_used().min(self.flags.memory_limit).saturating_add(self.flags.memory_limit / 4);
+        self.schedule.heap =
+            self.schedule.heap.min(3 * (self.transient_cells() + self.stack_cells()) + MIN_HEAP_GROWTH);
     }
 
     /// After a step that may have taken much time or memory, makes sure that the next call looks.
@@ -160,8 +171,10 @@ impl Machine {
     #[cold]
     fn refuel(&mut self, running: Option<Pc>) -> Result<(), Error> {
         self.interrupt.check()?;
-        let limit = self.flags.memory_limit;
-        let is_urgent = self.flags.gc_stress || self.memory_used() > limit;
+        let used = self.memory_used();
+        self.schedule.grace = self.schedule.grace.min(used + self.flags.memory_limit / 4);
+        let limit = self.flags.memory_limit.max(self.schedule.grace);
+        let is_urgent = self.flags.gc_stress || used > limit;
         if is_urgent || self.transient_cells() > self.schedule.heap {
             let (start, before) = (Instant::now(), self.transient_cells());
             self.collect_heap(running);

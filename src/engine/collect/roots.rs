@@ -17,7 +17,8 @@ impl Machine {
     /// The live indexes of the stack, for the choice points after `base` and the instruction that is running.
     pub(super) fn stack_roots(&mut self, base: usize, running: Option<Pc>) -> BitSet {
         let size = self.stack_top();
-        let mut walk = Walk { live: BitSet::new(size), visited: BitSet::new(size), last: (Pc::NONE, Liveness::default()) };
+        let mut walk =
+            Walk { live: BitSet::new(size), visited: BitSet::new(size), last: (Pc::NONE, Liveness::default()) };
         if let Some(pc) = running {
             let live = self.code.liveness(pc);
             for register in live.registers.iter() {
@@ -28,7 +29,9 @@ impl Machine {
         for index in base + 1..self.choices.len() {
             let choice = self.choices[index];
             let registers = self.live_at(&mut walk, choice.alternative).registers;
-            for register in (0..choice.saved).filter(|&register| register >= Bits::CAPACITY || registers.contains(register)) {
+            for register in
+                (0..choice.saved).filter(|&register| register >= Bits::CAPACITY || registers.contains(register))
+            {
                 walk.live.insert(choice.top - choice.saved + register);
             }
             self.walk_frames(&mut walk, choice.alternative, choice.frame, choice.continuation);

@@ -94,7 +94,8 @@ impl Generator<'_> {
         let code = Code {
             instructions: instructions.into(),
             images: self.images,
-            guarded: self.tree.guarded, slots: self.slots,
+            guarded: self.tree.guarded,
+            slots: self.slots,
             ..Code::default()
         };
         Some((code, self.registers))

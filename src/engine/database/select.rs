@@ -315,5 +315,9 @@ fn chain_code(arity: u16, callees: Vec<Rc<Code>>) -> Code {
             }
         }
     }
-    Code { instructions: instructions.into(), owned: callees.into_iter().map(|code| code as _).collect(), ..Code::default() }
+    Code {
+        instructions: instructions.into(),
+        owned: callees.into_iter().map(|code| code as _).collect(),
+        ..Code::default()
+    }
 }

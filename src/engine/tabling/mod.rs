@@ -163,11 +163,15 @@ impl Machine {
     /// A record that all variants of the term share, and whether it left out attributes or constraints.
     fn variant(&mut self, term: Cell) -> Result<(Record, bool), Error> {
         if !self.heap.is_tree_within(term, self.heap.cells.len().max(1 << 20)) {
-            return Err(Error::representation("acyclic_term").because("a table cannot hold a cyclic or heavily shared term"));
+            return Err(
+                Error::representation("acyclic_term").because("a table cannot hold a cyclic or heavily shared term")
+            );
         }
         let mut attributed = Vec::new();
         self.scratch.clear();
-        self.heap.copy_out(term, &mut self.scratch, Sharing::Expand, |var, _| attributed.extend((var.tag() == Tag::AttributedVar).then_some(var)));
+        self.heap.copy_out(term, &mut self.scratch, Sharing::Expand, |var, _| {
+            attributed.extend((var.tag() == Tag::AttributedVar).then_some(var))
+        });
         Ok((Record::from(&self.scratch[..]), attributed.into_iter().any(|var| self.is_attributed(var))))
     }
 
@@ -182,7 +186,12 @@ impl Machine {
         let (id, position, copy) = (TableId(tables.all.len()), tables.stack.len(), self.heap.instantiate(&call));
         tables.by_call.insert(call.clone(), id);
         tables.all.push(Table::Open(position));
-        tables.generators.push(Generator { position, oldest: position, level: self.choices.len(), bags: self.bags.len() });
+        tables.generators.push(Generator {
+            position,
+            oldest: position,
+            level: self.choices.len(),
+            bags: self.bags.len(),
+        });
         let (bytes, (answers, known, consumers)) = (call.bytes() + OVERHEAD, Default::default());
         tables.stack.push(OpenTable { id, call, answers, known, consumers, turn: 0, unfed: 0, bytes: 0 });
         tables.grow(position, 0, bytes);
@@ -229,7 +238,9 @@ impl Machine {
     pub fn consume_table(&mut self, answer: Cell, id: TableId) -> Result<Start, Error> {
         let position = match self.tables.all.get(id.0) {
             Some(&Table::Open(position)) => position,
-            Some(Table::Complete(answers)) if answers.len() > 1 => return Ok(Start::Solutions(Box::new(Reading(answers.clone(), 0)))),
+            Some(Table::Complete(answers)) if answers.len() > 1 => {
+                return Ok(Start::Solutions(Box::new(Reading(answers.clone(), 0))));
+            }
             Some(Table::Complete(answers)) if answers.len() == 1 => {
                 let only = self.heap.instantiate(&answers[0]);
                 return Ok(Start::Decided(self.unify(answer, only)));
@@ -243,7 +254,11 @@ impl Machine {
             let reason = "it depends on itself through a negation, findall/3 or a built-in that runs a goal";
             return Err(Error::permission("wait_for", "incomplete_table", goal).because(reason));
         };
-        self.tables.generators.last_mut().into_iter().for_each(|generator| generator.oldest = generator.oldest.min(position));
+        self.tables
+            .generators
+            .last_mut()
+            .into_iter()
+            .for_each(|generator| generator.oldest = generator.oldest.min(position));
         let table = &mut self.tables.stack[position];
         let (unfed, bytes) = (table.answers.len(), consumer.bytes());
         table.consumers.push((Rc::new(consumer), 0));
