@@ -5,7 +5,7 @@ use std::rc::Rc;
 use ahash::AHashMap;
 
 use super::tape::Leaf;
-use super::{Exactly, Formula, Graph, Relation, Shape};
+use super::{Circuit, Exactly, Formula, Graph, Literal, Relation, Shape, Step, Tape};
 use crate::domain::Rational;
 use crate::interval::{Binary, Unary};
 
@@ -137,6 +137,43 @@ impl Draft {
     /// Negates the last formula.
     pub fn not(&mut self) {
         self.tokens.push(Token::Not);
+    }
+
+    /// Pushes a compiled formula, with the unknown `unknowns[slot]` in each slot.
+    pub fn circuit(&mut self, circuit: &Circuit, unknowns: &[usize]) {
+        let mut each = |parts: &[Circuit]| parts.iter().map(|part| self.circuit(part, unknowns)).count();
+        match circuit {
+            Circuit::All(parts) => {
+                let count = each(parts);
+                self.and(count);
+            }
+            Circuit::Any(disjunction) => {
+                let count = each(&disjunction.branches);
+                self.or(count);
+            }
+            Circuit::Compare(tape) => {
+                tape.sides.into_iter().for_each(|side| self.register(tape, side, unknowns));
+                self.compare(tape.relation);
+            }
+        }
+    }
+
+    fn register(&mut self, tape: &Tape, top: usize, unknowns: &[usize]) {
+        let mut pending = vec![(top, false)];
+        while let Some((register, has_operands)) = pending.pop() {
+            match (register.checked_sub(tape.first_step()).map(|step| tape.steps[step]), has_operands) {
+                (Some(Step::Unary(function, _)), true) => self.unary(function),
+                (Some(Step::Binary(function, ..)), true) => self.binary(function),
+                (Some(Step::Unary(_, x)), false) => pending.extend([(register, true), (x as usize, false)]),
+                (Some(Step::Binary(_, x, y)), false) => pending.extend([(register, true), (y as usize, false), (x as usize, false)]),
+                (None, _) => match register.checked_sub(tape.inputs.len()).map(|place| &tape.literals[place]) {
+                    None => self.operand(Operand::Unknown(unknowns[tape.inputs[register]])),
+                    Some(Literal::Pi) => self.pi(),
+                    Some(Literal::E) => self.e(),
+                    Some(Literal::Rational(value)) => self.operand(Operand::Value(value.clone())),
+                },
+            }
+        }
     }
 
     /// The whole formula, if it compares two bare operands.

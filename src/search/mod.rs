@@ -1,6 +1,6 @@
 //! Searching for solutions: cutting domains, and proving what the pieces hold.
 //!
-//! `split` works on the store. The rest works on a [`Model`](crate::expr::Model), apart from any store:
+//! `split` and `label` work on the store. The rest works on a [`Model`](crate::expr::Model), apart from any store:
 //!
 //! - `problem` holds a model and its branches, and `system` compiles a branch;
 //! - `contract` narrows a box, and `cut` divides it;
@@ -13,6 +13,7 @@ mod answer;
 mod contract;
 mod cut;
 mod judge;
+pub mod label;
 mod numeric;
 mod optimise;
 mod problem;

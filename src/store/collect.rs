@@ -43,11 +43,12 @@ impl Store {
                 continue;
             }
             visit(var);
-            pending.extend(self.variables[var].traits.link.parent);
+            let variable = &self.variables[var];
+            pending.extend([variable.traits.link.parent, variable.condition.guard, variable.condition.origin].into_iter().flatten());
             for id in self.variables[var].constraints() {
                 let is_needed = self.constraints[id].state.is_live || collection.revivable[id.index()];
                 if is_needed && !std::mem::replace(&mut collection.constraints[id.index()], true) {
-                    pending.extend(self.args(id));
+                    pending.extend(self.args(id).iter().chain(&self.constraints[id].guard));
                 }
             }
         }
@@ -63,6 +64,7 @@ impl Store {
             variable.on_fix.retain(|id| constraints[id.index()]);
         }
         self.pending.clear();
+        self.directory.retain(collection);
         let mut systems = Vec::new();
         for system in self.systems.iter_mut() {
             system.columns.iter_mut().for_each(|column| *column = column.filter(|&var| collection.has(var)));

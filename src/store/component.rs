@@ -2,10 +2,11 @@
 
 use ahash::{AHashMap, AHashSet};
 
+use super::activity::Condition;
 use super::link::is_close_call;
 use super::variable::{Exact, Traits, Variable};
-use super::{ConstraintId, Extent, Kind, Store, VarId};
-use crate::domain::{Domain, End, ExactRange, ExactSet};
+use super::{ConstraintId, Extent, Kind, Presence, Store, VarId};
+use crate::domain::{Domain, End, ExactRange, ExactSet, Rational};
 use crate::expr::{self, Formula, Graph, Model, NodeId, Relation};
 use crate::interval::Interval;
 
@@ -34,6 +35,8 @@ struct SavedVariable {
     extent: Extent,
     exact: Exact,
     traits: Traits,
+    /// Its variables are places in the snapshot.
+    condition: Condition,
     is_fixed: bool,
     is_constant: bool,
 }
@@ -41,7 +44,8 @@ struct SavedVariable {
 /// A copy of a component, which outlives backtracking.
 pub struct Snapshot {
     variables: Vec<SavedVariable>,
-    constraints: Vec<(Kind, Vec<usize>)>,
+    /// Each with the places of its variables and of its guard.
+    constraints: Vec<(Kind, Vec<usize>, Option<usize>)>,
 }
 
 impl Store {
@@ -53,12 +57,16 @@ impl Store {
         let mut next = 0;
         while let Some(&var) = found.variables.get(next) {
             next += 1;
-            if self.is_fixed(var) {
+            let Condition { guard, origin, .. } = self.variables[var].condition;
+            let guard = guard.filter(|_| self.presence(var) != Presence::Present);
+            found.variables.extend(guard.into_iter().chain(origin).filter(|&tie| seen_variables.insert(tie)));
+            if self.is_fixed(var) && self.presence(var) != Presence::Open {
                 continue;
             }
             for id in self.constraints_on(var).filter(|&id| seen_constraints.insert(id)) {
                 found.constraints.push(id);
-                found.variables.extend(self.args(id).iter().filter(|&&arg| seen_variables.insert(arg)));
+                let vars = self.args(id).iter().chain(&self.constraints[id].guard);
+                found.variables.extend(vars.filter(|&&arg| seen_variables.insert(arg)));
             }
         }
         found.constraints.sort_unstable_by_key(|&id| self.constraints[id].serial);
@@ -70,17 +78,22 @@ impl Store {
         let Component { variables, constraints } = self.component(roots);
         let places: AHashMap<VarId, usize> = variables.iter().copied().zip(0..).collect();
         let save = |var: VarId| {
-            let Variable { extent, exact, traits, is_fixed, is_constant, .. } = &self.variables[var];
+            let Variable { extent, exact, traits, condition, is_fixed, is_constant, .. } = &self.variables[var];
+            let condition = condition.renamed(|var| places.get(&var).map(|&place| VarId(place as u32)));
             let (extent, exact) = (extent.clone(), exact.clone());
             SavedVariable {
                 extent,
                 exact,
                 traits: Traits { link: Default::default(), ..*traits },
+                condition,
                 is_fixed: *is_fixed,
                 is_constant: *is_constant,
             }
         };
-        let copy = |id| (self.kind(id).clone(), self.args(id).iter().map(|var| places[var]).collect());
+        let copy = |id| {
+            let guard = self.constraints[id].guard.map(|guard| places[&guard]);
+            (self.kind(id).clone(), self.args(id).iter().map(|var| places[var]).collect(), guard)
+        };
         Snapshot {
             variables: variables.into_iter().map(save).collect(),
             constraints: constraints.into_iter().map(copy).collect(),
@@ -91,7 +104,7 @@ impl Store {
     /// far propagated as its original was, so nothing is left queued.
     pub fn restore(&mut self, snapshot: &Snapshot) -> Vec<VarId> {
         let mut copies = Vec::with_capacity(snapshot.variables.len());
-        for SavedVariable { extent, exact, traits, is_fixed, is_constant } in &snapshot.variables {
+        for SavedVariable { extent, exact, traits, is_fixed, is_constant, .. } in &snapshot.variables {
             let (extent, exact, traits, is_fixed, is_constant) =
                 (extent.clone(), exact.clone(), *traits, *is_fixed, *is_constant);
             copies.push(self.insert_variable(Variable {
@@ -103,9 +116,12 @@ impl Store {
                 ..Variable::default()
             }));
         }
-        for (kind, places) in &snapshot.constraints {
+        for (saved, &copy) in snapshot.variables.iter().zip(&copies) {
+            self.variables[copy].condition = saved.condition.renamed(|place| Some(copies[place.index()]));
+        }
+        for (kind, places, guard) in &snapshot.constraints {
             let args: Vec<VarId> = places.iter().map(|&place| copies[place]).collect();
-            let id = self.attach(kind.clone(), &args);
+            let id = self.attach_under(guard.map(|place| copies[place]), kind.clone(), &args);
             let unknowns = args.iter().filter(|&&var| !self.is_fixed(var)).count() as u32;
             if let (Kind::Formula(shape), 2..) = (kind, unknowns)
                 && let Some(tape) = shape.as_tape()
@@ -123,7 +139,8 @@ impl Store {
         let leaders = self.leaders(&all, &constraints);
         let (mut model, mut variables, mut nodes) = (Model::default(), Vec::new(), AHashMap::<VarId, NodeId>::new());
         let mut stated = Vec::new();
-        for (&var, &leader) in all.iter().zip(&leaders) {
+        let is_supposed = |var: VarId| self.origin(var) != var && self.presence(var) != Presence::Present;
+        for (&var, &leader) in all.iter().zip(&leaders).filter(|&(&var, _)| !is_supposed(var)) {
             if let Some(value) = self.value(var) {
                 nodes.insert(var, model.graph.rational(value));
                 continue;
@@ -146,6 +163,13 @@ impl Store {
             }
             nodes.insert(var, node);
         }
+        for &var in all.iter().filter(|&&var| is_supposed(var)) {
+            nodes.insert(var, nodes[&self.origin(var)]);
+        }
+        for &var in all.iter().filter(|&&var| self.presence(var) == Presence::Open) {
+            let formula = self.existence_formula(&mut model.graph, var, &nodes);
+            model.require(formula);
+        }
         for id in constraints.into_iter().filter(|&id| self.aliased_by(id).is_none()) {
             let args: Vec<NodeId> = self.args(id).iter().map(|var| nodes[var]).collect();
             let formula = match self.kind(id) {
@@ -153,14 +177,29 @@ impl Store {
                 Kind::Custom(propagator) => propagator.export(&mut model.graph, &args),
                 Kind::Vacant => None,
             };
-            formula.into_iter().for_each(|formula| model.require(formula));
+            let Some(formula) = formula else { continue };
+            let guard = self.constraints[id].guard.filter(|_| self.relevance(id) == Presence::Open);
+            let excuse = guard.map(|guard| equals(&mut model.graph, nodes[&guard], Rational::ZERO));
+            model.require(if let Some(excuse) = excuse { Formula::Or(vec![excuse, formula]) } else { formula });
         }
         Exported { model, variables, stated, nodes }
     }
 
+    /// Under its guard, a shadow's variable lies in the shadow's domain. An optional variable that is absent is pinned
+    /// to one value, so that it does not multiply the solutions.
+    fn existence_formula(&self, graph: &mut Graph, var: VarId, nodes: &AHashMap<VarId, NodeId>) -> Formula {
+        let (set, guard) = (self.exact_domain(var), self.guard(var).map_or(nodes[&var], |guard| nodes[&guard]));
+        Formula::Or(match set.ranges().first().map(some_member) {
+            _ if self.origin(var) != var => {
+                vec![equals(graph, guard, Rational::ZERO), membership(graph, nodes[&var], &set, &Domain::entire())]
+            }
+            pin => [(guard, Rational::ONE)].into_iter().chain(pin.map(|pin| (nodes[&var], pin))).map(|(node, value)| equals(graph, node, value)).collect(),
+        })
+    }
+
     /// The two unknowns of a constraint that only says that they are equal.
     pub fn aliased_by(&self, id: ConstraintId) -> Option<[VarId; 2]> {
-        let Kind::Formula(shape) = self.kind(id) else { return None };
+        let (Kind::Formula(shape), Presence::Present) = (self.kind(id), self.relevance(id)) else { return None };
         Some(shape.as_alias()?.map(|slot| self.args(id)[slot]))
             .filter(|pair| !pair.iter().any(|&var| self.is_fixed(var)))
     }
@@ -184,8 +223,22 @@ impl Store {
     }
 }
 
+fn equals(graph: &mut Graph, node: NodeId, value: Rational) -> Formula {
+    Formula::Compare(Relation::Equal, node, graph.rational(value))
+}
+
+fn some_member(range: &ExactRange) -> Rational {
+    match (&range.lo, &range.hi) {
+        (Some(End { value, open: false }), _) | (_, Some(End { value, open: false })) => value.clone(),
+        (Some(lo), Some(hi)) => &(&lo.value + &hi.value) * &Rational::ratio(1, 2),
+        (Some(lo), None) => &lo.value + &Rational::ONE,
+        (None, Some(hi)) => &hi.value - &Rational::ONE,
+        (None, None) => Rational::ZERO,
+    }
+}
+
 /// Says that `node` lies in `set`, leaving out the ranges and the ends that lie well clear of its `domain`.
-fn membership(graph: &mut Graph, node: NodeId, set: &ExactSet, domain: &Domain) -> Formula {
+pub(super) fn membership(graph: &mut Graph, node: NodeId, set: &ExactSet, domain: &Domain) -> Formula {
     let (hull, ranges) = (domain.hull(), set.ranges().iter());
     let within = |range: &ExactRange| {
         if let Some(value) = range.as_point() {

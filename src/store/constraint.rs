@@ -5,11 +5,12 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
+use super::discrete::Plan;
 use super::link::Standing;
 use super::propagate::Turn;
 use super::slab::Key;
 use super::trail::{Entry, Epoch};
-use super::{Outcome, Store, VarId};
+use super::{Outcome, Presence, Store, VarId};
 use crate::expr::{Formula, Graph, NodeId, Shape};
 
 /// A constraint of a [`Store`]. Undoing its posting, or collecting it, frees its number.
@@ -33,7 +34,7 @@ impl Key for ConstraintId {
 pub enum Trigger {
     /// Any narrowing.
     Change,
-    /// A narrowing of the hull.
+    /// A narrowing of the hull. Outside a search, a planned formula takes it for any narrowing.
     Bounds,
     /// Becoming fixed.
     Fix,
@@ -86,6 +87,8 @@ pub enum Kind {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct State {
     pub is_live: bool,
+    /// Whether its plan holds.
+    pub is_planned: bool,
     /// How many variables were unknown when exact arithmetic last looked at it.
     pub examined_with: Option<u32>,
     pub standing: Standing,
@@ -96,6 +99,11 @@ pub(super) struct Constraint {
     pub kind: Kind,
     pub args: SmallVec<[VarId; 4]>,
     pub state: State,
+    pub plan: Plan,
+    /// It applies only if this variable is 1.
+    pub guard: Option<VarId>,
+    /// The constraint whose revision added it.
+    pub parent: Option<ConstraintId>,
     pub turn: Turn,
     pub born: Epoch,
     /// Orders constraints by age, which their numbers do not once some have been collected.
@@ -124,16 +132,23 @@ impl Store {
         if self.journal.hears(args) {
             return self.hear_relation(kind, args);
         }
+        let is_plain = |&var: &VarId| self.guard(var).is_none() && !self.is_activity(var);
+        if args.iter().all(is_plain) { self.attach_under(None, kind, args) } else { self.attach_conditional(kind, args) }
+    }
+
+    /// Adds a constraint on just these variables, which applies only if its guard is 1.
+    pub(super) fn attach_under(&mut self, guard: Option<VarId>, kind: Kind, args: &[VarId]) -> ConstraintId {
+        let plan = if let Kind::Formula(shape) = &kind { self.plan(shape, args) } else { Plan::None };
         let (trigger, is_slow) = match &kind {
             Kind::Custom(propagator) => (propagator.trigger(), propagator.is_slow()),
-            Kind::Formula(shape) if shape.ignores_gaps => (Trigger::Bounds, false),
-            _ => (Trigger::Change, false),
+            Kind::Formula(shape) if shape.ignores_gaps && matches!(plan, Plan::None) => (Trigger::Bounds, false),
+            _ => (plan.trigger(), false),
         };
-        let (state, born) = (State { is_live: true, ..State::default() }, self.trail.epoch());
+        let state = State { is_live: true, is_planned: !matches!(plan, Plan::None), ..State::default() };
         self.statistics.constraints += 1;
         let (turn, serial) = (Turn::new(is_slow), self.statistics.constraints);
-        let id =
-            self.constraints.insert(Constraint { kind, args: SmallVec::from_slice(args), state, turn, born, serial });
+        let (born, parent, own) = (self.trail.epoch(), self.agenda.running, SmallVec::from_slice(args));
+        let id = self.constraints.insert(Constraint { kind, args: own, state, plan, guard, parent, turn, born, serial });
         for &var in args {
             let variable = &mut self.variables[var];
             match trigger {
@@ -170,9 +185,10 @@ impl Store {
         &self.constraints[id].args
     }
 
-    /// The constraints on a variable that have not been retired.
+    /// The constraints on a variable that have not been retired, and may apply.
     pub fn constraints_on(&self, var: VarId) -> impl Iterator<Item = ConstraintId> {
-        self.variables[var].constraints().filter(|&id| self.constraints[id].state.is_live)
+        let is_live = |&id: &ConstraintId| self.constraints[id].state.is_live && self.relevance(id) != Presence::Absent;
+        self.variables[var].constraints().filter(is_live)
     }
 
     #[inline]

@@ -104,6 +104,46 @@ impl Extent {
             }
     }
 
+    /// Whether the set has a member in `range`. For a set of whole numbers, `range` has whole ends or is a point.
+    #[inline]
+    pub fn meets(&self, range: Interval) -> bool {
+        let (common, base) = (self.hull.intersect(range), self.hull.lo());
+        !common.is_empty()
+            && match &self.gaps {
+                Gaps::None => true,
+                Gaps::Mask(words) => joined(*words) & run(common.lo() - base, common.hi() - base) != 0,
+                Gaps::Pieces(domain) => !domain.meeting(common).is_empty(),
+            }
+    }
+
+    /// Whether every member is in another set of the same sort.
+    #[inline]
+    pub fn is_subset(&self, other: &Self) -> bool {
+        self.hull.is_subset(other.hull)
+            && match (self.mask(), &other.gaps) {
+                (_, Gaps::None) => true,
+                (Some(mask), Gaps::Mask(words)) => mask & !(joined(*words) >> (self.hull.lo() - other.hull.lo()) as u32) == 0,
+                _ => self.to_domain().is_subset(&other.to_domain()),
+            }
+    }
+
+    /// Whether the set is held as a mask, or in no more than this many pieces.
+    #[inline]
+    pub fn is_within_runs(&self, limit: usize) -> bool {
+        !matches!(&self.gaps, Gaps::Pieces(domain) if domain.pieces().len() > limit)
+    }
+
+    /// The least member above a member of a set of small whole numbers.
+    #[inline]
+    pub fn after(&self, value: f64) -> Option<f64> {
+        let rest = Some(Interval::closed(value + 1.0, self.hull.hi())).filter(|rest| !rest.is_empty())?;
+        Some(match &self.gaps {
+            Gaps::None => rest.lo(),
+            Gaps::Mask(words) => rest.lo() + f64::from((joined(*words) >> (rest.lo() - self.hull.lo()) as u32).trailing_zeros()),
+            Gaps::Pieces(domain) => domain.meeting(rest).first()?.lo().max(rest.lo()),
+        })
+    }
+
     /// The number of members of a set of whole numbers.
     #[inline]
     pub fn count(&self) -> f64 {
@@ -136,15 +176,23 @@ impl Extent {
     pub fn write(&self, domain: &mut Domain) {
         domain.clear();
         match &self.gaps {
-            Gaps::None => domain.insert(self.hull),
             Gaps::Pieces(pieces) => domain.clone_from(pieces),
+            _ => self.for_each_piece(|piece| domain.insert(piece)),
+        }
+    }
+
+    /// Visits the pieces, ascending.
+    #[inline]
+    pub fn for_each_piece(&self, mut visit: impl FnMut(Interval)) {
+        match &self.gaps {
+            Gaps::None => visit(self.hull),
+            Gaps::Pieces(domain) => domain.pieces().iter().copied().for_each(visit),
             Gaps::Mask(words) => {
                 let mut mask = joined(*words);
                 while mask != 0 {
                     let first = mask.trailing_zeros();
                     let last = first + (mask >> first).trailing_ones() - 1;
-                    domain
-                        .insert(Interval::closed(self.hull.lo() + f64::from(first), self.hull.lo() + f64::from(last)));
+                    visit(Interval::closed(self.hull.lo() + f64::from(first), self.hull.lo() + f64::from(last)));
                     mask &= !run(first.into(), last.into());
                 }
             }

@@ -24,7 +24,7 @@ impl Store {
         };
         if let Some((index, relation, value)) = bound {
             self.require_sort(vars[index], Sort::Real)?;
-            return self.apply(vars[index], Finding::of_bound(relation, value.clone()));
+            return self.if_present(vars[index], |store| store.apply(vars[index], Finding::of_bound(relation, value.clone())));
         }
         let (shape, args) = self.instantiate(draft, vars)?;
         self.attach(Kind::Formula(shape), &args);
@@ -124,7 +124,7 @@ impl Store {
         Ok(verdict)
     }
 
-    fn revise_domains(&mut self, circuit: &Circuit, args: &[VarId]) -> Outcome<Verdict> {
+    pub(super) fn revise_domains(&mut self, circuit: &Circuit, args: &[VarId]) -> Outcome<Verdict> {
         let verdict = self.judge(circuit, args);
         if verdict != Verdict::Open {
             return if verdict == Verdict::True { Ok(verdict) } else { Err(Failure::Empty) };

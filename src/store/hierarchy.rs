@@ -9,6 +9,10 @@ use crate::interval::Interval;
 impl Store {
     /// Declares a domain. The first bounded one roots the variable's tree.
     pub fn declare(&mut self, var: VarId, sort: Sort, set: &ExactSet) -> Outcome {
+        self.if_present(var, |store| store.declare_present(var, sort, set))
+    }
+
+    fn declare_present(&mut self, var: VarId, sort: Sort, set: &ExactSet) -> Outcome {
         self.require_sort(var, sort)?;
         let hull = set.hull().map_or(Interval::EMPTY, |hull| hull.enclosure());
         if hull.is_bounded() && self.journal.hears(&[var]) {

@@ -112,6 +112,7 @@ impl Store {
         let state = self.constraints[id].state;
         let needs_solver = match state.standing {
             Standing::In(_) => return,
+            _ if self.relevance(id) != super::Presence::Present => return,
             Standing::Grouped => false,
             Standing::Apart if state.examined_with == Some(unknowns) => return,
             Standing::Apart => {

@@ -11,10 +11,13 @@
 //! To add a kind of constraint, implement [`Propagator`] and pass it to [`Store::attach`]. Backtracking, copying and
 //! collection need nothing more, since a constraint is only its kind and its variables.
 
+mod activity;
+mod blame;
 mod claims;
 mod collect;
 mod component;
 mod constraint;
+mod discrete;
 mod extent;
 mod formula;
 mod hierarchy;
@@ -29,10 +32,13 @@ mod tests;
 mod trail;
 mod variable;
 
+pub use activity::{Presence, Requirement, Tie};
+pub use blame::{Root, Suspects};
 pub use claims::{ClaimId, Force, Wish};
 pub use collect::Collection;
 pub use component::{Exported, Snapshot};
 pub use constraint::{ConstraintId, Kind, Progress, Propagator, Trigger};
+pub use discrete::{Cardinality, Cumulative, Different, Effort, Element, Entry, Rows, SMALL, Table, Tour};
 pub use extent::Extent;
 pub use propagate::Pace;
 pub use trail::Mark;
@@ -84,6 +90,8 @@ pub struct Store {
     trail: trail::Trail,
     journal: claims::Journal,
     agenda: propagate::Agenda,
+    causes: blame::Causes,
+    directory: activity::Directory,
     constants: variable::ConstantCache,
     reviser: Reviser,
     examiner: Examiner,
@@ -107,6 +115,11 @@ impl Store {
     /// One of the variables that have been fixed since the last undo, and not yet taken. It may come twice.
     pub fn take_news(&mut self) -> Option<VarId> {
         if self.journal.is_listening { self.take_lasting_news() } else { self.news.pop() }
+    }
+
+    /// Makes news of a variable again, if it is fixed.
+    pub fn announce(&mut self, var: VarId) {
+        self.news.extend(self.is_fixed(var).then_some(var));
     }
 
     /// Whether the store rests on a comparison of numbers that was too close to decide. If so, no answer is proven.

@@ -223,14 +223,21 @@ impl Store {
         }
     }
 
+    /// Fixes a variable that does not exist, so that searches pass it by. Its value means nothing.
+    pub(super) fn abandon(&mut self, var: VarId) {
+        let lo = self.hull(var).lo();
+        self.replace_extent(var, Extent::whole(Interval::point(if lo.is_finite() { lo } else { 0.0 })), true);
+    }
+
     #[inline]
     fn replace_extent(&mut self, var: VarId, extent: Extent, is_fixed: bool) {
         let variable = &mut self.variables[var];
         let old = mem::replace(&mut variable.extent, extent);
         let (old_hull, was_fixed) = (old.hull(), mem::replace(&mut variable.is_fixed, is_fixed));
         if mem::replace(&mut variable.saved, self.trail.epoch()) != variable.saved {
-            self.trail.push(|| Entry::Narrowed { var, extent: old, was_fixed, cause: self.agenda.running });
+            self.trail.push(|| Entry::Narrowed { var, extent: old, was_fixed });
         }
+        self.note_cause(var);
         self.note_bounds(var);
         if is_fixed {
             self.news.push(var);

@@ -10,7 +10,8 @@ use std::mem;
 
 use super::constraint::Constraint;
 use super::trail::Entry;
-use super::{ConstraintId, Kind, Outcome, Progress, Store, VarId};
+use super::{ConstraintId, Failure, Kind, Outcome, Presence, Progress, Store, VarId};
+use crate::domain::Rational;
 use crate::interval::Interval;
 
 /// A narrowing is large if it leaves less than this share of the width.
@@ -109,6 +110,9 @@ impl Store {
             }
             outcome = self.consult_linear().and_then(|()| self.run_agenda());
         }
+        if self.causes.is_recording {
+            self.causes.culprit = self.agenda.running;
+        }
         self.abandon_agenda();
         self.agenda.debt = self.agenda.debt.saturating_sub(CREDIT_PER_PROPAGATION);
         outcome
@@ -148,7 +152,6 @@ impl Store {
     }
 
     fn run_agenda(&mut self) -> Outcome {
-        let mut args = mem::take(&mut self.spare.args);
         while let Some(id) = self.agenda.quick.pop_front().or_else(|| self.agenda.slow.pop_front()) {
             (self.agenda.running, self.agenda.own_limit) = (Some(id), 0);
             self.statistics.revisions += 1;
@@ -158,16 +161,10 @@ impl Store {
             let constraint = &mut self.constraints[id];
             let count = constraint.turn.count_in(self.agenda.round).saturating_add(1);
             (constraint.turn.count, constraint.turn.round) = (count, self.agenda.round);
-            args.clear();
-            args.extend_from_slice(&constraint.args);
             // It stays marked as queued while it runs, so that its own narrowings do not wake it.
-            let progress = match constraint.kind.clone() {
-                Kind::Formula(shape) => self.revise_formula(id, &shape, &args)?,
-                Kind::Custom(propagator) => match propagator.revise(self, &args)? {
-                    Progress::Entailed if !self.release(&args) => Progress::Settled,
-                    progress => progress,
-                },
-                Kind::Vacant => Progress::Settled,
+            let progress = match constraint.guard {
+                None => self.revise(id)?,
+                Some(guard) => self.revise_under(guard, id)?,
             };
             self.constraints[id].turn.is_queued = false;
             match progress {
@@ -176,8 +173,42 @@ impl Store {
                 _ => {}
             }
         }
-        (self.spare.args, self.agenda.running) = (args, None);
+        self.agenda.running = None;
         Ok(())
+    }
+
+    #[inline(always)]
+    fn revise(&mut self, id: ConstraintId) -> Outcome<Progress> {
+        if self.constraints[id].state.is_planned
+            && let Some(progress) = self.follow_plan(id)?
+        {
+            return Ok(progress);
+        }
+        let mut args = mem::take(&mut self.spare.args);
+        args.clear();
+        args.extend_from_slice(&self.constraints[id].args);
+        let progress = match self.constraints[id].kind.clone() {
+            Kind::Formula(shape) => self.revise_formula(id, &shape, &args),
+            Kind::Custom(propagator) => match propagator.revise(self, &args) {
+                Ok(Progress::Entailed) if !self.release(&args) => Ok(Progress::Settled),
+                progress => progress,
+            },
+            Kind::Vacant => Ok(Progress::Settled),
+        };
+        self.spare.args = args;
+        progress
+    }
+
+    /// A constraint that cannot hold does not apply.
+    #[inline(never)]
+    fn revise_under(&mut self, guard: VarId, id: ConstraintId) -> Outcome<Progress> {
+        if self.presence_under(Some(guard)) == Presence::Absent {
+            return Ok(Progress::Entailed);
+        }
+        match self.revise(id) {
+            Err(Failure::Empty) => self.fix(guard, &Rational::ZERO).map(|()| Progress::Entailed),
+            progress => progress,
+        }
     }
 
     /// Empties the queues, and starts a new round.
@@ -228,12 +259,13 @@ impl Store {
             agenda.pace.patience()
         };
         agenda.own_limit = agenda.own_limit.max(limit);
-        let (is_inside, needs_credit) = (new == old, limit < MAX_TURNS && agenda.pace == Pace::Thorough);
+        let is_thorough = agenda.pace == Pace::Thorough;
+        let (is_inside, needs_credit) = (new == old, limit < MAX_TURNS && is_thorough);
         for &watch in &variable.on_change {
             let (id, constraint) = (watch.constraint(), &mut self.constraints[watch.constraint()]);
             if constraint.turn.is_queued
                 || !constraint.state.is_live
-                || is_inside && watch.is_for_bounds()
+                || is_inside && watch.is_for_bounds() && !(is_thorough && constraint.state.is_planned)
                 || constraint.turn.count_in(agenda.round) >= limit
             {
                 continue;

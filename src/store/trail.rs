@@ -23,8 +23,6 @@ pub(super) enum Entry {
         var: VarId,
         extent: Extent,
         was_fixed: bool,
-        /// The constraint that was being revised, if any.
-        cause: Option<ConstraintId>,
     },
     Exact(VarId, Exact),
     Stated(VarId, Option<Extent>),
@@ -93,7 +91,7 @@ impl Store {
                 Entry::Mark(_) => {}
                 Entry::NewVariable(var) => self.variables.remove(var),
                 Entry::NewConstraint(id) => self.detach(id),
-                Entry::Narrowed { var, extent, was_fixed, .. } => {
+                Entry::Narrowed { var, extent, was_fixed } => {
                     let variable = &mut self.variables[var];
                     (variable.extent, variable.is_fixed) = (extent, was_fixed);
                 }
@@ -119,6 +117,18 @@ impl Store {
             if let Entry::Narrowed { var, was_fixed: false, .. } = self.trail.entries[place] {
                 self.news.extend(self.variables[var].is_fixed.then_some(var));
                 self.note_bounds(var);
+                if self.is_activity(var) {
+                    self.wake_all(var);
+                }
+            }
+        }
+    }
+
+    /// Queues the constraints on what was narrowed after a mark, for the revisions that a search leaves out.
+    pub fn revisit_since(&mut self, mark: Mark) {
+        for place in self.trail.entries.len() - self.trail.since(mark).count()..self.trail.entries.len() {
+            if let Entry::Narrowed { var, .. } = self.trail.entries[place] {
+                self.wake_all(var);
             }
         }
     }

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
+use super::activity::Condition;
 use super::constraint::Watch;
 use super::link::Link;
 use super::slab::Key;
@@ -87,6 +88,7 @@ pub(super) struct Variable {
     /// Someone outside the store has a name for it.
     pub is_owned: bool,
     pub traits: Traits,
+    pub condition: Condition,
     pub exact: Exact,
     /// A wider domain from which the live constraints give the present one. None stands for the domain itself.
     pub stated: Option<Extent>,
@@ -105,6 +107,7 @@ impl Default for Variable {
             is_constant: false,
             is_owned: false,
             traits: Traits::default(),
+            condition: Condition::default(),
             exact: Exact::Nothing,
             stated: None,
             born: Epoch::default(),
@@ -276,6 +279,8 @@ impl Store {
     fn make_integer(&mut self, var: VarId) -> Outcome {
         let integers = self.exact_domain(var).integers();
         self.traits_mut(var).sort = Sort::Integer;
+        self.note_cause(var);
+        self.plan_constraints_on(var);
         self.set_stated(var, None);
         self.wake_all(var);
         self.restrict(var, &integers)
@@ -290,6 +295,7 @@ impl Store {
     }
 
     pub(super) fn set_exact(&mut self, var: VarId, exact: Exact) {
+        self.note_cause(var);
         let variable = &mut self.variables[var];
         let old = std::mem::replace(&mut variable.exact, exact);
         if variable.born != self.trail.epoch() {

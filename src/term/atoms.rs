@@ -58,6 +58,7 @@ well_known! {
     MINUS_SIGN = "−",
     IN = "in",
     NOT_IN = "notin",
+    INACTIVE = "inactive",
     AND = "and",
     OR = "or",
     IMPLIES = "implies",

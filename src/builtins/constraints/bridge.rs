@@ -5,11 +5,12 @@ use std::rc::Rc;
 use super::expression::Reading;
 use super::numbers::{is_bindable, value_of, value_term};
 use super::symbols::{SymbolId, Symbols};
+use super::taxonomy::Taxonomy;
 use crate::engine::{Error, Machine, Outcome, Snapshot, Solver, SolverMark, SolverVar};
 use crate::expr::{Operand, Relation};
 use crate::search::Monitor;
-use crate::store::{self, Collection, Failure, Mark, Sort, Store, VarId};
-use crate::term::{Cell, Heap};
+use crate::store::{self, Collection, Failure, Mark, Presence, Sort, Store, VarId};
+use crate::term::{Cell, Heap, atoms};
 
 /// Why a change to the store did not go through.
 #[derive(Debug)]
@@ -73,6 +74,7 @@ pub struct Bridge {
     /// Counts what `solve` and `minimize` do.
     pub monitor: Monitor,
     pub(super) symbols: Symbols,
+    pub(super) taxonomy: Taxonomy,
     pub(super) reading: Reading,
     /// The Prolog variable of each of the store's that has an owner. The other entries are stale.
     handles: Vec<Cell>,
@@ -84,8 +86,8 @@ impl Bridge {
     pub fn install(machine: &mut Machine) {
         let mut store = Store::default();
         store.interrupt = machine.interrupt.clone();
-        let (monitor, symbols, reading, handles, collection) = Default::default();
-        machine.set_solver(Self { store, monitor, symbols, reading, handles, collection });
+        let (monitor, symbols, taxonomy, reading, handles, collection) = Default::default();
+        machine.set_solver(Self { store, monitor, symbols, taxonomy, reading, handles, collection });
     }
 
     /// The store's variable for a term, if that is a constrained variable.
@@ -134,7 +136,8 @@ impl Bridge {
         Ok(vars)
     }
 
-    fn adopt(&mut self, machine: &mut Machine, var: VarId, unbound: Cell) {
+    /// Makes an unbound variable the owner of one of the store's.
+    pub(super) fn adopt(&mut self, machine: &mut Machine, var: VarId, unbound: Cell) {
         if self.handles.len() <= var.index() {
             self.handles.resize(var.index() + 1, Cell::NIL);
         }
@@ -149,7 +152,11 @@ impl Bridge {
 
     /// The term that a variable is bound to once it is fixed.
     pub fn value_term(&self, heap: &mut Heap, var: VarId) -> Option<Cell> {
-        let value = self.store.value(var).filter(is_bindable)?;
+        let value = match self.store.presence(var) {
+            Presence::Present => self.store.value(var).filter(is_bindable)?,
+            Presence::Absent => return Some(atoms::INACTIVE.into()),
+            Presence::Open => return None,
+        };
         match self.store.sort(var) {
             Sort::Symbol => self.symbols.term(heap, SymbolId::at(value.to_f64())),
             _ => Some(value_term(heap, &value)),
@@ -173,6 +180,9 @@ impl Bridge {
 
     /// Gives a variable the value of a term, or says that it equals another variable.
     fn equate(&mut self, machine: &mut Machine, var: VarId, term: Cell) -> Told {
+        if !self.equate_presence(machine, var, term)? {
+            return Ok(());
+        }
         let sort = self.store.sort(var);
         if let Some(other) = Self::known(machine, term) {
             let sorts = [sort, self.store.sort(other)];
@@ -189,7 +199,7 @@ impl Bridge {
     }
 
     /// Joins two variables that have been unified. The second is the one that terms now show.
-    fn alias(&mut self, hidden: VarId, shown: VarId) -> Told {
+    pub(super) fn alias(&mut self, hidden: VarId, shown: VarId) -> Told {
         if hidden == shown {
             return Ok(());
         }
@@ -199,7 +209,7 @@ impl Bridge {
         draft.operand(Operand::Unknown(1));
         draft.compare(Relation::Equal);
         self.store.post(draft, &[hidden, shown])?;
-        Ok(self.store.inherit(hidden, shown)?)
+        Ok(self.store.if_present(shown, |store| store.inherit(hidden, shown))?)
     }
 
     fn keep(&mut self, var: VarId, keep: &mut dyn FnMut(Cell)) {
@@ -244,6 +254,9 @@ impl Solver for Bridge {
 
     fn trace_roots(&mut self, floor: usize, marks: &[SolverMark], keep: &mut dyn FnMut(Cell)) {
         self.collection = self.store.start_collection(marks.first().map(|mark| Mark(mark.0)));
+        for requirement in self.store.requirements() {
+            self.keep(self.store.args(requirement)[0], keep);
+        }
         self.store.claimed_variables().into_iter().for_each(|var| self.keep(var, keep));
         for var in (0..self.handles.len() as u32).map(VarId) {
             if self.store.is_owned(var) && self.handles[var.index()].address() < floor {

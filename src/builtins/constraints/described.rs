@@ -80,9 +80,10 @@ impl Bridge {
     fn describe_set(&self, heap: &mut Heap, set: ExactSet, sort: Sort) -> Option<Described> {
         let is_integer = match sort {
             Sort::Symbol => {
-                let values: Vec<_> =
-                    self.symbol_terms(heap, &set)?.into_iter().map(|term| symbol_text(heap, term)).collect();
-                let text = Some(format!("{{{}}}", values.join(", ")));
+                let symbols = self.symbol_terms(heap, &set)?;
+                let spell = |terms: &[Cell]| terms.iter().map(|&term| symbol_text(heap, term)).collect::<Vec<_>>();
+                let values = spell(&symbols);
+                let text = Some(format!("{{{}}}", spell(&self.taxonomy.summary(&symbols)).join(", ")));
                 return Some(Described { values, text, ..Described::default() });
             }
             sort => sort == Sort::Integer,

@@ -41,6 +41,10 @@ impl Set {
         self.sort == Sort::Symbol
     }
 
+    pub fn mixes_integers_and_reals(&self) -> bool {
+        self.sort == Sort::Real && self.parts.iter().any(|part| matches!(part, Part::Integers(_)))
+    }
+
     /// Alternatives, one of which holds exactly when `subject` is a member.
     pub fn comparisons(&self, heap: &mut Heap, subject: Cell) -> Vec<Conjunction> {
         let between = |[(lo, lo_open), (hi, hi_open)]: [(Cell, bool); 2]| {
@@ -141,10 +145,22 @@ impl Bridge {
         for part in &parts {
             let mixed = || Error::domain("domain", domain).because("a set of symbols holds only atoms and numbers");
             let Part::Point(member) = *part else { return Err(mixed()) };
+            if member == atoms::INACTIVE.into() {
+                return Err(super::symbols::reserved());
+            }
+            let leaves = member.as_atom().and_then(|class| self.taxonomy.leaves(&mut self.symbols, &mut machine.heap, class));
+            if let Some(leaves) = leaves {
+                ids.extend_from_slice(&leaves);
+                continue;
+            }
             let id = self.symbols.intern(&mut machine.heap, member);
             ids.push(id.ok_or_else(|| if member.is_var() { Error::instantiation() } else { mixed() })?);
         }
-        let values = ids.into_iter().map(|id| ExactRange::point(id.value())).collect();
+        ids.sort_unstable();
+        ids.dedup();
+        let parts = ids.iter().filter_map(|&id| self.symbols.term(&mut machine.heap, id)).map(Part::Point).collect();
+        let runs = ids.chunk_by(|a, b| a.is_just_before(*b));
+        let values = runs.map(|run| ExactRange::closed(run[0].value(), run[run.len() - 1].value())).collect();
         Ok(Set { parts, sort: Sort::Symbol, values, is_exact: true })
     }
 
@@ -201,7 +217,7 @@ impl Bridge {
         self.reading.clear();
         let subjects = self.subjects(machine, subject)?;
         let common = self.read_set(machine, domain)?;
-        for subject in subjects {
+        for subject in subjects.into_iter().filter(|&subject| subject != atoms::INACTIVE.into()) {
             let sort = self.sort_of(machine, subject);
             let is_symbolic =
                 sort == Sort::Symbol || subject.is_atom() && self.symbols.find(&machine.heap, subject).is_some();
@@ -217,14 +233,14 @@ impl Bridge {
             if is_plain && set.is_exact && !is_inside && (set.sort != Sort::Integer || sort == Sort::Integer) {
                 let var = self.variable(machine, subject, set.sort);
                 self.store.require_sort(var, set.sort)?;
-                self.store.restrict(var, &set.values.complement())?;
+                self.store.if_present(var, |store| store.restrict(var, &set.values.complement()))?;
             } else if let Some(value) = value_of(&machine.heap, subject).filter(|_| set.is_exact && !set.has_symbols())
             {
                 Fault::unless(
                     is_inside == (set.values.contains(&value) && (set.sort == Sort::Real || value.is_integer())),
                 )?;
             } else if !(is_plain && is_inside && set.is_exact) {
-                self.reading.clear();
+                self.reading.start_constraint();
                 self.membership(machine, subject, set, is_inside)?;
                 if let Some(&term) = self.reading.awaited.first() {
                     return Err(Error::uninstantiation(term)

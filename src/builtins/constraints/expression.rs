@@ -138,6 +138,9 @@ pub(super) struct Reading {
     pub leaves: Vec<Leaf>,
     /// The parts that must be ground before it can be posted.
     pub awaited: Vec<Cell>,
+    /// Whether it is a whole constraint, which does not apply if it holds `inactive`. Elsewhere that is no number.
+    pub is_constraint: bool,
+    pub holds_inactive: bool,
     places: AHashMap<Leaf, usize>,
     vars: Vec<VarId>,
     tasks: Vec<Task>,
@@ -153,10 +156,22 @@ impl Reading {
         self.draft.clear();
         self.leaves.clear();
         self.awaited.clear();
-        (self.size, self.takes_characters) = (0, false);
+        (self.size, self.takes_characters, self.is_constraint, self.holds_inactive) = (0, false, false, false);
         if !self.places.is_empty() {
             self.places = AHashMap::new();
         }
+    }
+
+    /// Starts on one that is to be posted.
+    pub fn start_constraint(&mut self) {
+        self.clear();
+        self.is_constraint = true;
+    }
+
+    /// Pushes a stand-in for a variable that does not exist. The draft will not be posted.
+    pub fn inactive(&mut self) {
+        self.holds_inactive = true;
+        self.draft.pi();
     }
 
     /// Pushes a variable or a symbol.
@@ -215,6 +230,7 @@ impl Reading {
             View::Var(var) => return Ok(self.leaf(Leaf::Var(var))),
             View::Atom(atoms::PI) => return Ok(self.draft.pi()),
             View::Atom(atoms::E) => return Ok(self.draft.e()),
+            View::Atom(atoms::INACTIVE) if self.is_constraint => return Ok(self.inactive()),
             View::Compound(atoms::PLUS, &[x, y]) => (Some(Function::Binary(Binary::Add)), x, y),
             View::Compound(atoms::MINUS, &[x, y]) => (Some(Function::Binary(Binary::Sub)), x, y),
             View::Compound(atoms::STAR, &[x, y]) => (Some(Function::Binary(Binary::Mul)), x, y),
@@ -258,7 +274,7 @@ impl Reading {
     /// Applies a function that has no interval form. Its arguments have been pushed.
     fn evaluate(&mut self, machine: &mut Machine, term: Cell) -> Result<(), Refusal> {
         let functor = machine.heap.functor(term).ok_or(Refusal::NotArithmetic(term))?;
-        if !self.awaited.is_empty() || !machine.heap.is_ground(term) {
+        if self.holds_inactive || !self.awaited.is_empty() || !machine.heap.is_ground(term) {
             // The draft will not be posted, so reading goes on only to find what else is wrong.
             self.awaited.push(term);
             return Ok(self.draft.pi());
@@ -309,6 +325,9 @@ impl Bridge {
 
     /// Posts the formula that has been read.
     pub(super) fn post_reading(&mut self, machine: &mut Machine) -> Told {
+        if self.reading.holds_inactive {
+            return Ok(());
+        }
         let vars = self.resolve_leaves(machine);
         let posted = self.store.post(&mut self.reading.draft, &vars);
         self.reading.vars = vars;

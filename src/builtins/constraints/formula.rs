@@ -65,7 +65,7 @@ fn not_a_constraint(heap: &Heap, term: Cell) -> Error {
 impl Bridge {
     /// Reads a whole constraint. It cannot be posted while [`Reading::awaited`](super::expression::Reading) lists parts.
     pub(super) fn read_formula(&mut self, machine: &mut Machine, term: Cell) -> Result<(), Error> {
-        self.reading.clear();
+        self.reading.start_constraint();
         self.reading.takes_characters = true;
         self.formula(machine, term, 0)
     }
@@ -184,6 +184,10 @@ impl Bridge {
 
     fn identity(&mut self, machine: &mut Machine, relation: Relation, sides: [Cell; 2]) -> Result<(), Error> {
         for side in sides {
+            if side == atoms::INACTIVE.into() {
+                self.reading.inactive();
+                continue;
+            }
             let leaf = match self.sort_of(machine, side) {
                 Sort::Open | Sort::Symbol if side.is_var() => Some(Leaf::Var(side)),
                 _ => self.symbols.intern(&mut machine.heap, side).map(Leaf::Symbol),

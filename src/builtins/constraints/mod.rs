@@ -7,10 +7,13 @@ mod bridge;
 mod claims;
 mod consistency;
 mod described;
+mod discrete_goals;
 mod domains;
 mod expression;
 mod formula;
+mod label;
 mod numbers;
+mod optional;
 mod paving;
 mod plot;
 mod post;
@@ -18,6 +21,8 @@ mod reflect;
 mod residuals;
 mod solve;
 mod symbols;
+mod tables;
+mod taxonomy;
 mod tree;
 
 pub use bridge::{Bridge, Fault, Told, tell};
@@ -26,4 +31,4 @@ pub use described::{Described, Piece, describe};
 use crate::engine::Builtin;
 
 /// The table of each file.
-pub const TABLES: &[&[Builtin]] = &[post::BUILTINS, claims::BUILTINS, reflect::BUILTINS, residuals::BUILTINS, solve::BUILTINS, tree::BUILTINS, paving::BUILTINS, consistency::BUILTINS, plot::BUILTINS];
+pub const TABLES: &[&[Builtin]] = &[post::BUILTINS, claims::BUILTINS, reflect::BUILTINS, residuals::BUILTINS, solve::BUILTINS, tree::BUILTINS, tables::BUILTINS, taxonomy::BUILTINS, optional::BUILTINS, label::BUILTINS, paving::BUILTINS, consistency::BUILTINS, plot::BUILTINS];

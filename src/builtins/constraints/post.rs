@@ -141,7 +141,7 @@ fn equate(machine: &mut Machine, args: &[Cell]) -> Outcome {
         if only_unifies {
             return Ok(Step::Unify(left, right));
         }
-        bridge.reading.clear();
+        bridge.reading.start_constraint();
         match bridge.reading.expression(machine, left).and_then(|()| bridge.reading.expression(machine, right)) {
             Err(Refusal::NotArithmetic(_)) => Ok(Step::Unify(left, right)),
             Err(Refusal::Raised(error)) => Err(error),
@@ -187,6 +187,9 @@ impl Step {
 
 impl Bridge {
     fn next_step(&self, machine: &mut Machine) -> Step {
+        if self.reading.holds_inactive {
+            return Step::Decided(true);
+        }
         if !self.reading.awaited.is_empty() {
             let vars = self.reading.awaited.iter().flat_map(|&part| machine.heap.variables(part)).collect::<Vec<_>>();
             return Step::Await(machine.heap.list(vars));

@@ -28,7 +28,8 @@ fn residuals(machine: &mut Machine, args: &[Cell]) -> Outcome {
     list_goals(machine, args, |bridge, machine, roots| {
         let component = bridge.store.component(roots);
         let mut writer = Writer::new(bridge, &mut machine.heap, Dialect::Prolog);
-        let mut goals: Vec<Cell> = component.variables.iter().filter_map(|&var| writer.domain_goal(var)).collect();
+        let mut goals: Vec<Cell> = component.constraints.iter().filter_map(|&id| writer.optional_goal(id)).collect();
+        goals.extend(component.variables.iter().filter_map(|&var| writer.domain_goal(var)));
         goals.extend(component.variables.iter().filter_map(|&var| writer.precision_goal(var)));
         goals.extend(component.constraints.iter().filter_map(|&id| writer.constraint_goal(id)));
         goals
@@ -50,7 +51,8 @@ fn shown(machine: &mut Machine, args: &[Cell]) -> Outcome {
             (vague, constraints)
         };
         let mut writer = Writer::new(bridge, &mut machine.heap, machine.flags.dialect);
-        let mut goals: Vec<Cell> = vague.iter().filter_map(|&var| writer.domain_goal(var)).collect();
+        let mut goals: Vec<Cell> = constraints.iter().filter_map(|&id| writer.optional_goal(id)).collect();
+        goals.extend(vague.iter().filter_map(|&var| writer.domain_goal(var)));
         goals.extend(constraints.iter().filter_map(|&id| writer.constraint_goal(id)));
         // The answer gives the domains of its own variables, and no others.
         let mut seen: AHashSet<Cell> = roots.iter().map(|&var| writer.term(var)).collect();
@@ -87,6 +89,7 @@ impl Bridge {
             for id in self.store.constraints_on(var).filter(|&id| seen.insert(id)) {
                 found.push(id);
                 pending.extend(self.store.aliased_by(id).into_iter().flatten());
+                pending.extend(self.store.args(id).iter().filter(|&&shadow| shadow != var && self.store.origin(shadow) == var));
             }
         }
         found
@@ -95,10 +98,10 @@ impl Bridge {
 
 /// Turns parts of the store into terms.
 pub(super) struct Writer<'a> {
-    bridge: &'a mut Bridge,
-    heap: &'a mut Heap,
+    pub bridge: &'a mut Bridge,
+    pub heap: &'a mut Heap,
     /// The dialect in which the goals are to be read.
-    dialect: Dialect,
+    pub dialect: Dialect,
     /// The variables of the constraints written so far.
     mentioned: Vec<VarId>,
     /// The terms for variables that have no Prolog variable.
@@ -111,7 +114,8 @@ impl<'a> Writer<'a> {
     }
 
     /// The Prolog variable or the value that stands for one of the store's variables.
-    fn term(&mut self, var: VarId) -> Cell {
+    pub fn term(&mut self, var: VarId) -> Cell {
+        let var = self.bridge.store.origin(var);
         let known = self.bridge.handle(self.heap, var).or_else(|| self.bridge.value_term(self.heap, var));
         known.unwrap_or_else(|| match self.bridge.store.value(var) {
             Some(value) => value_term(self.heap, &value),
@@ -119,7 +123,14 @@ impl<'a> Writer<'a> {
         })
     }
 
+    /// The domain of a variable, unless it only serves optional parts.
     fn domain_goal(&mut self, var: VarId) -> Option<Cell> {
+        let store = &self.bridge.store;
+        let is_helper = store.origin(var) != var || store.is_activity(var) && !store.is_owned(var);
+        if is_helper { None } else { self.membership_goal(var) }
+    }
+
+    pub fn membership_goal(&mut self, var: VarId) -> Option<Cell> {
         let subject = Some(self.term(var)).filter(|term| term.is_var())?;
         let (set, sort) = (self.bridge.store.exact_domain(var), self.bridge.store.sort(var));
         if !sort.is_discrete() && set.ranges() == [ExactRange::default()] {
@@ -145,17 +156,24 @@ impl<'a> Writer<'a> {
     pub fn constraint_goal(&mut self, id: ConstraintId) -> Option<Cell> {
         let vars = self.bridge.store.args(id).to_vec();
         let args: Vec<Cell> = vars.iter().map(|&var| self.term(var)).collect();
-        let Kind::Formula(shape) = self.bridge.store.kind(id).clone() else { return None };
+        let kind = self.bridge.store.kind(id).clone();
+        let Kind::Formula(shape) = &kind else {
+            let goal = self.custom_goal(id, &kind, &args)?;
+            self.mentioned.extend(vars.iter().map(|&var| self.bridge.store.origin(var)));
+            return Some(goal);
+        };
         let was_unified = shape.as_alias().is_some_and(|[a, b]| args[a] == args[b]);
         if was_unified || self.bridge.store.judge(&shape.circuit, &vars) == Verdict::True {
             return None;
         }
-        self.mentioned.extend(vars.iter().filter(|&&var| self.bridge.store.sort(var) != Sort::Open));
-        let formula = self.formula(&shape.circuit, &args, true);
-        Some(if self.dialect == Dialect::Prolog { self.heap.compound(atoms::CURLY, &[formula]) } else { formula })
+        let store = &self.bridge.store;
+        self.mentioned.extend(vars.iter().map(|&var| store.origin(var)).filter(|&var| store.sort(var) != Sort::Open));
+        let unstated = store.unstated_activities(id);
+        let formula = self.formula(&shape.circuit, &args, unstated.is_empty());
+        self.unless_off(&unstated, Some(formula))
     }
 
-    fn formula(&mut self, circuit: &Circuit, args: &[Cell], is_whole: bool) -> Cell {
+    pub fn formula(&mut self, circuit: &Circuit, args: &[Cell], is_whole: bool) -> Cell {
         let (name, parts, empty) = match circuit {
             Circuit::Compare(tape) => return self.comparison(tape, args, is_whole),
             Circuit::All(parts) => (atoms::AND, parts, atoms::TRUE),

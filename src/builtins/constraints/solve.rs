@@ -2,14 +2,13 @@
 
 use super::consistency::order_by_labels;
 use super::numbers::value_of;
-use super::tree::{search_step, searched_variables};
+use super::tree::searched_variables;
 use super::{Bridge, Fault, Told, tell};
 use crate::builtins::options::settings;
 use crate::domain::Rational;
 use crate::engine::{Builtin, Error, Machine, Next, Outcome, Start};
 use crate::expr::{Formula, Node, NodeId, Relation};
 use crate::interval::{Interval, Unary};
-use crate::search::split::Split;
 use crate::search::{self, Answer, MINIMIZE_TOLERANCE, NoOptimum, Optimum, Options, Question, SOLVE_TOLERANCE, Status};
 use crate::store::{Exported, Failure, Sort, Store, VarId};
 use crate::term::{Cell, atoms};
@@ -23,7 +22,6 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::det("maximize", "+Expr, -Max", "Max encloses the greatest value of Expr, whose variables narrow around a best point.", |m, a| optimise(m, a, Sense::Greatest)).logic_only(),
     Builtin::det("maximize", "+Expr, -Max, +Options", "The same, with the options tolerance(W), relax(Eps) and status(S).", |m, a| optimise(m, a, Sense::Greatest)).logic_only(),
     Builtin::nondet("sample", "?Vars", "Finds one proven solution for each choice of the discrete variables in Vars.", sample).logic_only(),
-    Builtin::nondet("$label_choices", "?Vars", "Enumerates the discrete variables in Vars.", label_choices).logic_only(),
     Builtin::det("$sample", "?Vars", "Finds one proven solution by midpoint search.", sample_reals).logic_only(),
 ];
 
@@ -191,20 +189,8 @@ impl Bridge {
 }
 
 fn sample(machine: &mut Machine, args: &[Cell]) -> Result<Start, Error> {
-    let steps = ["$label_choices", "$sample"].map(|name| machine.heap.term(name, args));
+    let steps = ["$label_finite", "$sample"].map(|name| machine.heap.term(name, args));
     Ok(Start::Goal(machine.heap.compound(atoms::COMMA, &steps)))
-}
-
-fn label_choices(machine: &mut Machine, args: &[Cell]) -> Result<Start, Error> {
-    let Some(mut vars) = searched_variables(machine, args[0])? else { return Ok(Start::Decided(false)) };
-    machine.with_solver(|bridge: &mut Bridge, _| vars.retain(|&var| bridge.store.sort(var).is_discrete()));
-    let mut search = Split::new(vars);
-    Ok(Start::each(move |machine, _| {
-        search_step(machine, |bridge| {
-            search.next(&mut bridge.store)?;
-            Ok(if search.has_choices() { Next::More } else { Next::Last })
-        })
-    }))
 }
 
 fn sample_reals(machine: &mut Machine, args: &[Cell]) -> Outcome {

@@ -4,7 +4,13 @@ use ahash::AHashMap;
 
 use super::numbers::{value_of, value_term};
 use crate::domain::Rational;
-use crate::term::{Atom, Cell, Heap};
+use crate::engine::Error;
+use crate::term::{Atom, Cell, Heap, atoms};
+
+/// The error for `inactive` as a symbol. A constraint on a variable with that value would silently not apply.
+pub fn reserved() -> Error {
+    Error::domain("symbol", atoms::INACTIVE.into()).because("inactive is kept for variables that do not exist; choose another name")
+}
 
 /// An atom, or a number that shares a set with atoms.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -27,6 +33,11 @@ impl SymbolId {
     /// The symbol that a value of a symbolic variable stands for.
     pub fn at(value: f64) -> Self {
         Self(value as u32)
+    }
+
+    /// Whether no number lies between it and a later one.
+    pub fn is_just_before(self, next: Self) -> bool {
+        self.0 + 1 == next.0
     }
 
     /// The value that stands for it in the store.

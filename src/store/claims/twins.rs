@@ -182,7 +182,7 @@ impl Store {
         let variable = &mut self.variables[var];
         let (extent, was_fixed) = (mem::replace(&mut variable.extent, extent), mem::take(&mut variable.is_fixed));
         if mem::replace(&mut variable.saved, self.trail.epoch()) != variable.saved {
-            self.trail.push(|| Entry::Narrowed { var, extent, was_fixed, cause: None });
+            self.trail.push(|| Entry::Narrowed { var, extent, was_fixed });
         }
     }
 }

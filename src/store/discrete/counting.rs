@@ -1,0 +1,92 @@
+//! Constraints that look into a list of integers: for the item at a place, and for how often each value occurs.
+
+use smallvec::SmallVec;
+
+use super::compare_with;
+use crate::domain::{Domain, Rational};
+use crate::expr::{Formula, Graph, NodeId, Relation};
+use crate::interval::{Binary, Interval, Unary};
+use crate::store::{Outcome, Progress, Propagator, Store, VarId};
+
+/// Its variables are a place, counted from 1, a value, and the items. The value is the item at the place.
+pub struct Element;
+
+impl Propagator for Element {
+    fn revise(&self, store: &mut Store, args: &[VarId]) -> Outcome<Progress> {
+        let &[place, value, ref items @ ..] = args else { return Ok(Progress::Entailed) };
+        store.keep_between(place, 1.0, items.len() as f64)?;
+        let (mut union, mut lost) = (Domain::empty(), SmallVec::<[f64; 16]>::new());
+        for number in store.members(place) {
+            let mut meets = false;
+            store.extent(items[number as usize - 1]).for_each_piece(|piece| {
+                if store.extent(value).meets(piece) {
+                    meets = true;
+                    union.insert(piece);
+                }
+            });
+            lost.extend((!meets).then_some(number));
+        }
+        store.remove_all(place, lost.into_iter())?;
+        store.narrow_to(value, &union)?;
+        if !store.is_fixed(place) {
+            return Ok(Progress::Unfinished);
+        }
+        let item = items[store.hull(place).lo() as usize - 1];
+        store.keep_equal(item, value)?;
+        store.keep_equal(value, item)?;
+        Ok(if store.is_fixed(item) && store.is_fixed(value) { Progress::Entailed } else { Progress::Unfinished })
+    }
+
+    fn export(&self, graph: &mut Graph, args: &[NodeId]) -> Option<Formula> {
+        let &[place, value, ref items @ ..] = args else { return None };
+        let branch = |(&item, number)| {
+            Formula::And(vec![compare_with(graph, place, Relation::Equal, number), Formula::Compare(Relation::Equal, value, item)])
+        };
+        Some(Formula::Or(items.iter().zip(1..).map(branch).collect()))
+    }
+}
+
+/// Its variables are a count for each of the values, and then the items. Each value occurs as often as its count.
+pub struct Cardinality {
+    /// They are small.
+    pub values: Vec<i64>,
+}
+
+impl Propagator for Cardinality {
+    fn revise(&self, store: &mut Store, args: &[VarId]) -> Outcome<Progress> {
+        let (counts, items) = args.split_at(self.values.len());
+        let was_decided = items.iter().all(|&item| store.is_fixed(item));
+        for (&count, value) in counts.iter().zip(self.values.iter().map(|&value| value as f64)) {
+            let holders = items.iter().copied().filter(|&item| store.extent(item).holds(Interval::point(value)));
+            let (sure, open): (SmallVec<[VarId; 16]>, SmallVec<[VarId; 16]>) = holders.partition(|&item| store.is_fixed(item));
+            let (least, most) = (sure.len() as f64, (sure.len() + open.len()) as f64);
+            store.keep_between(count, least, most)?;
+            if store.hull(count).hi() == least {
+                open.into_iter().try_for_each(|item| store.remove(item, value))?;
+            } else if store.hull(count).lo() == most {
+                open.into_iter().try_for_each(|item| store.keep_between(item, value, value))?;
+            }
+        }
+        Ok(if was_decided { Progress::Entailed } else { Progress::Unfinished })
+    }
+
+    fn export(&self, graph: &mut Graph, args: &[NodeId]) -> Option<Formula> {
+        let (counts, items) = args.split_at(self.values.len());
+        // With the items that differ from a value, its count makes up all.
+        let counted = |(&count, &value): (&NodeId, &i64)| {
+            let [value, one] = [Rational::from(value), Rational::ONE].map(|number| graph.rational(number));
+            let total = items.iter().fold(count, |total, &item| {
+                let difference = graph.binary(Binary::Sub, item, value);
+                let distance = graph.unary(Unary::Abs, difference);
+                let differs = graph.binary(Binary::Min, distance, one);
+                graph.binary(Binary::Add, total, differs)
+            });
+            compare_with(graph, total, Relation::Equal, items.len() as i64)
+        };
+        Some(Formula::And(counts.iter().zip(&self.values).map(counted).collect()))
+    }
+
+    fn is_slow(&self) -> bool {
+        true
+    }
+}

@@ -1,0 +1,130 @@
+//! All different: the value of a fixed variable is taken from the others.
+
+use std::rc::Rc;
+
+use super::matching::Matching;
+use crate::domain::{ExactRange, ExactSet};
+use crate::expr::{Formula, Graph, NodeId, Relation};
+use crate::store::{Failure, Kind, Outcome, Progress, Propagator, Sort, Store, Trigger, VarId};
+
+/// How hard [`Store::all_different`] works.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Effort {
+    /// As disequations between all pairs would.
+    Pairwise,
+    /// It also removes each value that no matching uses, but in a search only as long as that pays.
+    Thrifty,
+    /// It always removes them.
+    Full,
+}
+
+/// No two of its variables are equal.
+pub struct Different {
+    /// Whether one of them is listed twice, so that it cannot hold.
+    has_repeat: bool,
+}
+
+impl Store {
+    /// Posts that no two variables are equal.
+    pub fn all_different(&mut self, vars: &[VarId], effort: Effort) {
+        let mut distinct = vars.to_vec();
+        distinct.sort_unstable();
+        distinct.dedup();
+        self.attach(Kind::Custom(Rc::new(Different { has_repeat: distinct.len() < vars.len() })), vars);
+        if effort != Effort::Pairwise && vars.len() > 2 {
+            self.attach(Kind::Custom(Rc::new(Matching::new(effort))), vars);
+        }
+    }
+}
+
+impl Propagator for Different {
+    fn revise(&self, store: &mut Store, args: &[VarId]) -> Outcome<Progress> {
+        if self.has_repeat {
+            return Err(Failure::Empty);
+        }
+        let (mut lowest, mut highest, mut is_discrete) = (f64::INFINITY, f64::NEG_INFINITY, true);
+        let first_sort = args.first().map(|&var| store.sort(var) == Sort::Symbol);
+        for &var in args {
+            is_discrete &= store.is_whole(var) && Some(store.sort(var) == Sort::Symbol) == first_sort;
+            let hull = store.hull(var);
+            lowest = if hull.lo() < lowest { hull.lo() } else { lowest };
+            highest = if hull.hi() > highest { hull.hi() } else { highest };
+        }
+        let news = store.news.len();
+        let unknowns = match is_discrete && -super::SMALL < lowest && highest < super::SMALL {
+            true if highest - lowest < 128.0 => take_masked(store, args, lowest)?,
+            true => take_listed(store, args)?,
+            false => take_exactly(store, args)?,
+        };
+        Ok(match unknowns {
+            ..=1 => Progress::Entailed,
+            _ if store.news.len() > news => Progress::Unfinished,
+            _ => Progress::Settled,
+        })
+    }
+
+    fn export(&self, _: &mut Graph, args: &[NodeId]) -> Option<Formula> {
+        let pairs = args.iter().enumerate().flat_map(|(place, &a)| args[..place].iter().map(move |&b| (b, a)));
+        Some(Formula::And(pairs.map(|(a, b)| Formula::Compare(Relation::NotEqual, a, b)).collect()))
+    }
+
+    fn trigger(&self) -> Trigger {
+        Trigger::Fix
+    }
+}
+
+// Each of these returns the number of variables that were not fixed.
+
+fn take_masked(store: &mut Store, args: &[VarId], base: f64) -> Outcome<usize> {
+    let (mut taken, mut unknowns) = (0u128, 0);
+    for &var in args {
+        if store.is_fixed(var) {
+            taken |= 1 << (store.hull(var).lo() - base) as i64;
+        } else {
+            unknowns += 1;
+        }
+    }
+    if taken.count_ones() as usize + unknowns < args.len() {
+        return Err(Failure::Empty);
+    }
+    for &var in args {
+        if !store.is_fixed(var) {
+            store.remove_mask(var, base, taken)?;
+        }
+    }
+    Ok(unknowns)
+}
+
+fn take_listed(store: &mut Store, args: &[VarId]) -> Outcome<usize> {
+    let (fixed, unknown): (Vec<VarId>, Vec<VarId>) = args.iter().partition(|&&var| store.is_fixed(var));
+    let mut taken: Vec<f64> = fixed.iter().map(|&var| store.hull(var).lo()).collect();
+    taken.sort_unstable_by(f64::total_cmp);
+    if taken.windows(2).any(|pair| pair[0] == pair[1]) {
+        return Err(Failure::Empty);
+    }
+    for &var in &unknown {
+        let mut held = Vec::new();
+        store.extent(var).for_each_piece(|run| {
+            let from = &taken[taken.partition_point(|&value| value < run.lo())..];
+            held.extend(from.iter().take_while(|&&value| value <= run.hi()));
+        });
+        store.remove_all(var, held.into_iter())?;
+    }
+    Ok(unknown.len())
+}
+
+/// For reals, huge integers, and variables whose sort is not yet known.
+fn take_exactly(store: &mut Store, args: &[VarId]) -> Outcome<usize> {
+    if let Some(sort) = args.iter().map(|&var| store.sort(var)).find(|&sort| sort != Sort::Open) {
+        let shared = if sort == Sort::Symbol { sort } else { Sort::Real };
+        args.iter().try_for_each(|&var| store.require_sort(var, shared))?;
+    }
+    let unknown: Vec<VarId> = args.iter().copied().filter(|&var| !store.is_fixed(var)).collect();
+    let taken: ExactSet = args.iter().filter_map(|&var| store.value(var)).map(ExactRange::point).collect();
+    if taken.ranges().len() + unknown.len() < args.len() {
+        return Err(Failure::Empty);
+    }
+    let free = taken.complement();
+    unknown.iter().filter(|_| !taken.is_empty()).try_for_each(|&var| store.restrict(var, &free))?;
+    Ok(unknown.len())
+}

@@ -1,0 +1,137 @@
+//! Constraints on whole numbers and symbols.
+//!
+//! A formula over such variables gets a [`Plan`], which revises it without running its tape. The other constraints here
+//! are [`Propagator`](super::Propagator)s. All work on the bit mask of a domain where it has one.
+
+mod circuit;
+mod counting;
+mod cumulative;
+mod different;
+mod matching;
+mod plan;
+mod sum;
+mod table;
+
+pub use circuit::Tour;
+pub use counting::{Cardinality, Element};
+pub use cumulative::Cumulative;
+pub use different::{Different, Effort};
+pub(super) use plan::Plan;
+pub use table::{Entry, Rows, Table};
+
+use super::{Extent, Outcome, Store, VarId};
+use crate::domain::{Domain, Rational};
+use crate::expr::{Formula, Graph, NodeId, Relation};
+use crate::interval::Interval;
+
+/// Below this magnitude, whole doubles add and subtract exactly.
+pub const SMALL: f64 = (1u64 << 52) as f64;
+
+/// The places of the set bits, ascending.
+#[inline]
+fn bits(mut mask: u128) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let place = (mask != 0).then(|| mask.trailing_zeros() as usize);
+        mask &= mask.wrapping_sub(1);
+        place
+    })
+}
+
+/// A mask of the offsets from `old_base`, as one of the offsets from `new_base`. What does not fit is left out.
+#[inline]
+fn rebased(mask: u128, old_base: f64, new_base: f64) -> u128 {
+    match (old_base - new_base) as i64 {
+        shift @ 0..128 => mask << shift,
+        shift @ -127..0 => mask >> -shift,
+        _ => 0,
+    }
+}
+
+fn compare_with(graph: &mut Graph, node: NodeId, relation: Relation, value: i64) -> Formula {
+    Formula::Compare(relation, node, graph.rational(Rational::from(value)))
+}
+
+impl Store {
+    /// Whether its values are whole numbers that doubles compute with exactly.
+    #[inline]
+    pub fn is_small(&self, var: VarId) -> bool {
+        let hull = self.hull(var);
+        self.is_whole(var) && -SMALL < hull.lo() && hull.hi() < SMALL
+    }
+
+    /// Whether its values are all whole numbers.
+    #[inline]
+    pub(super) fn is_whole(&self, var: VarId) -> bool {
+        let variable = &self.variables[var];
+        let is_whole_point = |hull: Interval| hull.lo() == hull.hi() && hull.lo() == hull.lo() as i64 as f64;
+        variable.traits.sort.is_discrete() || variable.is_fixed && is_whole_point(variable.extent.hull())
+    }
+
+    /// Keeps the values of a discrete variable from one small whole number to another.
+    #[inline]
+    pub fn keep_between(&mut self, var: VarId, lo: f64, hi: f64) -> Outcome {
+        let extent = self.extent(var);
+        if lo <= extent.hull().lo() && extent.hull().hi() <= hi {
+            return Ok(());
+        }
+        self.commit(var, extent.clipped(Interval::closed(lo, hi), true))
+    }
+
+    /// Keeps the values `base + n` of a discrete variable, for each set bit `n`.
+    #[inline]
+    fn keep_mask(&mut self, var: VarId, base: f64, allowed: u128) -> Outcome {
+        let (extent, lo) = (self.extent(var), self.hull(var).lo());
+        let Some(mask) = extent.mask() else {
+            return self.narrow_to(var, &bits(allowed).map(|n| Interval::point(base + n as f64)).collect());
+        };
+        let kept = mask & rebased(allowed, base, lo);
+        if kept == mask { Ok(()) } else { self.commit(var, Extent::of_mask(lo, kept)) }
+    }
+
+    /// Removes those values.
+    #[inline]
+    fn remove_mask(&mut self, var: VarId, base: f64, removed: u128) -> Outcome {
+        let (extent, lo) = (self.extent(var), self.hull(var).lo());
+        let Some(mask) = extent.mask() else {
+            return self.remove_all(var, bits(removed).map(|n| base + n as f64));
+        };
+        let kept = mask & !rebased(removed, base, lo);
+        if kept == mask { Ok(()) } else { self.commit(var, Extent::of_mask(lo, kept)) }
+    }
+
+    /// Removes some small whole numbers from a discrete variable.
+    fn remove_all(&mut self, var: VarId, values: impl Iterator<Item = f64>) -> Outcome {
+        let held: Domain = values.map(Interval::point).filter(|&value| self.extent(var).holds(value)).collect();
+        if held.is_empty() { Ok(()) } else { self.narrow_to(var, &held.complement()) }
+    }
+
+    /// Keeps the values of a variable that the doubles of at least one of some others allow.
+    pub(super) fn keep_within(&mut self, var: VarId, others: &[VarId]) -> Outcome {
+        let base = self.hull(var).lo();
+        let mask = |var: VarId| Some(rebased(self.extent(var).mask().filter(|_| self.sort(var).is_discrete())?, self.hull(var).lo(), base));
+        if let Some(union) = mask(var).and_then(|_| others.iter().try_fold(0, |union, &other| Some(union | mask(other)?))) {
+            return self.keep_mask(var, base, union);
+        }
+        let mut union = Domain::empty();
+        others.iter().for_each(|&other| self.extent(other).for_each_piece(|piece| union.insert(piece)));
+        self.narrow_to(var, &union)
+    }
+
+    /// Narrows a variable to the doubles of another, or to its exact value.
+    pub(super) fn keep_equal(&mut self, var: VarId, other: VarId) -> Outcome {
+        match (!self.is_small(other)).then(|| self.value(other)).flatten() {
+            Some(value) => self.fix(var, &value),
+            None if self.is_fixed(var) && !self.is_small(var) && !self.is_fixed(other) => {
+                let is_member = self.value(var).is_some_and(|value| self.exact_domain(other).contains(&value));
+                if is_member { Ok(()) } else { Err(super::Failure::Empty) }
+            }
+            None => self.keep_within(var, &[other]),
+        }
+    }
+
+    /// The values of a small variable, ascending.
+    fn members(&self, var: VarId) -> impl Iterator<Item = f64> + use<> {
+        let extent = self.extent(var).clone();
+        std::iter::successors(Some(extent.hull().lo()), move |&value| extent.after(value))
+    }
+}
