@@ -1,3 +1,36 @@
-% Linear and other constraints over the reals.
+% Constraints over floats, for programs that were written for SWI-Prolog's or SICStus's library(clpr).
+%
+%? clp_type/2 ordering/1 projecting_assert/1
 
-:- module(clpr, []).
+:- module(clpr, [
+    {}/1, entailed/1, inf/2, inf/4, sup/2, sup/4, minimize/1, maximize/1, bb_inf/3, bb_inf/5, dump/3
+]).
+:- use_module(library(clpqr)).
+:- use_module(library(clpqr/dump)).
+
+%! {}(+Constraints): Posts comparisons, joined by commas. A variable with one possible value is bound to a float.
+{Constraints} :- '$qr_post'(floats, Constraints).
+%! entailed(+Constraint): Every solution of the store meets Constraint.
+entailed(Constraint) :- '$qr_entailed'(floats, Constraint).
+
+%! inf(+Expression, -Infimum): Infimum is the greatest lower bound of Expression. It fails if there is none.
+inf(Expression, Infimum) :- inf(Expression, Infimum, [], _).
+%! inf(+Expression, -Infimum, +Vars, -Vertex): The same, with values of Vars at which it is reached.
+inf(Expression, Infimum, Vars, Vertex) :- '$qr_optimum'(floats, minimize, Expression, Infimum, Vars, Vertex).
+%! sup(+Expression, -Supremum): Supremum is the least upper bound of Expression. It fails if there is none.
+sup(Expression, Supremum) :- sup(Expression, Supremum, [], _).
+%! sup(+Expression, -Supremum, +Vars, -Vertex): The same, with values of Vars at which it is reached.
+sup(Expression, Supremum, Vars, Vertex) :- '$qr_optimum'(floats, maximize, Expression, Supremum, Vars, Vertex).
+
+%! minimize(+Expression): Posts that Expression equals its infimum.
+minimize(Expression) :- '$qr_settle'(floats, minimize, Expression).
+%! maximize(+Expression): Posts that Expression equals its supremum.
+maximize(Expression) :- '$qr_settle'(floats, maximize, Expression).
+
+%! bb_inf(+Integers, +Expression, -Infimum): Infimum is the least value of Expression when the listed variables are whole.
+bb_inf(Integers, Expression, Infimum) :- bb_inf(Integers, Expression, Infimum, _, 0.001).
+%! bb_inf(+Integers, +Expression, -Infimum, -Vertex, +Slack): The same, with their values. One within Slack of an integer is whole.
+bb_inf(Integers, Expression, Infimum, Vertex, Slack) :- '$qr_branch'(floats, Integers, Expression, Infimum, Vertex, Slack).
+
+%! dump(+Vars, ?Names, -Constraints): Constraints are the projection of the store on Vars, with Names in their places.
+dump(Vars, Names, Constraints) :- '$qr_dump'(floats, Vars, Names, Constraints).

@@ -5,7 +5,7 @@ use ahash::AHashMap;
 use super::load::Loader;
 use super::statistics::Clocks;
 use super::system::Environment;
-use crate::engine::{Dialect, Machine, Module};
+use crate::engine::{Context, Dialect, Machine, Module};
 use crate::stream::Streams;
 use crate::syntax::{Operators, Reader};
 
@@ -16,8 +16,8 @@ pub struct Host {
     pub loader: Loader,
     pub environment: Environment,
     pub clocks: Clocks,
-    /// The text of the latest top-level query that had no answer.
-    pub last_failed_query: Option<String>,
+    /// The text of the latest top-level query that had no answer, and where it ran.
+    pub last_failed_query: Option<(String, Context)>,
 }
 
 /// The operators of each module, and the table of `char_conversion/2`.

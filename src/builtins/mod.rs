@@ -6,6 +6,7 @@
 pub mod constraints;
 mod control;
 mod database;
+mod design;
 mod flags;
 pub mod help;
 mod host;
@@ -30,6 +31,7 @@ use crate::engine::{Builtin, Dialect, Hooks, Machine};
 /// The table of each file, under the headings of `docs/predicates.md`.
 const TOPICS: &[(&str, &[&[Builtin]])] = &[
     ("Constraints", constraints::TABLES),
+    ("Design rules", &[design::BUILTINS]),
     ("Control", &[control::BUILTINS, tables::BUILTINS]),
     ("Types, unification and arithmetic", &[types::BUILTINS, terms::unification::BUILTINS, integers::BUILTINS]),
     (

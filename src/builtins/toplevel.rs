@@ -8,7 +8,7 @@ use crate::term::{Cell, Functor, atoms};
 
 #[rustfmt::skip]
 pub const BUILTINS: &[Builtin] = &[
-    Builtin::det("$last_failed_query", "-Goal, -Names", "The latest query that had no answer, and its `Name = Variable` pairs.", last_failed),
+    Builtin::det("$last_failed_query", "-Goal", "The latest query that had no answer, with its module.", last_failed),
 ];
 
 impl Machine {
@@ -38,8 +38,8 @@ impl Machine {
 }
 
 fn last_failed(machine: &mut Machine, args: &[Cell]) -> Outcome {
-    let Some(text) = machine.host().last_failed_query.clone() else { return Ok(false) };
+    let Some((text, context)) = machine.host().last_failed_query.clone() else { return Ok(false) };
     let query = machine.read_query(&text)?;
-    let names = machine.variable_names(&query.variables);
-    Ok(machine.unify(args[0], query.term) && machine.unify(args[1], names))
+    let goal = machine.qualify(query.term, context);
+    Ok(machine.unify(args[0], goal))
 }

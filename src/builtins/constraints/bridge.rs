@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::expression::Reading;
-use super::numbers::{is_bindable, value_of, value_term};
+use super::numbers::{Numerals, value_of};
 use super::symbols::{SymbolId, Symbols};
 use super::taxonomy::Taxonomy;
 use crate::engine::{Error, Machine, Outcome, Snapshot, Solver, SolverMark, SolverVar};
@@ -78,6 +78,9 @@ pub struct Bridge {
     pub(super) reading: Reading,
     /// The Prolog variable of each of the store's that has an owner. The other entries are stale.
     handles: Vec<Cell>,
+    /// How each of those is bound, and how the next new one will be.
+    spellings: Vec<Numerals>,
+    pub(super) numerals: Numerals,
     collection: Collection,
 }
 
@@ -86,8 +89,8 @@ impl Bridge {
     pub fn install(machine: &mut Machine) {
         let mut store = Store::default();
         store.interrupt = machine.interrupt.clone();
-        let (monitor, symbols, taxonomy, reading, handles, collection) = Default::default();
-        machine.set_solver(Self { store, monitor, symbols, taxonomy, reading, handles, collection });
+        let (monitor, symbols, taxonomy, reading, handles, spellings, numerals, collection) = Default::default();
+        machine.set_solver(Self { store, monitor, symbols, taxonomy, reading, handles, spellings, numerals, collection });
     }
 
     /// The store's variable for a term, if that is a constrained variable.
@@ -140,7 +143,9 @@ impl Bridge {
     pub(super) fn adopt(&mut self, machine: &mut Machine, var: VarId, unbound: Cell) {
         if self.handles.len() <= var.index() {
             self.handles.resize(var.index() + 1, Cell::NIL);
+            self.spellings.resize(var.index() + 1, Numerals::Plainest);
         }
+        self.spellings[var.index()] = self.numerals;
         self.handles[var.index()] = machine.attach_solver_var(machine.heap.deref(unbound), SolverVar(var.0));
         self.store.set_owned(var);
     }
@@ -153,13 +158,14 @@ impl Bridge {
     /// The term that a variable is bound to once it is fixed.
     pub fn value_term(&self, heap: &mut Heap, var: VarId) -> Option<Cell> {
         let value = match self.store.presence(var) {
-            Presence::Present => self.store.value(var).filter(is_bindable)?,
+            Presence::Present => self.store.value(var)?,
             Presence::Absent => return Some(atoms::INACTIVE.into()),
             Presence::Open => return None,
         };
         match self.store.sort(var) {
             Sort::Symbol => self.symbols.term(heap, SymbolId::at(value.to_f64())),
-            _ => Some(value_term(heap, &value)),
+            _ if self.store.is_owned(var) => self.spellings[var.index()].term(heap, &value),
+            _ => Numerals::Plainest.term(heap, &value),
         }
     }
 
@@ -241,13 +247,16 @@ impl Solver for Bridge {
     }
 
     fn snapshot(&mut self, _: &Heap, vars: &[SolverVar]) -> Snapshot {
-        Rc::new(self.store.snapshot(&vars.iter().map(|var| VarId(var.0)).collect::<Vec<_>>()))
+        let vars: Vec<VarId> = vars.iter().map(|var| VarId(var.0)).collect();
+        let spellings: Vec<Numerals> = vars.iter().map(|var| self.spellings[var.index()]).collect();
+        Rc::new((self.store.snapshot(&vars), spellings))
     }
 
     fn restore(&mut self, machine: &mut Machine, snapshot: &Snapshot, vars: &[Cell]) -> Result<(), Error> {
-        let Some(snapshot) = snapshot.downcast_ref::<store::Snapshot>() else { return Ok(()) };
-        for (var, &unbound) in self.store.restore(snapshot).into_iter().zip(vars) {
+        let Some((snapshot, spellings)) = snapshot.downcast_ref::<(store::Snapshot, Vec<Numerals>)>() else { return Ok(()) };
+        for ((var, &unbound), &numerals) in self.store.restore(snapshot).into_iter().zip(vars).zip(spellings) {
             self.adopt(machine, var, unbound);
+            self.spellings[var.index()] = numerals;
         }
         Ok(())
     }

@@ -1,10 +1,11 @@
 //! What `lib/claims.pl` needs of the store: names, explanations and preferred sets.
 
 use super::described::readable;
+use super::post::post;
 use super::reflect::settle;
 use super::{Bridge, Fault, Told, tell};
 use crate::engine::{Builtin, Error, Machine, Outcome};
-use crate::store::{ClaimId, Force, Store, VarId, Wish};
+use crate::store::{ClaimId, Force, Sort, Store, VarId, Wish};
 use crate::term::Cell;
 
 #[rustfmt::skip]
@@ -18,7 +19,7 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::det("$suspend", "+Ids", "Takes back what these names narrow.", suspend),
     Builtin::det("$why", "?X, -Ids", "A minimal set of the claims behind the domain of X, newest first.", why),
     Builtin::det("$conflict", "-Ids", "A minimal set of names that fail together, newest first.", conflict),
-    Builtin::det("$assume_preferred", "?Term", "Narrows the variables of Term, and their neighbours, to their preferred sets.", assume),
+    Builtin::det("$preferred_part", "+Constraint, -Size", "Narrows to the part of the preferred sets that meets Constraint, and measures it. It must be undone.", preferred_part),
     Builtin::det("$commit_preferred", "?Term", "Makes the preferred sets of the variables of Term their domains.", commit),
     Builtin::det("$has_preference", "?Term", "Some variable of Term has a preferred set that is less than its domain.", has_preference),
 ];
@@ -108,11 +109,26 @@ fn preferred(machine: &mut Machine, args: &[Cell]) -> Outcome {
     Ok(domain.is_some_and(|domain| machine.unify(args[1], domain)))
 }
 
-fn assume(machine: &mut Machine, args: &[Cell]) -> Outcome {
-    tell(machine, |bridge, machine| {
+/// The size is the logarithm of a volume, in which a side of no length or of no end counts as beyond any double.
+fn preferred_part(machine: &mut Machine, args: &[Cell]) -> Outcome {
+    let mut vars: Vec<VarId> = Vec::new();
+    let assumed = tell(machine, |bridge, machine| {
         bridge.settle(machine)?;
-        Ok(bridge.store.assume_preferred(&constrained_variables(machine, args[0]))?)
-    })
+        let unbound = machine.heap.variables(args[0]).into_iter();
+        vars = unbound.map(|var| bridge.variable(machine, var, Sort::Open)).collect();
+        Ok(bridge.store.assume_preferred(&vars)?)
+    })?;
+    if !assumed || !post(machine, args[0])? {
+        return Ok(false);
+    }
+    let size = ask(machine, |Bridge { store, .. }, machine| {
+        let length = |var| match store.sort(var).is_discrete() {
+            true => store.extent(var).count(),
+            false => store.domain(var).pieces().iter().map(|piece| piece.hi() - piece.lo()).sum(),
+        };
+        Ok(machine.heap.float(vars.iter().map(|&var| length(var).ln().clamp(-1e3, 1e3)).sum()))
+    })?;
+    Ok(size.is_some_and(|size| machine.unify(args[1], size)))
 }
 
 fn commit(machine: &mut Machine, args: &[Cell]) -> Outcome {

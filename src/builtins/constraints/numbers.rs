@@ -28,7 +28,7 @@ pub fn spelling(value: &Rational) -> Number {
 
 /// Whether a variable with this value is bound to it.
 #[inline]
-pub fn is_bindable(value: &Rational) -> bool {
+fn is_bindable(value: &Rational) -> bool {
     value.denominator_bits() <= MAX_BOUND_BITS
 }
 
@@ -36,6 +36,28 @@ pub fn is_bindable(value: &Rational) -> bool {
 #[inline]
 pub fn value_term(heap: &mut Heap, value: &Rational) -> Cell {
     value.to_i64().and_then(Cell::try_int).unwrap_or_else(|| heap.number(&spelling(value)))
+}
+
+/// How the value of a variable is spelled. The libraries for other systems' programs each have their own way.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Numerals {
+    /// As [`spelling`] gives it.
+    #[default]
+    Plainest,
+    Floats,
+    Fractions,
+}
+
+impl Numerals {
+    /// The term that a variable with this value is bound to, if it is bound.
+    #[inline]
+    pub fn term(self, heap: &mut Heap, value: &Rational) -> Option<Cell> {
+        match self {
+            Self::Plainest => is_bindable(value).then(|| value_term(heap, value)),
+            Self::Floats => Some(value.to_f64()).filter(|float| float.is_finite()).map(|float| heap.float(float)),
+            Self::Fractions => Some(heap.number(&value.to_big().into())),
+        }
+    }
 }
 
 /// A double as a number, which is an integer if it is a small whole one.

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use super::expression::{Leaf, Refusal};
 use super::formula::Form;
-use super::numbers::{is_bindable, value_term};
+use super::numbers::Numerals;
 use super::{Bridge, Fault, Told, tell};
 use crate::engine::{Builtin, Error, Machine, Outcome};
 use crate::expr::{Operand, Relation};
@@ -57,6 +57,7 @@ pub const BUILTINS: &[Builtin] = &[
         infix(m, atoms::ARITH_NOT_EQUAL, args)
     })
     .logic_only(),
+    Builtin::det("$post_with", "+Numerals, +Constraints", "Posts constraints whose new variables will be bound to `floats` or to `fractions`.", post_with).logic_only(),
     Builtin::det("$constrain", "+Comparison", "Posts a comparison of the echidna dialect.", braces).logic_only(),
     Builtin::det("$equate", "?Left, ?Right, +Written", "Runs a = that was written with arithmetic on a side.", equate)
         .logic_only(),
@@ -69,6 +70,15 @@ fn infix(machine: &mut Machine, name: Atom, args: &[Cell]) -> Outcome {
 
 fn braces(machine: &mut Machine, args: &[Cell]) -> Outcome {
     post(machine, args[0])
+}
+
+fn post_with(machine: &mut Machine, args: &[Cell]) -> Outcome {
+    let wants_floats = machine.heap.name(machine.expect_atom(args[0])?) == "floats";
+    let set = |machine: &mut Machine, numerals| machine.with_solver(|bridge: &mut Bridge, _| bridge.numerals = numerals);
+    set(machine, if wants_floats { Numerals::Floats } else { Numerals::Fractions });
+    let outcome = post(machine, args[1]);
+    set(machine, Numerals::Plainest);
+    outcome
 }
 
 /// Posts each conjunct of a constraint in turn.
@@ -201,8 +211,8 @@ impl Bridge {
             Some((&Operand::Unknown(place), Relation::Equal, Operand::Value(value)))
             | Some((Operand::Value(value), Relation::Equal, &Operand::Unknown(place))) => {
                 match self.reading.leaves[place] {
-                    Leaf::Var(var) if Self::known(machine, var).is_none() && is_bindable(value) && !self.store.is_claiming() => {
-                        Step::Unify(var, value_term(&mut machine.heap, value))
+                    Leaf::Var(var) if Self::known(machine, var).is_none() && !self.store.is_claiming() => {
+                        self.numerals.term(&mut machine.heap, value).map_or(Step::Post, |term| Step::Unify(var, term))
                     }
                     _ => Step::Post,
                 }

@@ -56,11 +56,14 @@ pub static FILES: &[LibraryFile] = embed![
     "statistics",
     "tabling",
     "tracer",
+    "claims",
+    "design",
+    "why",
     "strategies",
 ];
 
 /// The libraries that are only there once they are asked for. See [`super::peers`].
-pub static PEERS: &[LibraryFile] = embed!["clpr",];
+pub static PEERS: &[LibraryFile] = embed!["clpr", "clpq", "clpqr", "clpqr/dump", "clpBNR", "clpBNR_toolkit",];
 
 /// Libraries of other systems whose common predicates are always there.
 const BUILT_IN: &str = "apply_macros backcomp between charsio codesio dcgs debug dif files filesex format freeze gensym \

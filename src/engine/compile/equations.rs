@@ -43,7 +43,7 @@ impl Machine {
     }
 
     /// A copy of a written body in which each equation is `'$equate'(Left, Right, WrittenSides)`.
-    pub(in crate::engine) fn expand_equations(&mut self, body: Cell, context: Context) -> Result<Cell, Error> {
+    pub fn expand_equations(&mut self, body: Cell, context: Context) -> Result<Cell, Error> {
         let has_equation = |machine: &Self, term| any_subterm(&machine.heap, term, |goal| machine.is_equation(goal));
         let applies = context.dialect() == Dialect::Echidna
             && self.find_predicate(context.module(), Functor::new(atoms::EQUATE, 3)).is_some()

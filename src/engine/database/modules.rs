@@ -154,8 +154,12 @@ impl Machine {
     #[inline]
     pub fn find_predicate(&self, module: Module, functor: Functor) -> Option<PredicateId> {
         let database = &self.database;
-        let mut candidates =
-            database.ancestry(module).filter_map(|module| Some(database.original(database.local(module, functor)?)));
+        let mut candidates = database.ancestry(module).filter_map(|ancestor| {
+            let found = database.original(database.local(ancestor, functor)?);
+            // What `user` takes from a library is its own affair, and may hide a built-in that others rely on.
+            let is_borrowed = || ancestor == Module::USER && self.is_library(database[found].module);
+            (ancestor == module || !is_borrowed()).then_some(found)
+        });
         candidates.find(|&predicate| !matches!(database[predicate].definition, Definition::None))
     }
 

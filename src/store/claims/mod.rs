@@ -10,8 +10,6 @@
 
 mod explain;
 mod prefer;
-#[cfg(test)]
-mod tests;
 mod twins;
 mod weaken;
 

@@ -1,5 +1,6 @@
 //! Seeded properties of the store, driven with no Prolog.
 
+mod claims;
 mod marked_tree;
 mod planted;
 
