@@ -1,7 +1,7 @@
 % Counters, fresh names and recorded terms, which all outlive backtracking.
 
 :- module(counters, [
-    flag/3, gensym/2, reset_gensym/0, reset_gensym/1, recorda/2, recorda/3, recordz/2, recordz/3, recorded/2, recorded/3,
+    flag/3, get_flag/2, set_flag/2, gensym/2, reset_gensym/0, reset_gensym/1, recorda/2, recorda/3, recordz/2, recordz/3, recorded/2, recorded/3,
     erase/1
 ]).
 :- dynamic flag_value/2, last_suffix/2, record/3.
@@ -12,6 +12,11 @@ flag(Key, Old, Expression) :-
     ( flag_value(Key, Value) -> Old = Value ; Old = 0 ),
     ( atom(Expression) -> New = Expression ; New is Expression ),
     retractall(flag_value(Key, _)), assertz(flag_value(Key, New)).
+
+%! get_flag(+Key, -Value): Value is the counter's.
+get_flag(Key, Value) :- flag(Key, Found, Found), Value = Found.
+%! set_flag(+Key, +Value): Sets the counter.
+set_flag(Key, Value) :- flag(Key, _, Value).
 
 %! gensym(+Base, -Name): Name is Base followed by the next of 1, 2, 3 and so on.
 gensym(Base, Name) :-

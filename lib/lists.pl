@@ -69,7 +69,7 @@ nth(Index, Base, List, Item) :-
     ->  Count is Index - Base, '$drop'(Count, List, [Item|_])
     ;   var(Index)
     ->  List = [First|Rest], count_to(Rest, First, Item, Base, Index)
-    ;   must_be(nonneg, Index), fail
+    ;   must_be(integer, Index), fail
     ).
 
 count_to(_, Item, Item, Index, Index).
@@ -106,7 +106,7 @@ same_length([_|Left], [_|Right]) :- same_length(Left, Right).
 proper_length(List, Length) :- '$skip_list'(Count, List, End), End == [], Length = Count.
 
 %! reverse(?List, ?Reversed): The two lists hold the same items in opposite orders.
-reverse(List, Reversed) :- ( var(List) -> same_length(Reversed, List) ; true ), reverse_onto(List, [], Reversed).
+reverse(List, Reversed) :- ( is_list(List) -> true ; same_length(List, Reversed) ), reverse_onto(List, [], Reversed).
 
 reverse_onto([], Reversed, Reversed).
 reverse_onto([Item|Rest], Done, Reversed) :- reverse_onto(Rest, [Item|Done], Reversed).

@@ -27,7 +27,7 @@ run(Rest, _, [], Rest).
 
 %! transpose_pairs(+Pairs, -Swapped): Swaps each key with its value, and sorts by the new keys.
 transpose_pairs(Pairs, Swapped) :-
-    pairs_keys_values(Pairs, Keys, Values), pairs_keys_values(Unsorted, Values, Keys), keysort(Unsorted, Swapped).
+    must_be(list, Pairs), pairs_keys_values(Pairs, Keys, Values), pairs_keys_values(Unsorted, Values, Keys), keysort(Unsorted, Swapped).
 
 %! map_list_to_pairs(:KeyOf, +Values, -Pairs): Pairs each value with the key that call(KeyOf, Value, Key) gives.
 map_list_to_pairs(KeyOf, Values, Pairs) :- maplist(KeyOf, Values, Keys), pairs_keys_values(Pairs, Keys, Values).

@@ -2,7 +2,8 @@
 
 :- module(terms, [
     sub_term/2, sub_var/2, contains_term/2, contains_var/2, free_of_term/2, free_of_var/2, occurrences_of_term/3,
-    occurrences_of_var/3, mapargs/3, mapsubterms/3, variant/2, subsumes_chk/2, comma_list/2
+    occurrences_of_var/3, mapargs/3, mapsubterms/3, variant/2, subsumes_chk/2, comma_list/2, subsumes/2, same_functor/2,
+    term_singletons/2, var_number/2, varnumbers/2
 ]).
 :- meta_predicate mapargs(2, ?, ?), mapsubterms(2, ?, ?).
 
@@ -51,3 +52,22 @@ conjoin([Next|Rest], Goal, (Goal, Others)) :- conjoin(Rest, Next, Others).
 
 conjuncts(Goal, Goals, Tail) :-
     ( nonvar(Goal), Goal = (A, B) -> conjuncts(A, Goals, Middle), conjuncts(B, Middle, Tail) ; Goals = [Goal|Tail] ).
+
+%! subsumes(?General, @Specific): Unifies the terms if General subsumes Specific.
+subsumes(General, Specific) :- subsumes_term(General, Specific), General = Specific.
+%! same_functor(?Left, ?Right): The terms have one name and arity.
+same_functor(Left, Right) :-
+    ( nonvar(Left) -> functor(Left, Name, Arity), functor(Right, Name, Arity) ; functor(Right, Name, Arity), functor(Left, Name, Arity) ).
+
+%! term_singletons(@Term, -Variables): Variables occur once in Term.
+term_singletons(Term, Variables) :- term_variables(Term, All), include(occurs_once(Term), All, Variables).
+
+occurs_once(Term, Variable) :- occurrences_of_var(Variable, Term, 1).
+
+%! var_number(@Term, -Number): numbervars/3 made Term, with this number.
+var_number(Term, Number) :- nonvar(Term), Term = '$VAR'(Number).
+
+%! varnumbers(+Term, -Copy): Copy has variables where numbervars/3 left numbers in Term.
+varnumbers(Term, Copy) :- must_be(acyclic, Term), mapsubterms(numbered(_), Term, Copy).
+
+numbered(Variables, '$VAR'(Number), Variable) :- integer(Number), nth0(Number, Variables, Variable).

@@ -49,7 +49,7 @@ fn between(machine: &mut Machine, args: &[Cell]) -> Result<Start, Error> {
 
 fn succ(machine: &mut Machine, args: &[Cell]) -> Outcome {
     let natural = |term: Cell| match machine.heap.as_number(term).filter(Number::is_integer) {
-        Some(value) if value.is_negative() => Err(Error::type_error("not_less_than_zero", term)),
+        Some(value) if value.is_negative() => Err(Error::domain("not_less_than_zero", term)),
         None if !term.is_var() => Err(Error::type_error("integer", term)),
         value => Ok(value),
     };

@@ -6,6 +6,7 @@ use std::io::{self, Read, Seek};
 use encoding_rs::{Decoder, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::{Encoding, EofAction, Position};
+use crate::support::text::is_windows_1252;
 
 const CHUNK: usize = 1 << 16;
 /// A line or a clause longer than this is refused, so that an endless input cannot fill the memory.
@@ -83,11 +84,23 @@ impl Input {
     /// Drops consumed lines, which changes the offsets.
     pub fn compact(&mut self) {
         if self.offset >= CHUNK && !self.drained {
-            let line_start = self.text[..self.offset].rfind('\n').map_or(0, |at| at + 1);
-            let dropped = if self.offset - line_start < CHUNK / 2 { line_start } else { self.offset };
-            self.text.drain(..dropped);
-            self.offset -= dropped;
+            self.drop_consumed();
         }
+    }
+
+    /// Gives back the memory of a long text's consumed lines, once they are a good part of it. No seek may follow.
+    pub fn release_consumed(&mut self) {
+        if self.offset >= CHUNK.max(self.text.len() / 4) {
+            self.drop_consumed();
+            self.text.shrink_to_fit();
+        }
+    }
+
+    fn drop_consumed(&mut self) {
+        let line_start = self.text[..self.offset].rfind('\n').map_or(0, |at| at + 1);
+        let dropped = if self.offset - line_start < CHUNK / 2 { line_start } else { self.offset };
+        self.text.drain(..dropped);
+        self.offset -= dropped;
     }
 
     /// Adds to the buffer, or finds that the source is drained.
@@ -173,5 +186,5 @@ impl Input {
 }
 
 fn is_not_utf8(bytes: &[u8]) -> bool {
-    std::str::from_utf8(bytes).is_err_and(|error| error.error_len().is_some())
+    std::str::from_utf8(bytes).is_err_and(|error| error.error_len().is_some()) && is_windows_1252(bytes)
 }

@@ -183,6 +183,10 @@ impl Streams {
         self.open.insert(id, Stream { append: true, ..Stream::new(Channel::Output(output)) });
     }
 
+    pub fn count(&self) -> usize {
+        self.open.len()
+    }
+
     pub fn ids(&self) -> Vec<StreamId> {
         self.open.keys().copied().collect()
     }

@@ -3,14 +3,26 @@
 //! Every reader of source files gets its text here, so all of them accept the same encodings and line ends.
 
 use std::borrow::Cow;
-use std::io;
+use std::io::{self, Read};
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+/// A device such as `/dev/zero` has no end.
+const MAX_FILE_BYTES: u64 = 1 << 30;
+
 /// Reads and [`decode`]s a source file.
 pub fn read(path: &Path) -> io::Result<String> {
-    std::fs::read(path).map(decode)
+    let file = std::fs::File::open(path)?;
+    let (size, mut bytes) = (file.metadata()?.len(), Vec::new());
+    if size <= MAX_FILE_BYTES {
+        bytes.try_reserve_exact(size as usize + 1)?;
+        file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)?;
+    }
+    if size.max(bytes.len() as u64) > MAX_FILE_BYTES {
+        return Err(io::Error::new(io::ErrorKind::FileTooLarge, "a source file may hold at most 1 GB"));
+    }
+    Ok(decode(bytes))
 }
 
 /// Turns the bytes of a source file into text with `\n` line ends.
@@ -20,7 +32,7 @@ pub fn read(path: &Path) -> io::Result<String> {
 pub fn decode(bytes: Vec<u8>) -> String {
     let mut text = match wide_encoding(&bytes) {
         Some(encoding) => encoding.decode(&bytes).0.into_owned(),
-        None => String::from_utf8(bytes).unwrap_or_else(|error| WINDOWS_1252.decode(error.as_bytes()).0.into_owned()),
+        None => String::from_utf8(bytes).unwrap_or_else(|error| decode_mixed(error.as_bytes())),
     };
     if let Cow::Owned(unified) = unify_line_ends(&text) {
         text = unified;
@@ -33,6 +45,24 @@ pub fn decode(bytes: Vec<u8>) -> String {
     // DOS editors end a file with Ctrl-Z.
     text.truncate(text.trim_end_matches('\u{1a}').len());
     text
+}
+
+/// Whether the bytes hold more that cannot be UTF-8 than characters that only UTF-8 would explain.
+pub fn is_windows_1252(bytes: &[u8]) -> bool {
+    let wide = |text: &str| text.chars().filter(|character| !character.is_ascii()).count();
+    let (valid, invalid) = bytes
+        .utf8_chunks()
+        .fold((0, 0), |(valid, invalid), chunk| (valid + wide(chunk.valid()), invalid + chunk.invalid().len()));
+    invalid > valid
+}
+
+/// A stray byte in UTF-8 must not garble every other accent.
+fn decode_mixed(bytes: &[u8]) -> String {
+    let legacy = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    if is_windows_1252(bytes) {
+        return legacy(bytes).into_owned();
+    }
+    bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), legacy(chunk.invalid())]).collect()
 }
 
 /// Whether a character only separates tokens: white space, no-break spaces and the invisible ones that pasting leaves.
@@ -73,6 +103,11 @@ mod tests {
             assert_eq!(decode(text.encode_utf16().flat_map(u16::to_be_bytes).collect()), CLEAN);
         }
         assert_eq!(decode(WINDOWS_1252.encode(CLEAN).0.into()), CLEAN);
+    }
+
+    #[test]
+    fn a_stray_byte_leaves_the_rest_alone() {
+        assert_eq!(decode([CLEAN.as_bytes(), b"% \xe9"].concat()), format!("{CLEAN}% é"));
     }
 
     #[test]

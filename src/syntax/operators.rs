@@ -67,6 +67,7 @@ const STANDARD: Rows = &[
     (1200, Xfx, ":- --> =>"),
     (1200, Fx, ":- ?-"),
     (1150, Fx, "dynamic discontiguous initialization meta_predicate module_transparent multifile public table"),
+    (1150, Fx, "thread_local volatile"),
     (1105, Xfy, "|"),
     (1100, Xfy, ";"),
     (1050, Xfy, "-> *->"),

@@ -10,6 +10,8 @@ use crate::term::{Atom, Cell, Heap, View, atoms};
 
 /// The priority of an argument or a list item.
 const ARGUMENT: u16 = 999;
+/// The machine words of the longest number that a message spells out.
+const BRIEF_WORDS: usize = 20;
 
 /// How to write a term. The default is `write/1`.
 #[derive(Clone, Copy)]
@@ -32,8 +34,8 @@ pub struct WriteOptions<'a> {
     pub operand: bool,
     /// Text to write in place of variables, and of compound terms other than the whole.
     pub names: Option<&'a AHashMap<Cell, String>>,
-    /// Whether a variable with no name is written as `_`, for a message.
-    pub anonymous: bool,
+    /// Whether this is for a message, where a variable with no name is `_` and a huge number is not spelled out.
+    pub for_message: bool,
     /// The most bytes to write. Shared subterms can make a small term's text endless in practice.
     pub max_bytes: usize,
 }
@@ -51,7 +53,7 @@ impl Default for WriteOptions<'_> {
             priority: 1200,
             operand: false,
             names: None,
-            anonymous: false,
+            for_message: false,
             max_bytes: 1 << 28,
         }
     }
@@ -60,7 +62,7 @@ impl Default for WriteOptions<'_> {
 impl WriteOptions<'_> {
     /// The options for a term in a message: quoted, and cut short if it is large.
     pub fn brief() -> Self {
-        Self { max_depth: 12, max_bytes: 400, spacing: true, anonymous: true, ..Self::quoted() }
+        Self { max_depth: 12, max_bytes: 400, spacing: true, for_message: true, ..Self::quoted() }
     }
 
     /// The options of `writeq/1`.
@@ -275,7 +277,7 @@ impl<'a> Writer<'a> {
             _ if self.too_deep(slot) => self.token("..."),
             View::Var(var) => match self.name_of(var) {
                 Some(name) => self.token(name),
-                None if self.options.anonymous => self.token("_"),
+                None if self.options.for_message => self.token("_"),
                 None => self.token(&format!("_G{}", var.address())),
             },
             View::Atom(atom) if slot.operand && self.operators.is_operator(atom) => {
@@ -288,6 +290,10 @@ impl<'a> Writer<'a> {
                 let _ = write!(self.out, "{value}");
             }
             View::Compound(name, args) => self.compound(name, args, slot),
+            // Finding the digits of a huge number is slow, and a message would drop them.
+            View::Big(big) if self.options.for_message && self.heap.cells[big.address()].raw_words() > BRIEF_WORDS => {
+                self.token("<a huge number>");
+            }
             View::Float(_) | View::Big(_) => {
                 self.token(&self.heap.as_number(term).map(|number| number.to_string()).unwrap_or_default());
             }

@@ -78,3 +78,10 @@ all(L, ( list_to_rbtree([b-1, a-2], T), \+ rb_insert_new(T, a, 0, _), rb_apply(T
 all([G, S, R], ( vertices_edges_to_ugraph([d], [c-a, a-b, c-b], G), top_sort(G, S), reachable(a, G, R) ),
     [[[a-[b], b-[], c-[a, b], d-[]], [c, d, a, b], [a, b]]]).
 all(C, ( add_edges([a-[b], b-[], c-[]], [b-a], G), \+ top_sort(G, _), del_vertices(G, [c], H), transitive_closure(H, C) ), [[a-[a, b], b-[a, b]]]).
+no(nth0(-1, [a], _)).
+all(L, reverse([a|L], [b, a]), [[b]]).
+all(C-S, ( varnumbers(f('$VAR'(1), '$VAR'(0), '$VAR'(1)), C), term_singletons(C, S) ), [f(A, B, A)-[B]]).
+all(Ls-T, ( string_lines("a\r\n\nb\n", Ls), string_lines(T, Ls) ), [[a, '', b]-'a\n\nb\n']).
+all(A, ( open_string("a\nb", S), read_line_to_codes(S, A, B), read_line_to_codes(S, B, _) ), ["a\nb"]).
+all(N, call_dcg(( succ, succ ), 0, N), [2]).
+yes(( exists_source(library(lists)), \+ exists_source(library(nowhere)), \+ exists_source(nowhere) )).

@@ -113,3 +113,17 @@ fn a_listing_loads_again() {
     let listed = ":- dynamic d/1.\n\nd('A').\n\ns(A) :-\n    (   d(A)\n    ;   A=[_|_]\n    ).\n\n";
     load(listed, "listing([d, s/1])").expect(0, listed, &[]);
 }
+
+#[test]
+fn unit_tests_run_with_their_options() {
+    let program = ":- begin_tests(u).\ntest(a, X == 2) :- X = 1 + 1.\ntest(b, [all(X == [1, 2])]) :- member(X, [1, 2]).\n\
+                   test(c) :- fail.\ntest(d, error(type_error(_, _))) :- atom_length(f(x), _).\ntest(e, fail) :- fail.\n\
+                   test(f, [forall(member(X, [1, 2])), true(X > 0)]).\ntest(g, throws(_)).\n:- end_tests(u).\n";
+    load(program, "run_tests").expect(1, "", &["test c failed", "test g failed", "6 passed, 2 failed"]);
+}
+
+#[test]
+fn a_long_file_keeps_its_line_numbers() {
+    let program = format!("{}p(1 2).\n", "p(some_long_name).\n".repeat(8000));
+    load(&program, "true").expect(2, "", &["p.pl:8001:5", "    p(1 2).\n"]);
+}

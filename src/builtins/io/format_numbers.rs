@@ -26,8 +26,10 @@ pub fn scaled(value: &BigInt, decimals: usize, separator: &str) -> String {
 /// Rounds the exact value, with halves away from zero.
 pub fn fixed(number: &Number, decimals: usize) -> String {
     let Some(exact) = number.to_rational() else { return special(number.to_f64()) };
-    let text = scaled(&(exact * BigInt::from(10).pow(decimals)).round().to_integer(), decimals, "");
-    if number.is_negative() && !text.starts_with('-') { format!("-{text}") } else { text }
+    let known = if matches!(number, Number::Rational(_)) { decimals } else { decimals.min(EXACT_DECIMALS) };
+    let (doubled, unit) = (exact.numer().abs() * BigInt::from(10).pow(known) * 2, exact.denom());
+    let text = scaled(&((doubled + unit) / (unit * 2)), known, "") + &"0".repeat(decimals - known);
+    if number.is_negative() { format!("-{text}") } else { text }
 }
 
 fn special(value: f64) -> String {

@@ -143,14 +143,25 @@ fn unify_stream(machine: &mut Machine, term: Cell, id: StreamId) -> bool {
 
 fn open_string(machine: &mut Machine, args: &[Cell]) -> Outcome {
     let input = Input::from_text(machine.text(args[0])?.to_string());
-    let id = machine.streams().add(Stream { reposition: true, ..Stream::new(Channel::Input(input)) });
-    Ok(unify_stream(machine, args[1], id))
+    give_stream(machine, args[1], Stream { reposition: true, ..Stream::new(Channel::Input(input)) })
+}
+
+/// The system limits the open files, and this the streams that are no file.
+fn give_stream(machine: &mut Machine, term: Cell, stream: Stream) -> Outcome {
+    const MAX_OPEN: usize = 1 << 16;
+    if machine.streams().count() >= MAX_OPEN {
+        return Err(Error::resource("open_streams"));
+    }
+    let id = machine.streams().add(stream);
+    Ok(unify_stream(machine, term, id))
 }
 
 fn open_null(machine: &mut Machine, args: &[Cell]) -> Outcome {
-    let id =
-        machine.streams().add(Stream::new(Channel::Output(Output::to_writer(Box::new(io::sink()), Buffering::Full))));
-    Ok(unify_stream(machine, args[0], id))
+    give_stream(
+        machine,
+        args[0],
+        Stream::new(Channel::Output(Output::to_writer(Box::new(io::sink()), Buffering::Full))),
+    )
 }
 
 fn close(machine: &mut Machine, args: &[Cell]) -> Outcome {

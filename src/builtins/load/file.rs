@@ -128,7 +128,7 @@ pub fn spelled_path(machine: &Machine, mut term: Cell) -> Result<String, Error> 
 }
 
 /// Looks beside the file being loaded and then in the working folder, with `.pl` and without.
-fn find(machine: &mut Machine, name: &str) -> PathBuf {
+pub fn find(machine: &mut Machine, name: &str) -> PathBuf {
     let folders = machine.host().loader.folder().into_iter().chain([PathBuf::new()]);
     let mut candidates = folders.flat_map(|folder| [folder.join(format!("{name}.pl")), folder.join(name)]);
     candidates.find(|path| path.exists() && !path.is_dir()).unwrap_or_else(|| name.into())
@@ -310,6 +310,7 @@ fn read_clauses(machine: &mut Machine, name: &str, path: Option<PathBuf>, text: 
 /// Reads and handles one clause, and tells whether there may be more.
 fn read_one(machine: &mut Machine, stream: StreamId, file: Atom) -> Result<bool, Error> {
     machine.interrupt.check()?;
+    machine.streams().input(stream).map(Input::release_consumed);
     match machine.read_clause(stream)? {
         Read::End => return Ok(false),
         Read::Clause(clause, _) if clause.term == atoms::END_OF_FILE.into() => return Ok(false),

@@ -54,6 +54,8 @@ pub static FILES: &[LibraryFile] = embed![
     "messages",
     "main",
     "statistics",
+    "plunit",
+    "backcomp",
     "tabling",
     "tracer",
     "claims",
@@ -66,8 +68,8 @@ pub static FILES: &[LibraryFile] = embed![
 pub static PEERS: &[LibraryFile] = embed!["clpr", "clpq", "clpqr", "clpqr/dump", "clpBNR", "clpBNR_toolkit",];
 
 /// Libraries of other systems whose common predicates are always there.
-const BUILT_IN: &str = "apply_macros backcomp between charsio codesio dcgs debug dif files filesex format freeze gensym \
-                        iso_ext occurs sort strings system time varnumbers when";
+const BUILT_IN: &str = "apply_macros between charsio codesio dcgs debug dif files filesex format freeze gensym iso_ext \
+                        occurs pio pure_input sort strings system tabling thread time varnumbers when";
 
 /// One `%!` line.
 #[derive(Clone, Copy)]
@@ -122,8 +124,18 @@ pub fn load_named(machine: &mut Machine, name: &str, into: Module) -> Option<Res
     }
     match FILES.iter().chain(PEERS).find(|file| file.name == name) {
         Some(file) => Some(load(machine, file).map(Some)),
-        None => (name == "reals" || BUILT_IN.split_whitespace().any(|known| known == name)).then_some(Ok(None)),
+        None => exists(name).then_some(Ok(None)),
     }
+}
+
+pub fn exists(name: &str) -> bool {
+    FILES
+        .iter()
+        .chain(PEERS)
+        .map(|file| file.name)
+        .chain(BUILT_IN.split_whitespace())
+        .chain(["reals"])
+        .any(|known| known == name)
 }
 
 fn load(machine: &mut Machine, file: &'static LibraryFile) -> Result<usize, Error> {

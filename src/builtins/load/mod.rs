@@ -31,6 +31,7 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::det("use_module", "+Files", "Loads each file or `library(Name)` once, and imports what it exports.", |m, a| load(m, a[0], None, Reload::Never)),
     Builtin::det("use_module", "+File, +Imports", "The same for a list of `Name/Arity` and `op/3` terms, or `except(List)`.", |m, a| load(m, a[0], Some(a[1]), Reload::Never)),
     Builtin::det("load_files", "+Files, +Options", "As consult/1. Options are ignored.", |m, a| load(m, a[0], None, Reload::Always)),
+    Builtin::det("exists_source", "+File", "File or `library(Name)` can be loaded.", |m, a| modules::exists(m, a[0])),
     Builtin::det("make", "", "Loads again each file that has changed.", |m, _| file::reload_changed(m).map(|()| true)),
     Builtin::det("initialization", ":Goal", "Runs Goal when the file has been loaded.", initialization),
     Builtin::det("initialization", ":Goal, +When", "When is `now`, `after_load`, or `main` to run Goal as the program and then halt.", initialization),

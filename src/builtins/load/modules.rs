@@ -1,6 +1,6 @@
 //! Declaring modules, and importing from them.
 
-use super::file::{Author, Reload, load_file, load_typed, spelled_path};
+use super::file::{Author, Reload, find, load_file, load_typed, spelled_path};
 use super::library;
 use crate::builtins::io::operators::definitions;
 use crate::engine::{Context, Error, Machine, Module};
@@ -95,6 +95,15 @@ pub fn load_and_import(
     };
     index.map(|index| import_file(machine, index, into, imports)).transpose()?;
     Ok(index)
+}
+
+/// Whether there is such a file or library.
+pub fn exists(machine: &mut Machine, file: Cell) -> Result<bool, Error> {
+    let library = machine.heap.intern("library");
+    Ok(match machine.heap.unpack(file, library) {
+        Some([name]) => library::exists(&spelled_path(machine, name)?),
+        None => find(machine, &spelled_path(machine, file)?).is_file(),
+    })
 }
 
 /// The exports of a loaded file that an import list asks for.

@@ -12,6 +12,7 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::det("@>", "@Left, @Right", "Left comes after Right.", |m, a| Ok(m.heap.compare(a[0], a[1]).is_gt())),
     Builtin::det("@=<", "@Left, @Right", "Left comes before Right, or is identical.", |m, a| Ok(m.heap.compare(a[0], a[1]).is_le())),
     Builtin::det("@>=", "@Left, @Right", "Left comes after Right, or is identical.", |m, a| Ok(m.heap.compare(a[0], a[1]).is_ge())),
+    Builtin::det("same_term", "@Left, @Right", "The terms are identical, and setarg/3 on one would change the other.", |m, a| Ok(a[0] == a[1] || m.heap.same_boxed_number(a[0], a[1]))),
     Builtin::det("sort", "+List, -Sorted", "Sorted holds the items of List in the standard order, each once.", |m, a| sort(m, a, Key::Whole, Sorting::SET)),
     Builtin::det("msort", "+List, -Sorted", "As sort/2, and keeps repeated items.", |m, a| sort(m, a, Key::Whole, Sorting::BAG)),
     Builtin::det("keysort", "+Pairs, -Sorted", "Sorts `Key-Value` pairs by key. Pairs with one key keep their order.", keysort),

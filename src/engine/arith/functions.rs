@@ -40,6 +40,10 @@ impl Function {
     }
 }
 
+fn whole_part(x: &Number) -> Outcome {
+    general::round_with(x, f64::trunc, BigRational::trunc)
+}
+
 /// Every pure function, by name.
 pub static FUNCTIONS: &[(&str, Function)] = &[
     ("+", Binary(general::add)),
@@ -81,11 +85,14 @@ pub static FUNCTIONS: &[(&str, Function)] = &[
     ("ceiling", Unary(|x| general::round_with(x, f64::ceil, BigRational::ceil))),
     ("round", Unary(|x| general::round_with(x, f64::round, BigRational::round))),
     ("integer", Unary(|x| general::round_with(x, f64::round, BigRational::round))),
-    ("truncate", Unary(|x| general::round_with(x, f64::trunc, BigRational::trunc))),
-    ("trunc", Unary(|x| general::round_with(x, f64::trunc, BigRational::trunc))),
+    ("truncate", Unary(whole_part)),
+    ("trunc", Unary(whole_part)),
     ("float", Unary(|x| float::unary(x, |a| a))),
-    ("float_integer_part", Unary(|x| float::unary(x, f64::trunc))),
-    ("float_fractional_part", Unary(|x| float::unary(x, f64::fract))),
+    ("float_integer_part", Unary(|x| if x.is_float() { float::unary(x, f64::trunc) } else { whole_part(x) })),
+    (
+        "float_fractional_part",
+        Unary(|x| if x.is_float() { float::unary(x, f64::fract) } else { general::subtract(x, &whole_part(x)?) }),
+    ),
     ("rational", Unary(|x| x.to_rational().map(Number::from).ok_or(ArithError::Undefined))),
     ("rationalize", Unary(general::rationalize)),
     ("numerator", Unary(|x| Ok(general::exact(x)?.into_raw().0.into()))),
