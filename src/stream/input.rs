@@ -107,7 +107,7 @@ impl Input {
     pub fn fill(&mut self) -> io::Result<()> {
         if self.text.len() > MAX_BUFFER {
             self.give_up();
-            return Err(io::Error::other("a line or a clause is longer than 1 GB"));
+            return Err(io::Error::other("a line or a clause is longer than a gigabyte"));
         }
         let mut chunk = vec![0; CHUNK];
         let count = match &mut self.source {

@@ -20,7 +20,7 @@ pub fn read(path: &Path) -> io::Result<String> {
         file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)?;
     }
     if size.max(bytes.len() as u64) > MAX_FILE_BYTES {
-        return Err(io::Error::new(io::ErrorKind::FileTooLarge, "a source file may hold at most 1 GB"));
+        return Err(io::Error::new(io::ErrorKind::FileTooLarge, "a source file may hold at most a gigabyte"));
     }
     Ok(decode(bytes))
 }

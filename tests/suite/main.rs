@@ -10,6 +10,7 @@ mod engine;
 mod examples;
 mod fuzzing;
 mod imports;
+mod limits;
 mod loading;
 mod process;
 mod properties;
