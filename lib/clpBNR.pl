@@ -56,8 +56,9 @@ included(inclusion(Part, Whole, Ratchet)) :- Whole in Ratchet, bounds(Whole, Lo,
 
 %! nb_setbounds(+Interval, +Bounds): Narrows the right side of a `<=` to `[Lo, Hi]` in a way that backtracking does not undo.
 nb_setbounds(X, [Lo, Hi]) :-
-    inclusions(Inclusions), X in [Lo, Hi], bounds(X, From, To),
-    (   member(Inclusion, Inclusions), arg(2, Inclusion, Whole), Whole == X -> nb_setarg(3, Inclusion, [From, To])
+    inclusions(Inclusions), bounds(X, Least, Greatest), Lo =< Greatest, Hi >= Least, Lo =< Hi,
+    (   member(Inclusion, Inclusions), arg(2, Inclusion, Whole), Whole == X
+    ->  From is max(Lo, Least), To is min(Hi, Greatest), nb_setarg(3, Inclusion, [From, To])
     ;   throw(error(domain_error(included_interval, X), context(nb_setbounds/2, 'it must be the right side of a <= constraint')))
     ).
 

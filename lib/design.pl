@@ -130,15 +130,25 @@ verdict(Test, Verdict) :-
     ).
 
 % When the test holds on all that is preferred, the rest of the feasible set is only a way out of a failure.
-contexts(everywhere, Instance, Search, Next) :- ( applied(Instance, first, Search, Next) *-> true ; avoided(Instance, later, Search, Next) ).
-contexts(mostly, Instance, Search, Next) :- ( applied(Instance, first, Search, Next) ; avoided(Instance, later, Search, Next) ).
-contexts(partly, Instance, Search, Next) :- ( avoided(Instance, first, Search, Next) ; applied(Instance, later, Search, Next) ).
-
-% The preferred part becomes feasible. If that leads nowhere, the preferences yield and only the test is kept.
-applied(rule(_, Name, _, _, Test, Action), Turn, Search, Next) :-
-    (   '$commit_preferred'(Test), {Test}, viable(Turn, Search), within(Name, Action), Next *-> true
-    ;   '$has_preference'(Test), {Test}, viable(later, Search), within(Name, Action), Next
+contexts(everywhere, Instance, Search, Next) :-
+    (   committed(Instance, first, Search, Next) *-> true
+    ;   ( yielded(Instance, Search, Next) ; avoided(Instance, later, Search, Next) )
     ).
+contexts(mostly, Instance, Search, Next) :-
+    ( applied(Instance, first, Search, Next) ; avoided(Instance, later, Search, Next) ).
+contexts(partly, Instance, Search, Next) :-
+    ( avoided(Instance, first, Search, Next) ; applied(Instance, later, Search, Next) ).
+
+applied(Instance, Turn, Search, Next) :-
+    ( committed(Instance, Turn, Search, Next) *-> true ; yielded(Instance, Search, Next) ).
+
+% The preferred part becomes feasible.
+committed(rule(_, Name, _, _, Test, Action), Turn, Search, Next) :-
+    '$commit_preferred'(Test), {Test}, viable(Turn, Search), within(Name, Action), Next.
+
+% That led nowhere, so only the test is kept.
+yielded(rule(_, Name, _, _, Test, Action), Search, Next) :-
+    '$has_preference'(Test), {Test}, viable(later, Search), within(Name, Action), Next.
 
 avoided(rule(_, _, _, _, Test, _), Turn, Search, Next) :- {\+ Test}, viable(Turn, Search), Next.
 
@@ -163,7 +173,7 @@ learn(Lessons-Node, Rule, Instance) :-
     Lessons = lessons(Enabled, _, Nogoods), gather(Lessons-Node, Conflict),
     (   Enabled == false -> Nogood = []
     ;   is_dead_end(Conflict) -> Nogood = Conflict
-    ;   pattern(Rule, Instance, Pattern), length(Conflict, Size), Size < 10 -> with_instance(Pattern, Conflict, Later), rotated(Later, Nogood)
+    ;   pattern(Rule, Instance, Pattern), length(Conflict, Size), Size < 10 -> with_instance(Pattern, Conflict, Nogood)
     ;   Nogood = []
     ),
     nb_setarg(2, Lessons, Nogood),
@@ -171,16 +181,17 @@ learn(Lessons-Node, Rule, Instance) :-
     ;   findall(Kept, limit(32, member(Kept, [Nogood|Nogoods])), Recent), nb_setarg(3, Lessons, Recent)
     ).
 
-% The instance that was added last fired first, and may create what the others are given.
-rotated(Instances, [Last|Others]) :- once(append(Others, [Last], Instances)).
-
 % Whatever is preferred, each instance ends with its test false, or true and its action done. A withdrawal could undo
 % what makes that impossible.
 is_dead_end(Instances) :-
     Instances \== [], \+ nb_current('$names', _),
-    \+ catch(with_output_to(atom(_), ( copy_term(Instances, Fresh), maplist(satisfied, Fresh) )), error(_, _), true).
+    \+ catch(with_output_to(atom(_), ( copy_term(Instances, Fresh), satisfied(Fresh) )), error(_, _), true).
 
-satisfied(rule(_, _, _, Given, Test, Action)) :- ( Given -> ( {Test}, Action ; {\+ Test} ) ; true ).
+satisfied(Instances) :-
+    (   select(rule(_, _, _, Given, Test, Action), Instances, Others), Given
+    ->  ( {Test}, Action ; {\+ Test} ), satisfied(Others)
+    ;   true
+    ).
 
 % The rule with the names of the instance's parameters, if what it does in one context it does in every narrower one.
 pattern(Rule, rule(_, _, _, _:Solved, _, _), Pattern) :-

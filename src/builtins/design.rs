@@ -1,5 +1,6 @@
 //! `design/0`, and what `lib/design.pl` and `lib/why.pl` need to see of goals and clauses.
 
+use super::host::FailedQuery;
 use crate::engine::{Builtin, Context, Declaration, Error, Machine, Outcome, QueryKind, Source, Start};
 use crate::support::text;
 use crate::syntax::{Clause, Variable, WriteOptions, write_term};
@@ -166,8 +167,9 @@ fn goal_source(machine: &mut Machine, args: &[Cell]) -> Outcome {
             (Clause { term: body, offset, ..clause }, source, (line > 0).then_some((file, line)))
         }
         _ => {
-            let Some((source, _)) = machine.host().last_failed_query.clone() else { return Ok(false) };
-            (Clause { offset: 0, ..machine.read_query(&source)? }, source, None)
+            let Some(FailedQuery { text, source, .. }) = machine.host().last_failed_query.clone() else { return Ok(false) };
+            let place = source.map(|Source { file, line }| (machine.heap.name(file).to_owned(), line as usize));
+            (Clause { offset: 0, ..machine.read_query(&text)? }, text, place)
         }
     };
     let goals = goals_of(&machine.heap, clause.term);

@@ -5,7 +5,7 @@ use ahash::AHashMap;
 use super::load::Loader;
 use super::statistics::Clocks;
 use super::system::Environment;
-use crate::engine::{Context, Dialect, Machine, Module};
+use crate::engine::{Context, Dialect, Machine, Module, Source};
 use crate::stream::Streams;
 use crate::syntax::{Operators, Reader};
 
@@ -16,8 +16,17 @@ pub struct Host {
     pub loader: Loader,
     pub environment: Environment,
     pub clocks: Clocks,
-    /// The text of the latest top-level query that had no answer, and where it ran.
-    pub last_failed_query: Option<(String, Context)>,
+    /// The latest top-level query that had no answer.
+    pub last_failed_query: Option<FailedQuery>,
+}
+
+/// What `why/0` needs to run a query again.
+#[derive(Clone)]
+pub struct FailedQuery {
+    pub text: String,
+    pub context: Context,
+    /// Where it stands, if it is in a file.
+    pub source: Option<Source>,
 }
 
 /// The operators of each module, and the table of `char_conversion/2`.

@@ -1,5 +1,6 @@
 //! Queries as the top level reads them.
 
+use super::host::FailedQuery;
 use super::io::read::Misread;
 use crate::engine::{Builtin, Context, Error, Machine, Module, Outcome};
 use crate::support::location::Location;
@@ -15,6 +16,12 @@ impl Machine {
     /// The goal of `?- Goal` or `:- Goal`, so that a query can be pasted with its prompt.
     pub fn without_prompt(&self, query: Cell) -> Cell {
         self.heap.unpack(query, atoms::QUERY).or(self.heap.unpack(query, atoms::NECK)).map_or(query, |[goal]| goal)
+    }
+
+    /// Keeps a query that had no answer, for `why/0`.
+    pub fn note_failure(&mut self, text: &str, context: Context) {
+        let source = self.host().loader.active.last().map(|load| load.source());
+        self.host().last_failed_query = Some(FailedQuery { text: text.to_owned(), context, source });
     }
 
     /// Reads a query, which needs no full stop.
@@ -38,7 +45,7 @@ impl Machine {
 }
 
 fn last_failed(machine: &mut Machine, args: &[Cell]) -> Outcome {
-    let Some((text, context)) = machine.host().last_failed_query.clone() else { return Ok(false) };
+    let Some(FailedQuery { text, context, .. }) = machine.host().last_failed_query.clone() else { return Ok(false) };
     let query = machine.read_query(&text)?;
     let goal = machine.qualify(query.term, context);
     Ok(machine.unify(args[0], goal))

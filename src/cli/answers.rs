@@ -54,7 +54,7 @@ pub fn answer(machine: &mut Machine, clause: &Clause, text: &str, context: Conte
     let count = printer.count;
     end.and(closed)?;
     if count == 0 {
-        machine.host().last_failed_query = Some((text.to_owned(), context));
+        machine.note_failure(text, context);
     }
     Ok(count > 0)
 }

@@ -58,3 +58,18 @@ fn control() {
 fn database() {
     check("database");
 }
+
+#[test]
+fn design() {
+    check("design");
+}
+
+#[test]
+fn clpq_and_clpr() {
+    check("clpqr");
+}
+
+#[test]
+fn clpbnr() {
+    check("clpbnr");
+}

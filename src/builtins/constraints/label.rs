@@ -59,7 +59,7 @@ impl Search {
     }
 
     fn next(&mut self, bridge: &mut Bridge) -> Told {
-        match self.labeling.next(&mut bridge.store) {
+        match bridge.store.unheard(|store| self.labeling.next(store)) {
             Ok(()) => Ok(self.vars.iter().try_for_each(|&var| bridge.store.insist(var))?),
             Err(Halt::Store(failure)) => Err(failure.into()),
             Err(Halt::Infinite(var)) => {

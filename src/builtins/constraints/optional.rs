@@ -109,7 +109,7 @@ fn requires(machine: &mut Machine, args: &[Cell]) -> Outcome {
         }
         let vars = bridge.resolve_leaves(machine);
         let (condition, slots) = bridge.store.instantiate(&mut bridge.reading.draft, &vars)?;
-        bridge.store.add_requirement(condition, &slots, target);
+        bridge.store.add_requirement(condition, &slots, target)?;
         Ok(())
     })?;
     Ok(is_recorded && imply(machine, args, 1)?)

@@ -14,7 +14,7 @@ mod support;
 use std::any::Any;
 use std::rc::Rc;
 
-use ahash::AHashMap;
+use ahash::{AHashMap, AHashSet};
 use smallvec::{SmallVec, smallvec};
 
 pub use links::Tie;
@@ -48,6 +48,11 @@ pub(super) struct Condition {
 }
 
 impl Condition {
+    /// Its guard and its origin.
+    pub fn variables(self) -> impl Iterator<Item = VarId> {
+        self.guard.into_iter().chain(self.origin)
+    }
+
     /// The same for a copy, in which a variable that is not needed has no counterpart.
     pub fn renamed(self, counterpart: impl Fn(VarId) -> Option<VarId>) -> Self {
         Self { guard: self.guard.and_then(&counterpart), origin: self.origin.and_then(&counterpart), ..self }
@@ -97,14 +102,46 @@ impl Kind {
 impl Store {
     /// Makes a variable 0 or 1, and one that may switch others.
     pub fn make_activity(&mut self, var: VarId) -> Outcome {
-        self.variables[var].condition.is_activity = true;
+        [var, self.twin(var)].into_iter().for_each(|var| self.variables[var].condition.is_activity = true);
         self.declare(var, Sort::Integer, &ExactRange::closed(Rational::ZERO, Rational::ONE).into())
     }
 
     /// The guard that is 1 when an activity exists and is 1.
     pub fn guard_for(&mut self, activity: VarId) -> Outcome<VarId> {
-        self.make_activity(activity)?;
-        Ok(self.conjunction(&united(self.awaited(self.guard(activity)), [activity])))
+        // No name takes back that a variable is optional, nor may the guard lean on what a name has decided.
+        let claim = self.swap_claim(None);
+        let outcome = self.make_activity(activity);
+        self.swap_claim(claim);
+        let outer = self.awaited(self.guard(self.twin(activity))).into_iter().map(|twin| self.original(twin));
+        let activities = united(smallvec![activity], outer);
+        if self.twin(activity) != activity {
+            self.directory.guards.remove(&activities);
+        }
+        outcome.map(|()| self.conjunction(&activities))
+    }
+
+    /// Lets later constraints share a copy of a guard or a shadow.
+    pub(super) fn list_helper(&mut self, var: VarId) {
+        match self.variables[var].condition {
+            Condition { guard: Some(guard), origin: Some(origin), .. } => _ = self.directory.shadows.insert((origin, guard), var),
+            Condition { is_activity: true, .. } => _ = self.directory.guards.insert(self.activities(var), var),
+            _ => {}
+        }
+    }
+
+    /// Keeps later constraints from the guards and shadows of variables whose constraints have been retired.
+    pub(super) fn unlist_helpers(&mut self, vars: &[VarId]) {
+        if !vars.iter().any(|&var| self.is_activity(var)) && self.directory.shadows.is_empty() {
+            return;
+        }
+        let vars: AHashSet<VarId> = vars.iter().copied().collect();
+        let is_affected = |activities: &Activities| activities.iter().any(|activity| vars.contains(activity));
+        let mut shadows = std::mem::take(&mut self.directory.shadows);
+        shadows.retain(|&(var, guard), _| {
+            !vars.contains(&var) && self.variables.get(guard).is_some() && !is_affected(&self.activities(guard))
+        });
+        self.directory.shadows = shadows;
+        self.directory.guards.retain(|activities, _| !is_affected(activities));
     }
 
     /// A variable of any sort that exists under the guard for an activity.
@@ -112,6 +149,9 @@ impl Store {
         let var = self.new_variable(Sort::Open);
         self.variables[var].condition.guard = Some(guard);
         self.attach_under(None, custom(Existence), &[guard, var, activity]);
+        if self.twin(activity) != activity {
+            self.unheard(|store| store.give_twin(var));
+        }
         var
     }
 
@@ -159,6 +199,7 @@ impl Store {
     #[inline]
     pub fn if_present(&mut self, var: VarId, narrow: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
         match self.presence(var) {
+            _ if self.journal.hears(&[var]) && self.guard(var).is_some() => self.hear_if_present(narrow),
             Presence::Present => narrow(self),
             Presence::Absent => Ok(()),
             Presence::Open => match narrow(self) {

@@ -13,6 +13,7 @@ use super::{Activities, custom, united};
 use crate::domain::{Domain, Rational};
 use crate::expr::{Draft, Formula, Graph, NodeId, Operand, Relation, Shape, Verdict};
 use crate::interval::Interval;
+use crate::store::claims::Statement;
 use crate::store::slab::Key;
 use crate::store::{ConstraintId, Kind, Outcome, Pace, Presence, Progress, Propagator, Store, Trigger, VarId};
 
@@ -78,18 +79,23 @@ impl Places {
 
 impl Store {
     /// Records that a condition on some variables supports an activity. It does not post the implication.
-    pub fn add_requirement(&mut self, condition: Rc<Shape>, slots: &[VarId], target: VarId) {
+    pub fn add_requirement(&mut self, condition: Rc<Shape>, slots: &[VarId], target: VarId) -> Outcome {
+        let args = [&[target], slots].concat();
+        if self.journal.hears(&args) {
+            return self.hear(Statement::Requirement(condition, args));
+        }
         let guards = slots.iter().filter_map(|&var| self.guard(var));
         let activities = united(Activities::new(), guards.flat_map(|guard| self.activities(guard)));
         self.directory.has_requirements = true;
-        self.attach_under(None, custom(Requirement { condition }), &[&[target], slots, &activities].concat());
+        self.attach_under(None, custom(Requirement { condition }), &[&args[..], &activities].concat());
+        Ok(())
     }
 
     /// The requirements that are still to be demanded, oldest first. Their targets may be out of every owner's reach.
     pub fn requirements(&self) -> Vec<ConstraintId> {
         let all = (0..self.constraints.span()).take_while(|_| self.directory.has_requirements).map(ConstraintId::at);
         let is_waiting = |&id: &ConstraintId| self.constraints[id].state.is_live && self.kind(id).as_custom::<Requirement>().is_some();
-        let mut found: Vec<_> = all.filter(is_waiting).collect();
+        let mut found: Vec<_> = all.filter(is_waiting).filter(|&id| !self.args(id).iter().any(|&var| self.is_twin(var))).collect();
         found.sort_unstable_by_key(|&id| self.constraints[id].serial);
         found
     }

@@ -14,12 +14,14 @@ mod twins;
 mod weaken;
 
 use std::mem;
+use std::rc::Rc;
 
 use smallvec::SmallVec;
 
 use super::trail::Entry;
 use super::{ConstraintId, Failure, Kind, Outcome, Sort, Store, VarId};
 use crate::domain::{ExactSet, Node};
+use crate::expr::Shape;
 
 /// A claim of a [`Store`]. Older claims have lower numbers, and undoing one frees its number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -55,6 +57,10 @@ pub(super) enum Statement {
     Relation(Kind, SmallVec<[VarId; 4]>),
     Sort(VarId, Sort),
     Root(VarId, Node),
+    /// A statement on one optional variable, which holds if that exists.
+    IfPresent(Box<Statement>),
+    /// A condition supports the first variable, and the others fill its slots.
+    Requirement(Rc<Shape>, Vec<VarId>),
     Contradiction,
 }
 
@@ -63,6 +69,8 @@ impl Statement {
         match self {
             Self::Within { var, .. } | Self::Sort(var, _) | Self::Root(var, _) => std::slice::from_ref(var),
             Self::Relation(_, args) => args,
+            Self::IfPresent(inner) => inner.variables(),
+            Self::Requirement(_, args) => args,
             Self::Contradiction => &[],
         }
     }
@@ -106,6 +114,8 @@ pub(super) enum Change {
 pub(super) struct Journal {
     /// Whether there has been a claim, and the store is being told something rather than finding it out.
     pub is_listening: bool,
+    /// Whether what is being told holds only if its variable exists.
+    is_conditional: bool,
     open: Option<ClaimId>,
     claims: Vec<Claim>,
     statements: Vec<(ClaimId, Statement)>,
@@ -224,7 +234,7 @@ impl Store {
 
     /// Runs `work` with no statement written down or passed to the twins.
     #[inline]
-    pub(super) fn unheard<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+    pub fn unheard<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         let was_listening = mem::replace(&mut self.journal.is_listening, false);
         let result = work(self);
         self.journal.is_listening = was_listening;
@@ -234,10 +244,19 @@ impl Store {
     /// Gives a statement to the open claim, or else to both networks.
     #[inline(never)]
     pub(super) fn hear(&mut self, statement: Statement) -> Outcome {
+        let statement = if self.journal.is_conditional { Statement::IfPresent(Box::new(statement)) } else { statement };
         self.unheard(|store| match store.journal.open {
             Some(id) => store.write_down(id, statement),
             None => store.tell_both(&statement),
         })
+    }
+
+    /// Hears what `narrow` says of an optional variable. Each network judges for itself whether that exists.
+    pub(super) fn hear_if_present(&mut self, narrow: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
+        let was_conditional = mem::replace(&mut self.journal.is_conditional, true);
+        let outcome = narrow(self);
+        self.journal.is_conditional = was_conditional;
+        outcome
     }
 
     #[inline(never)]
@@ -297,8 +316,11 @@ impl Store {
     }
 
     fn tell_both(&mut self, statement: &Statement) -> Outcome {
-        self.enact(statement, Network::Feasible)?;
         let has_twin = statement.variables().iter().any(|&var| self.twin(var) != var);
+        if has_twin {
+            statement.variables().iter().for_each(|&var| self.give_twin(var));
+        }
+        self.enact(statement, Network::Feasible)?;
         if has_twin { self.enact(statement, Network::Twins) } else { Ok(()) }
     }
 
@@ -322,6 +344,13 @@ impl Store {
             &Statement::Root(var, root) => {
                 self.traits_mut(pick(self, var)).root.get_or_insert(root);
                 Ok(())
+            }
+            Statement::IfPresent(inner) => {
+                self.if_present(pick(self, inner.variables()[0]), |store| store.enact(inner, network))
+            }
+            Statement::Requirement(condition, args) => {
+                let args: Vec<VarId> = args.iter().map(|&var| pick(self, var)).collect();
+                self.add_requirement(condition.clone(), &args[1..], args[0])
             }
             Statement::Contradiction => Err(Failure::Empty),
         }

@@ -7,13 +7,13 @@ use ahash::AHashSet;
 use super::{Change, ClaimId, Force, Network, Role};
 use crate::store::trail::Entry;
 use crate::store::variable::{Traits, Variable};
-use crate::store::{ConstraintId, Outcome, Store, VarId};
+use crate::store::{ConstraintId, Outcome, Presence, Store, VarId};
 
 /// Everything that the constraints, named or not, connect to some variables.
 #[derive(Default)]
 pub(super) struct Reach {
-    /// Those whose twins are unknown.
-    variables: Vec<VarId>,
+    /// The unknowns of the network without names. A shadow or a guard among them may be the twin of nothing.
+    twins: Vec<VarId>,
     /// The live constraints on the twins.
     unnamed: Vec<ConstraintId>,
     /// The places of the named statements, ascending.
@@ -22,25 +22,37 @@ pub(super) struct Reach {
 
 impl Store {
     /// The variable that stands for this one in the network without names.
-    pub(super) fn twin(&self, var: VarId) -> VarId {
+    pub(in crate::store) fn twin(&self, var: VarId) -> VarId {
         if let Role::HasTwin(twin) = self.journal.role(var) { twin } else { var }
     }
 
-    fn original(&self, twin: VarId) -> VarId {
+    pub(in crate::store) fn original(&self, twin: VarId) -> VarId {
         if let Role::TwinOf(var) = self.journal.role(twin) { var } else { twin }
     }
 
-    /// Whether a variable has a value only thanks to a name, and so may lose it.
+    /// Whether nothing more can become known of a variable.
+    fn is_final(&self, var: VarId) -> bool {
+        self.is_fixed(var) && self.presence(var) != Presence::Open
+    }
+
+    /// Whether a variable is a twin, and so no part of the user's problem.
+    pub(in crate::store) fn is_twin(&self, var: VarId) -> bool {
+        matches!(self.journal.role(var), Role::TwinOf(_))
+    }
+
+    /// Whether a variable has its value only thanks to a name, and so may lose it.
     pub fn is_held(&self, var: VarId) -> bool {
-        self.is_fixed(var) && !self.is_fixed(self.twin(var))
+        self.is_final(var) && !self.is_final(self.twin(var))
     }
 
     /// Makes the value of a held variable rest on no name, as when a search has been asked for it.
     pub fn insist(&mut self, var: VarId) -> Outcome {
-        match self.journal.is_listening.then(|| self.value(var).filter(|_| self.is_held(var))).flatten() {
-            Some(value) => self.fix(var, &value),
-            None => Ok(()),
+        if !self.journal.is_listening || !self.is_held(var) {
+            return Ok(());
         }
+        let exists = self.presence(var) == Presence::Present;
+        self.set_presence(var, exists)?;
+        self.value(var).filter(|_| exists).map_or(Ok(()), |value| self.fix(var, &value))
     }
 
     /// The next variable that has been fixed for good.
@@ -55,37 +67,55 @@ impl Store {
     }
 
     /// Copies the component of a variable that no name has reached so far.
-    pub(super) fn give_twin(&mut self, first: VarId) {
-        let is_new = |store: &Self, var| store.journal.role(var) == Role::Plain && !store.is_fixed(var);
+    pub(in crate::store) fn give_twin(&mut self, first: VarId) {
+        let is_new = |store: &Self, var| store.journal.role(var) == Role::Plain && !store.is_final(var);
         if !is_new(self, first) {
             return;
         }
-        let (mut pending, mut constraints, mut seen) = (vec![first], Vec::new(), AHashSet::new());
+        let (mut pending, mut found, mut constraints, mut seen) = (vec![first], Vec::new(), Vec::new(), AHashSet::new());
         while let Some(var) = pending.pop() {
             if !is_new(self, var) {
                 continue;
             }
-            let Variable { extent, exact, stated, traits, .. } = &self.variables[var];
-            let (extent, exact, stated) = (extent.clone(), exact.clone(), stated.clone());
-            let traits = Traits { link: Default::default(), ..*traits };
-            let twin = self.insert_variable(Variable { extent, exact, stated, traits, ..Variable::default() });
-            self.journal.note_mut(var).role = Role::HasTwin(twin);
-            self.journal.note_mut(twin).role = Role::TwinOf(var);
-            self.trail.push(|| Entry::Journal(Change::Twinned(var)));
+            let twin = self.copy_variable(var);
+            self.pair(var, twin);
+            found.push(var);
+            pending.extend(self.variables[var].condition.variables());
             for id in self.constraints_on(var).filter(|&id| seen.insert(id)) {
                 constraints.push(id);
-                pending.extend(self.args(id));
+                pending.extend(self.args(id).iter().chain(&self.constraints[id].guard));
             }
         }
-        self.copy_constraints(constraints, Self::twin);
+        self.copy_network(&found, constraints, Self::twin);
     }
 
-    fn copy_constraints(&mut self, mut constraints: Vec<ConstraintId>, counterpart: fn(&Self, VarId) -> VarId) {
+    fn copy_variable(&mut self, var: VarId) -> VarId {
+        let Variable { extent, exact, stated, traits, is_fixed, .. } = &self.variables[var];
+        let (extent, exact, stated, is_fixed) = (extent.clone(), exact.clone(), stated.clone(), *is_fixed);
+        let traits = Traits { link: Default::default(), ..*traits };
+        self.insert_variable(Variable { extent, exact, stated, traits, is_fixed, ..Variable::default() })
+    }
+
+    fn pair(&mut self, var: VarId, twin: VarId) {
+        self.journal.note_mut(var).role = Role::HasTwin(twin);
+        self.journal.note_mut(twin).role = Role::TwinOf(var);
+        self.trail.push(|| Entry::Journal(Change::Twinned(var)));
+    }
+
+    /// Gives the counterparts of some variables their guards, and copies of some constraints.
+    fn copy_network(&mut self, vars: &[VarId], mut constraints: Vec<ConstraintId>, counterpart: fn(&Self, VarId) -> VarId) {
+        for &var in vars {
+            let condition = self.variables[var].condition.renamed(|other| Some(counterpart(self, other)));
+            let copy = counterpart(self, var);
+            self.variables[copy].condition = condition;
+        }
         constraints.sort_unstable_by_key(|&id| self.constraints[id].serial);
         for id in constraints {
             let args: Vec<VarId> = self.args(id).iter().map(|&var| counterpart(self, var)).collect();
-            self.attach(self.kind(id).clone(), &args);
+            let guard = self.constraints[id].guard.map(|guard| counterpart(self, guard));
+            self.attach_under(guard, self.kind(id).clone(), &args);
         }
+        vars.iter().for_each(|&var| self.list_helper(counterpart(self, var)));
     }
 
     /// Runs a change that passes something from one variable to another, in each network on its own.
@@ -96,32 +126,33 @@ impl Store {
     ) -> Outcome {
         self.unheard(|store| {
             [from, to].into_iter().for_each(|var| store.give_twin(var));
-            change(store, from, to)?;
-            change(store, store.twin(from), store.twin(to))
+            let networks = [[from, to], [from, to].map(|var| store.twin(var))];
+            networks.into_iter().try_for_each(|[from, to]| store.if_present(to, |store| change(store, from, to)))
         })
     }
 
     pub(super) fn reach(&self, roots: impl IntoIterator<Item = VarId>) -> Reach {
-        let (mut reach, mut pending) = (Reach::default(), Vec::from_iter(roots));
-        let (mut seen_variables, mut seen_constraints, mut seen_statements) =
+        let twins = roots.into_iter().map(|var| self.twin(var)).filter(|&twin| self.is_twin(twin));
+        let (mut reach, mut pending) = (Reach::default(), Vec::from_iter(twins));
+        let (mut seen_twins, mut seen_constraints, mut seen_statements) =
             (AHashSet::new(), AHashSet::new(), AHashSet::new());
-        while let Some(var) = pending.pop() {
-            let twin = self.twin(var);
-            if twin == var || self.is_fixed(twin) || !seen_variables.insert(var) {
+        while let Some(twin) = pending.pop() {
+            if self.is_final(twin) || !seen_twins.insert(twin) {
                 continue;
             }
-            reach.variables.push(var);
+            reach.twins.push(twin);
+            pending.extend(self.variables[twin].condition.variables());
             // A retired constraint may have carried a name's effect before it retired.
             for id in self.variables[twin].constraints().filter(|&id| seen_constraints.insert(id)) {
                 reach.unnamed.extend(self.constraints[id].state.is_live.then_some(id));
-                pending.extend(self.args(id).iter().map(|&arg| self.original(arg)));
+                pending.extend(self.args(id).iter().chain(&self.constraints[id].guard));
             }
-            for &place in self.journal.mentions(var) {
+            for &place in self.journal.mentions(self.original(twin)) {
                 let (id, statement) = &self.journal.statements[place];
                 let is_named = matches!(self.journal.claim(*id).force, Force::Named | Force::Suspended);
                 if is_named && seen_statements.insert(place) {
                     reach.named.push(place);
-                    pending.extend(statement.variables());
+                    pending.extend(statement.variables().iter().map(|&var| self.twin(var)));
                 }
             }
         }
@@ -152,10 +183,11 @@ impl Store {
                 roots.extend(self.journal.variables_of(id));
             }
         }
-        let Reach { variables, unnamed, named } = self.reach(roots);
+        let Reach { twins, unnamed, named } = self.reach(roots);
         self.unheard(|store| {
-            variables.into_iter().for_each(|var| store.return_to_twin(var));
-            store.copy_constraints(unnamed, Self::original);
+            let originals: Vec<VarId> = twins.iter().map(|&twin| store.restore_original(twin)).collect();
+            store.unlist_helpers(&originals);
+            store.copy_network(&twins, unnamed, Self::original);
             store.propagate()?;
             for place in named {
                 let (id, statement) = store.journal.statements[place].clone();
@@ -168,21 +200,30 @@ impl Store {
         })
     }
 
-    /// Retires the constraints on a variable, takes it out of its linear system, and gives it its twin's domain.
-    fn return_to_twin(&mut self, var: VarId) {
-        for id in self.constraints_on(var).collect::<Vec<_>>() {
+    /// Gives the original of a twin its domain, no constraints and no place in a linear system, and returns it.
+    fn restore_original(&mut self, twin: VarId) -> VarId {
+        let var = self.original(twin);
+        if var == twin {
+            let var = self.copy_variable(twin);
+            self.pair(var, twin);
+            return var;
+        }
+        let live = self.variables[var].constraints().filter(|&id| self.constraints[id].state.is_live);
+        for id in live.collect::<Vec<_>>() {
             self.state_mut(id).is_live = false;
         }
-        let Variable { extent, exact, stated, traits, .. } = &self.variables[self.twin(var)];
-        let (extent, exact, stated, Traits { sort, root, .. }) = (extent.clone(), exact.clone(), stated.clone(), *traits);
+        let Variable { extent, exact, stated, traits, is_fixed, .. } = &self.variables[twin];
+        let (extent, exact, stated, is_fixed) = (extent.clone(), exact.clone(), stated.clone(), *is_fixed);
+        let Traits { sort, root, .. } = *traits;
         self.set_exact(var, exact);
         self.set_stated(var, stated);
         let traits = self.traits_mut(var);
         (traits.sort, traits.root, traits.link) = (sort, root, Default::default());
         let variable = &mut self.variables[var];
-        let (extent, was_fixed) = (mem::replace(&mut variable.extent, extent), mem::take(&mut variable.is_fixed));
+        let (extent, was_fixed) = (mem::replace(&mut variable.extent, extent), mem::replace(&mut variable.is_fixed, is_fixed));
         if mem::replace(&mut variable.saved, self.trail.epoch()) != variable.saved {
             self.trail.push(|| Entry::Narrowed { var, extent, was_fixed });
         }
+        var
     }
 }

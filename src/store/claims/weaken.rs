@@ -10,7 +10,6 @@ use crate::store::{Kind, Outcome, Sort, Store, VarId};
 const TOLERANCE: f64 = 1e-10;
 /// The most slices that are tried in one direction. Galloping over all doubles takes about half as many.
 const MAX_PROBES: usize = 2500;
-const MAX_DENOMINATOR: f64 = 1e7;
 
 impl Store {
     /// Enacts a statement, or the nearest thing to it. One with no measure of nearness is dropped.
@@ -19,6 +18,7 @@ impl Store {
             return Ok(());
         }
         match statement {
+            Statement::IfPresent(inner) => self.weaken(inner),
             Statement::Within { var, set, .. } if self.sort(*var) != Sort::Symbol => self.approach(*var, set).map(drop),
             Statement::Relation(Kind::Formula(shape), args) => self.approach_formula(&shape.circuit, args).map(drop),
             _ => Ok(()),
@@ -84,7 +84,9 @@ impl Store {
             let range = self.exact_domain(var).hull().unwrap_or_default();
             let exact = [range.lo, range.hi].into_iter().flatten().map(|end| end.value);
             let exact = exact.filter(|value| value.enclosure().as_point().is_none() && value.enclosure().contains(nearest));
-            for value in exact.chain(simple_fraction(nearest)) {
+            // The exact solver tells only whether a slice holds a solution, so the nearest may lie anywhere in it.
+            let errors = [(1e-14 * nearest.abs().max(1.0), 1e7), (slice.hi() - slice.lo(), 1e4)];
+            for value in exact.chain(errors.into_iter().filter_map(|(error, most)| simple_fraction(nearest, error, most))) {
                 self.attempt(|store| store.fix(var, &value))?;
             }
         }
@@ -150,16 +152,16 @@ fn push_sides(draft: &mut Draft, tape: &Tape) {
     }
 }
 
-/// The short fraction that a double is a rounding of, if its continued fraction shows one.
-fn simple_fraction(value: f64) -> Option<Rational> {
+/// The first convergent of a continued fraction that is within `error` of its value, if that is short.
+fn simple_fraction(value: f64, error: f64, max_denominator: f64) -> Option<Rational> {
     let (mut rest, mut last, mut before) = (value, (1.0, 0.0), (0.0, 1.0));
     loop {
         let whole = rest.floor();
         let (numerator, denominator) = (whole * last.0 + before.0, whole * last.1 + before.1);
-        if !(denominator <= MAX_DENOMINATOR && numerator.abs() < 1e15) {
+        if !(denominator <= max_denominator && numerator.abs() < 1e15) {
             return None;
         }
-        if (numerator / denominator - value).abs() <= 1e-14 * value.abs().max(1.0) {
+        if (numerator / denominator - value).abs() <= error {
             return Some(Rational::ratio(numerator as i64, denominator as i64));
         }
         (rest, last, before) = (1.0 / (rest - whole), (numerator, denominator), last);
