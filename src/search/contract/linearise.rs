@@ -87,6 +87,10 @@ impl Linearisation {
                 let plane = Plane::unary(function, ranges[x], ranges[slot], aim);
                 (plane, reach(plane.slopes[0], x))
             }
+            Op::Entropy(x) => {
+                let plane = Plane::entropy(ranges[x], ranges[slot], aim);
+                (plane, reach(plane.slopes[0], x))
+            }
             Op::Binary(function, x, y) => {
                 let plane = Plane::binary(function, ranges[x], ranges[y], ranges[slot], aim);
                 (plane, reach(plane.slopes[0], x) + reach(plane.slopes[1], y))
@@ -105,7 +109,7 @@ impl Linearisation {
     pub fn cut(&mut self, system: &System, row: &Row, ranges: &[Span], values: &[Span], below: bool) -> Option<Span> {
         self.sweep(system, row, |this, slot, adjoint| {
             let (x, y) = match system.ops[slot] {
-                Op::Unary(_, x) => (x, x),
+                Op::Unary(_, x) | Op::Entropy(x) => (x, x),
                 Op::Binary(_, x, y) => (x, y),
                 Op::Variable | Op::Constant(_) | Op::Sum(..) => return this.pieces[slot],
             };
@@ -138,7 +142,7 @@ impl Linearisation {
                         .iter()
                         .for_each(|term| self.adjoints[term.slot] += adjoint * term.factor.lo);
                 }
-                Op::Unary(_, x) => self.adjoints[x] += adjoint * piece.slopes[0],
+                Op::Unary(_, x) | Op::Entropy(x) => self.adjoints[x] += adjoint * piece.slopes[0],
                 Op::Binary(_, x, y) => {
                     self.adjoints[x] += adjoint * piece.slopes[0];
                     self.adjoints[y] += adjoint * piece.slopes[1];

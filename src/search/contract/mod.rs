@@ -60,6 +60,8 @@ pub struct Site<'a> {
     /// In rough nanoseconds, but counted and not timed, so that every run makes the same choices.
     work: u64,
     hints: &'a mut Hints,
+    /// Counts the contractors' turns, so that one which stops early can start elsewhere next time.
+    turn: usize,
 }
 
 /// What the contractors noticed on the way. None of it is proven.
@@ -69,6 +71,8 @@ pub struct Hints {
     pub settled: bool,
     /// Where the relaxation of the objective is least, or empty.
     pub best_point: Vec<f64>,
+    /// Given to the contractors: the best solution so far, or empty. The relaxation is made tight there.
+    pub incumbent: Vec<f64>,
 }
 
 impl Site<'_> {
@@ -108,6 +112,8 @@ pub struct Contraction {
 pub struct Effort<'a> {
     /// Contraction stops once every variable is this narrow.
     pub tolerance: f64,
+    /// How many cuts led to the box.
+    pub depth: u32,
     pub tuning: &'a mut Tuning,
     pub stats: &'a mut Stats,
     /// Once it is raised, contraction returns early.
@@ -120,7 +126,7 @@ const MAX_ROUNDS: usize = 60;
 impl Contraction {
     /// Narrows a box until the contractors gain little.
     pub fn narrow(&mut self, compiled: &Compiled, region: &mut [Span], effort: Effort<'_>) -> Result<(), Empty> {
-        let Effort { tolerance, tuning, stats, interrupt } = effort;
+        let Effort { tolerance, depth, tuning, stats, interrupt } = effort;
         let Self { derived, newton, relaxation, shaving, before, hints } = self;
         if compiled.plain.impossible {
             return Err(Empty);
@@ -134,14 +140,11 @@ impl Contraction {
         derived.linearised.clear();
         hints.settled = false;
         hints.best_point.clear();
-        let mut site = Site { compiled, region, derived, interrupt, work: 0, hints };
+        let mut site = Site { compiled, region, derived, interrupt, work: 0, hints, turn: depth as usize };
         let mut contractors: [(Phase, &mut dyn Contractor); 3] =
             [(Phase::Newton, newton), (Phase::Relaxation, relaxation), (Phase::Shaving, shaving)];
-        if knob(1, 0.0) == 1.0 {
+        if compiled.plain.rows.len() > knob(1, 40.0) as usize {
             contractors.swap(1, 2);
-        }
-        if knob(1, 0.0) == 2.0 {
-            contractors.rotate_right(1);
         }
         let outcome = (|| {
             stats.time(Phase::Propagation, || site.propagate())?;
@@ -154,6 +157,7 @@ impl Contraction {
                         continue;
                     }
                     site.region.clone_into(before);
+                    site.turn += 1;
                     let work = site.work;
                     let outcome = stats.time(*phase, || contractor.contract(&mut site));
                     let gain = outcome.map(|()| gain(before, site.region, tolerance));
@@ -167,7 +171,6 @@ impl Contraction {
             stats.time(Phase::Propagation, || site.propagate())
         })();
         stats.work += site.work;
-        tuning.finish_box(site.work);
         outcome
     }
 

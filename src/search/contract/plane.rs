@@ -4,7 +4,7 @@
 
 use crate::interval::{Binary, Regularity, Unary};
 use crate::search::numeric::Span;
-use crate::search::system::{Curvature, curvature, derivative, image, partials, touching_point};
+use crate::search::system::{Curvature, curvature, derivative, entropy, image, partials, touching_point};
 
 /// The result lies in `offset + slopes[0] * (x - x.mid()) + slopes[1] * (y - y.mid())`.
 #[derive(Clone, Copy, Debug)]
@@ -36,6 +36,24 @@ impl Plane {
             _ => line(function, x, aim),
         };
         Self::better(sloped.map(|(slope, offset)| Self { slopes: [slope, 0.0], offset }), z, aim)
+    }
+
+    /// A plane for `z = x log x`, which is convex: it lies above each tangent, and below the higher of its ends.
+    pub fn entropy(x: Span, z: Span, aim: Aim) -> Self {
+        let sloped = (x.is_bounded() && x.lo >= 0.0 && x.hi > 1e-200).then(|| {
+            let (mid, first, last) = (x.mid(), entropy::at(x.lo), entropy::at(x.hi));
+            let touching = match aim {
+                Aim::At { point, below: true } => point[0] + (mid - point[0]) * 1e-9,
+                _ if x.width() > 1e-7 * x.hi => pxfm::f_exp((last.mid() - first.mid()) / x.width() - 1.0),
+                _ => mid,
+            };
+            let t = x.clamp(touching.max(1e-250));
+            let slopes = entropy::slope(Span::point(t));
+            let excess = |value: Span, point: f64| value - (Span::point(point) - mid) * slopes.mid();
+            let tangent = excess(entropy::at(t), t) + (slopes - slopes.mid()) * (x - t);
+            Self { slopes: [slopes.mid(), 0.0], offset: tangent.hull(excess(first, x.lo)).hull(excess(last, x.hi)) }
+        });
+        Self::better(sloped, z, aim)
     }
 
     /// A plane for `z = function(x, y)`, given ranges of all three.
@@ -229,6 +247,11 @@ mod tests {
                 let value = function.forward_hull(Interval::point(a)).interval;
                 assert!(holds(plane, [(x, a), (y, b)], value), "{function:?} on {x:?} at {a}: {plane:?}");
             }
+            let value = Unary::Log.forward_hull(Interval::point(a)).interval * Interval::point(a);
+            assert!(
+                holds(Plane::entropy(x, entropy::range(x), aim), [(x, a), (y, b)], value),
+                "x log x on {x:?} at {a}"
+            );
             for (_, function) in Binary::NAMED {
                 let z = Span::around(function.forward_hull(x.interval(), y.interval()).interval);
                 let plane = Plane::binary(function, x, y, z, aim);

@@ -2,6 +2,8 @@
 //!
 //! With an objective, its value is bounded first, and rows that the best point of the polytope violates get cuts.
 
+use num_integer::Integer;
+
 use super::{Contractor, Empty, Site};
 use crate::search::knob;
 use crate::search::numeric::{Simplex, Span};
@@ -30,7 +32,7 @@ impl Contractor for Relaxation {
         site.linearise()?;
         let work = self.simplex.work;
         let outcome = self.solve(site);
-        site.work += (self.simplex.work - work) / 2;
+        site.work += (self.simplex.work - work) / 4;
         outcome?;
         let linear = &site.derived.linear;
         for (variable, range) in site.region.iter_mut().enumerate() {
@@ -65,16 +67,26 @@ impl Relaxation {
                 return Ok(());
             }
         }
-        for variable in 0..system.variables - usize::from(system.objective().is_some()) {
-            if site.interrupt.check().is_err() || site.region[variable].is_narrow(1e-12) {
+        let count = system.variables - usize::from(system.objective().is_some());
+        let mut idle = 0;
+        // Large steps, so that the first few variables are a fair sample.
+        let step = (1..).map(|step| count * 5 / 13 + step).find(|step| step.gcd(&count) == 1).unwrap_or(1);
+        for variable in (0..count).map(|turn| (site.turn + turn) * step % count) {
+            if site.interrupt.check().is_err() || idle >= knob(29, 1000.0) as usize {
+                break;
+            }
+            if site.region[variable].is_narrow(1e-12) {
                 continue;
             }
+            let work = self.simplex.work;
             for sign in [1.0, -1.0] {
                 let (seen, (lo, hi)) = (self.seen[variable], self.simplex.bounds(variable));
                 if if sign > 0.0 { seen.lo - lo } else { hi - seen.hi } > knob(7, REACHED) {
                     self.push_bound(variable, sign)?;
                 }
             }
+            let (lo, hi) = self.simplex.bounds(variable);
+            idle = if hi - lo < 2.0 - knob(30, 0.1) { 0 } else { idle + usize::from(self.simplex.work > work) };
         }
         Ok(())
     }
@@ -96,6 +108,7 @@ impl Relaxation {
         let system = &site.compiled.plain;
         let objective = system.variables - 1;
         let mut previous = f64::NEG_INFINITY;
+        self.touch_at_incumbent(site)?;
         for round in 0.. {
             self.seen.fill(Span::new(f64::INFINITY, f64::NEG_INFINITY));
             let least = self.push_bound(objective, 1.0)?;
@@ -113,6 +126,27 @@ impl Relaxation {
                 break;
             }
             previous = least;
+        }
+        Ok(())
+    }
+
+    /// Adds tangents at the best solution, if that lies in the box. On a convex problem they alone close the gap.
+    fn touch_at_incumbent(&mut self, site: &mut Site<'_>) -> Result<(), Empty> {
+        let (system, point) = (&site.compiled.plain, &site.hints.incumbent);
+        let is_near = |(&x, range): (&f64, &Span)| (x - range.clamp(x)).abs() <= knob(27, 0.5) * range.width();
+        if point.is_empty() || !point.iter().zip(&*site.region).all(is_near) || knob(28, 1.0) == 0.0 {
+            return Ok(());
+        }
+        self.values.at(system, point);
+        site.work += 20 * system.live.len() as u64;
+        for row in system.rows.iter().filter(|row| row.tape.len() > 1) {
+            if matches!(row.demand, Demand::Objective | Demand::AtMostZero) {
+                site.work += 40 * row.tape.len() as u64;
+                let ranges = &site.derived.plain.ranges;
+                if let Some(range) = site.derived.linear.cut(system, row, ranges, &self.values.ranges, true) {
+                    self.add_row(site, range)?;
+                }
+            }
         }
         Ok(())
     }

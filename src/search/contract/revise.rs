@@ -2,7 +2,7 @@
 
 use crate::interval::{Binary, Doubles, LANES, Lanes, Mask, Rounding, Unary};
 use crate::search::numeric::Span;
-use crate::search::system::{Op, Slot, System, Term};
+use crate::search::system::{Op, Slot, System, Term, entropy};
 
 /// A port wakes its trees when its width falls below this share.
 const NOTABLE: f64 = 0.9;
@@ -30,6 +30,7 @@ pub struct Revision {
     /// Each sum's range from the forward pass. It is empty when the terms were too large for the quick way.
     totals: Vec<Option<Lanes>>,
     prefixes: Vec<Lanes>,
+    pub notable: f64,
     /// Operations revised so far.
     pub work: u64,
 }
@@ -37,6 +38,7 @@ pub struct Revision {
 impl Revision {
     /// Makes room for a system.
     pub fn fit(&mut self, system: &System) {
+        self.notable = crate::search::knob(25, NOTABLE);
         self.lanes.resize(system.ops.len(), splat(Span::ZERO));
         self.totals.resize(system.ops.len(), None);
         self.narrowed.resize(system.ops.len(), false);
@@ -114,6 +116,14 @@ impl Revision {
             Op::Sum(constant, ref terms) => self.sum(r, slot, constant, &system.terms[terms.clone()]),
             Op::Binary(Binary::Mul, x, y) => self.lanes[x].mul(r, self.lanes[y]),
             Op::Unary(Unary::Powi(2), x) => self.lanes[x].sqr(r),
+            Op::Entropy(x) => {
+                self.work += 10;
+                self.narrowed[slot] = true;
+                r.outlined(
+                    #[inline(always)]
+                    || entropy::range_lanes(r, self.lanes[x]),
+                )
+            }
             Op::Unary(function, x) => {
                 use Unary::{Acos, Acosh, Asin, Atanh, Log, Sqrt};
                 self.work += 4;
@@ -140,6 +150,7 @@ impl Revision {
         match system.ops[slot] {
             Op::Variable | Op::Constant(_) => {}
             Op::Sum(constant, ref terms) => self.sum_backward(r, system, slot, constant, &system.terms[terms.clone()]),
+            Op::Entropy(x) => self.narrow(r, system, x, entropy::argument_lanes(r, z, self.lanes[x]), true),
             Op::Unary(function, x) => {
                 let old = self.lanes[x];
                 let new =
@@ -177,7 +188,7 @@ impl Revision {
             let (least, greatest) = (r.splat(-1e300), r.splat(1e300));
             let width = hi.min(greatest) - lo.max(least) + r.splat(1e-14);
             let old_width = old_hi.min(greatest) - old_lo.max(least);
-            if self.live & width.lt(old_width * r.splat(NOTABLE)).bits() != 0 {
+            if self.live & width.lt(old_width * r.splat(self.notable)).bits() != 0 {
                 self.wake(system, slot);
             }
         }

@@ -7,7 +7,7 @@
 //! The pivoting is plain floating point and only *suggests* multipliers. A bound is then computed from the original
 //! rows with a bound on the rounding errors, after Neumaier and Shcherbina, so it holds whatever the pivoting did.
 
-use super::{add_scaled, dot, vectorised};
+use super::{WIDTH, add_scaled, dot, vectorised};
 
 const FEASIBLE: f64 = 1e-10;
 const SMALLEST_PIVOT: f64 = 1e-11;
@@ -51,7 +51,7 @@ impl Simplex {
     /// Starts a programme with no rows.
     pub fn reset(&mut self, columns: usize) {
         self.columns = columns;
-        self.stride = columns.next_multiple_of(4);
+        self.stride = columns.next_multiple_of(WIDTH);
         for (list, length, value) in [
             (&mut self.rows, 0, 0.0),
             (&mut self.tableau, 0, 0.0),
@@ -170,6 +170,10 @@ impl Simplex {
             let low = cost > 0.0 || (cost == 0.0 && self.bound_value[at] < 0.5 * (lo + hi));
             self.bound_value[at] = if low { lo } else { hi };
         }
+        for (value, row) in self.basic_value.iter_mut().zip(self.tableau.chunks_exact(self.stride)) {
+            *value = dot(row, &self.bound_value);
+        }
+        self.work += self.tableau.len() as u64;
         for _ in 0..20 + 3 * self.basic.len() {
             let Some((row, excess)) = self.most_violated() else { break };
             let Some(entering) = self.ratio_test(row, excess) else {
@@ -186,19 +190,16 @@ impl Simplex {
                 break;
             };
             let leaving = self.basic[row];
-            self.pivot(row, entering);
-            self.bound_value[entering] = if excess > 0.0 { self.upper[leaving] } else { self.lower[leaving] };
+            self.pivot(row, entering, if excess > 0.0 { self.upper[leaving] } else { self.lower[leaving] });
         }
         Ok(())
     }
 
-    /// Updates the basic values, and gives the row furthest outside its bounds, with the signed distance.
+    /// The row furthest outside its bounds, with the signed distance.
     #[inline(always)]
-    fn most_violated(&mut self) -> Option<(usize, f64)> {
+    fn most_violated(&self) -> Option<(usize, f64)> {
         let (mut worst, mut distance) = (None, FEASIBLE);
-        for (at, row) in self.tableau.chunks_exact(self.stride).enumerate() {
-            let value = dot(row, &self.bound_value);
-            self.basic_value[at] = value;
+        for (at, &value) in self.basic_value.iter().enumerate() {
             let (above, below) = (value - self.upper[self.basic[at]], self.lower[self.basic[at]] - value);
             if above > distance {
                 (worst, distance) = (Some((at, above)), above);
@@ -206,7 +207,6 @@ impl Simplex {
                 (worst, distance) = (Some((at, -below)), below);
             }
         }
-        self.work += self.tableau.len() as u64;
         worst
     }
 
@@ -238,29 +238,39 @@ impl Simplex {
             if left <= 0.5 * FEASIBLE {
                 return Some(at);
             }
-            self.bound_value[at] = if self.bound_value[at] == lo { hi } else { lo };
+            let old = self.bound_value[at];
+            self.bound_value[at] = if old == lo { hi } else { lo };
+            let change = self.bound_value[at] - old;
+            for (value, row) in self.basic_value.iter_mut().zip(self.tableau.chunks_exact(self.stride)) {
+                *value += change * row[at];
+            }
         }
     }
 
+    /// Exchanges a basic variable, which moves to `target`, with one at a bound.
     #[inline(always)]
-    fn pivot(&mut self, row: usize, column: usize) {
+    fn pivot(&mut self, row: usize, column: usize, target: f64) {
         let solved = &mut self.scratch;
         let inverse = 1.0 / self.tableau[row * self.stride + column];
         solved.fill(0.0);
         add_scaled(solved, -inverse, &self.tableau[row * self.stride..][..self.stride]);
         solved[column] = inverse;
-        for other in self.tableau.chunks_exact_mut(self.stride).chain([&mut self.cost[..]]) {
+        let step = (target - self.basic_value[row]) * inverse;
+        let rows = self.tableau.chunks_exact_mut(self.stride).zip(&mut self.basic_value);
+        for (other, value) in rows.chain([(&mut self.cost[..], &mut 0.0)]) {
             let factor = other[column];
             if factor != 0.0 {
+                *value += factor * step;
                 add_scaled(other, factor, solved);
                 other[column] = factor * inverse;
             }
         }
         self.tableau[row * self.stride..][..self.stride].copy_from_slice(solved);
+        self.basic_value[row] = std::mem::replace(&mut self.bound_value[column], target) + step;
         std::mem::swap(&mut self.basic[row], &mut self.bound[column]);
         self.place[self.basic[row]] = Place::Basic(row);
         self.place[self.bound[column]] = Place::Bound(column);
-        self.work += (self.tableau.len() + 16 * self.stride) as u64;
+        self.work += (self.tableau.len() + 24 * (self.stride + self.basic.len())) as u64;
     }
 
     /// A lower bound of `sign * variable`, taking the costs of the rows as their multipliers `y`:

@@ -10,7 +10,7 @@ mod visit;
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use exact::Exact;
 use visit::{Incumbent, Report, Visit, Visitor};
@@ -257,6 +257,8 @@ impl<'a> Search<'a> {
         let credit =
             (share * self.work as f64 - self.local_work as f64) / (self.local_work / self.searches.max(1) + 1) as f64;
         let searches = if self.searches == 0 { 1 } else { credit.ceil() as u64 };
+        let sides = self.incumbent.iter().flat_map(|incumbent| &incumbent.witness.sides);
+        let best_point: Arc<[f64]> = sides.map(|side| side.midpoint()).collect();
         let mut batch = Vec::new();
         while (batch.len() as u64) < size && self.queue.peek().is_some_and(|first| bound(&first.cell) < cutoff) {
             let search = ((batch.len() as u64) < searches).then_some(self.searches);
@@ -265,6 +267,7 @@ impl<'a> Search<'a> {
                 cell,
                 cutoff,
                 best,
+                best_point: best_point.clone(),
                 search,
                 tuning: self.tuning,
             }));
@@ -346,6 +349,7 @@ impl<'a> Search<'a> {
         let mut cell =
             Cell { region: start.iter().copied().chain([Span::new(f64::NEG_INFINITY, *value)]).collect(), ..root };
         let worker = &mut self.crew.leader().worker;
+        worker.contraction.hints.incumbent.clear();
         let narrowed = worker.narrow(self.setting, &mut cell, &mut Tuning::default()).is_ok();
         self.options.monitor.stats().absorb(&mut worker.stats);
         let inside = cell.region.iter().zip(&start).all(|(range, start)| range.is_interior(*start) || range.is_point());

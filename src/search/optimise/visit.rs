@@ -1,5 +1,7 @@
 //! The work on one box of a branch and bound.
 
+use std::sync::Arc;
+
 use super::local::{Bounds, LocalSearch};
 use super::monotone::Monotonicity;
 use crate::expr::Formula;
@@ -28,6 +30,8 @@ pub struct Visit {
     pub cutoff: f64,
     /// The value of the best point so far.
     pub best: f64,
+    /// That point, or empty.
+    pub best_point: Arc<[f64]>,
     /// A seed for a local search, if there is to be one.
     pub search: Option<u64>,
     pub tuning: Tuning,
@@ -57,6 +61,8 @@ impl Visitor {
         let mut report = Report { tuning: visit.tuning, ..Report::default() };
         let work = self.worker.stats.work;
         self.local.work = 0;
+        self.worker.contraction.hints.incumbent.clear();
+        self.worker.contraction.hints.incumbent.extend_from_slice(&visit.best_point);
         self.explore(setting, visit, &mut report);
         (report.work, report.local_work) = (self.worker.stats.work - work + 500, self.local.work);
         report

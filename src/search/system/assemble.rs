@@ -28,7 +28,9 @@ impl System {
             row.tape.iter().for_each(|&slot| rows_using[slot] += 1);
         }
         self.live = (self.variables..self.ops.len()).filter(|&slot| rows_using[slot] > 0).collect();
-        let is_shared = |&slot: &Slot| rows_using[slot] > 1 && matches!(self.ops[slot], Op::Unary(..) | Op::Binary(..));
+        let is_shared = |&slot: &Slot| {
+            rows_using[slot] > 1 && matches!(self.ops[slot], Op::Unary(..) | Op::Binary(..) | Op::Entropy(_))
+        };
         self.shared = self.live.iter().copied().filter(is_shared).collect();
 
         let mut uses = vec![0; self.ops.len()];

@@ -83,6 +83,9 @@ struct Builder {
     sums: AHashMap<Form, Slot>,
     unaries: AHashMap<(Unary, Slot), Slot>,
     binaries: AHashMap<(Binary, Slot, Slot), Slot>,
+    /// The argument of each logarithm, as one term.
+    logarithms: AHashMap<Slot, (Monomial, Rational)>,
+    entropies: AHashMap<Slot, Slot>,
     rows: AHashSet<(Form, bool)>,
     /// The applications of functions that are not defined everywhere.
     partial: Vec<Slot>,
@@ -159,8 +162,10 @@ impl Builder {
                 }
             }
             _ => {
+                let term = (function == Unary::Log).then(|| self.as_term(x.clone()));
                 let x = self.slot(x);
                 let slot = self.unary(function, x);
+                self.logarithms.extend(term.map(|term| (slot, term)));
                 self.partial.extend((function.regularity(Interval::ENTIRE) == Regularity::Partial).then_some(slot));
                 Form::slot(slot)
             }
@@ -193,6 +198,9 @@ impl Builder {
         if let Some(factor) = y.as_constant() {
             return self.scale(x, factor);
         }
+        if let Some(product) = self.entropy(&x, &y).or_else(|| self.entropy(&y, &x)) {
+            return product;
+        }
         // A polynomial in one slot is multiplied out, since its terms can then be recombined at their best.
         let low = |form: &Form| form.terms.iter().all(|term| term.0[0].1 < 16);
         if is_term(&y) && y.only_slot().is_some() && y.only_slot() == x.only_slot() && low(&x) && low(&y) {
@@ -200,6 +208,33 @@ impl Builder {
         }
         let ((left, a), (right, b)) = (self.as_term(x), self.as_term(y));
         Form::term(product(&left, &right), &a * &b)
+    }
+
+    /// The product of two forms, if one has a term `log u` and the other shares a factor with `u`. That part becomes
+    /// `u log u` times what is left.
+    fn entropy(&mut self, sum: &Form, factor: &Form) -> Option<Form> {
+        if self.logarithms.is_empty() || factor.terms.is_empty() || sum.terms.len() > MAX_COPIED_TERMS + 1 {
+            return None;
+        }
+        let (at, logarithm) = sum.terms.iter().enumerate().find_map(|(at, (monomial, _))| match monomial[..] {
+            [(slot, 1)] if self.logarithms.contains_key(&slot) => Some((at, slot)),
+            _ => None,
+        })?;
+        let ((argument, scale), (monomial, coefficient)) =
+            (self.logarithms[&logarithm].clone(), self.as_term(factor.clone()));
+        let is_shared = |&(slot, exponent): &(Slot, i32)| exponent > 0 && exponent_of(&monomial, slot) >= exponent;
+        let Op::Unary(_, u) = self.system.ops[logarithm] else { return None };
+        if !argument.iter().any(is_shared) || (argument.len() > 1 && crate::search::knob(26, 1.0) == 0.0) {
+            return None;
+        }
+        let slot = self.entropies.get(&u).copied().unwrap_or_else(|| self.push(Op::Entropy(u)));
+        self.entropies.insert(u, slot);
+        self.partial.iter_mut().filter(|partial| **partial == logarithm).for_each(|partial| *partial = slot);
+        let mut rest = sum.clone();
+        let weight = &(&rest.terms.remove(at).1 * &coefficient) / &scale;
+        let inverse = argument.iter().map(|&(slot, exponent)| (slot, -exponent)).collect();
+        let part = Form::term(product(&product(&monomial, &inverse), &smallvec![(slot, 1)]), weight);
+        Some(part.plus(rest.times(&monomial).scaled(&coefficient)))
     }
 
     /// A collected form as one term of moderate size. A sum is turned to start with a plus, so `a-b` shares with `b-a`.

@@ -1,7 +1,7 @@
 //! Ranges and gradients of a system's rows over one box.
 
-use super::{Op, Row, System, derivative, image, partials};
-use crate::interval::{Binary, Regularity};
+use super::{Op, Row, System, derivative, entropy, image, partials};
+use crate::interval::{Binary, Regularity, Unary};
 use crate::search::numeric::Span;
 
 /// The range of every slot over a box, whatever the rows ask.
@@ -47,6 +47,9 @@ impl Values {
                 Op::Unary(function, x) => {
                     (image(function, ranges[x]), function.regularity(ranges[x].interval()).min(grades[x]))
                 }
+                Op::Entropy(x) => {
+                    (entropy::range(ranges[x]), Unary::Log.regularity(ranges[x].interval()).min(grades[x]))
+                }
                 Op::Binary(Binary::Mul, x, y) => (ranges[x] * ranges[y], grades[x].min(grades[y])),
                 Op::Binary(function, x, y) => {
                     let (left, right) = (ranges[x].interval(), ranges[y].interval());
@@ -74,6 +77,7 @@ impl Slopes {
         for &slot in &system.live {
             match system.ops[slot] {
                 Op::Unary(function, x) => self.partials[slot][0] = derivative(function, ranges[x]),
+                Op::Entropy(x) => self.partials[slot][0] = entropy::slope(ranges[x]),
                 Op::Binary(function, x, y) => self.partials[slot] = partials(function, ranges[x], ranges[y]),
                 Op::Variable | Op::Constant(_) | Op::Sum(..) => {}
             }
@@ -95,7 +99,7 @@ impl Slopes {
                 Op::Sum(_, ref terms) => {
                     system.terms[terms.clone()].iter().for_each(|term| adjoints[term.slot] += adjoint * term.factor);
                 }
-                Op::Unary(_, x) => adjoints[x] += adjoint * self.partials[slot][0],
+                Op::Unary(_, x) | Op::Entropy(x) => adjoints[x] += adjoint * self.partials[slot][0],
                 Op::Binary(_, x, y) => {
                     adjoints[x] += adjoint * self.partials[slot][0];
                     adjoints[y] += adjoint * self.partials[slot][1];

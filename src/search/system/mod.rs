@@ -11,6 +11,7 @@
 mod assemble;
 mod calculus;
 mod compile;
+pub mod entropy;
 mod evaluate;
 mod form;
 
@@ -34,6 +35,8 @@ pub enum Op {
     Sum(Span, Range<usize>),
     Unary(Unary, Slot),
     Binary(Binary, Slot, Slot),
+    /// `x log x`
+    Entropy(Slot),
 }
 
 /// A slot times a coefficient.
@@ -122,7 +125,7 @@ impl System {
         let (terms, others) = match self.ops[slot] {
             Op::Variable | Op::Constant(_) => (0..0, [None, None]),
             Op::Sum(_, ref terms) => (terms.clone(), [None, None]),
-            Op::Unary(_, x) => (0..0, [Some(x), None]),
+            Op::Unary(_, x) | Op::Entropy(x) => (0..0, [Some(x), None]),
             Op::Binary(_, x, y) => (0..0, [Some(x), Some(y)]),
         };
         self.terms[terms].iter().map(|term| term.slot).chain(others.into_iter().flatten())
