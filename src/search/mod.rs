@@ -16,6 +16,7 @@ mod judge;
 pub mod label;
 mod numeric;
 mod optimise;
+mod parts;
 mod problem;
 mod proof;
 mod sample;

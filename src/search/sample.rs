@@ -8,8 +8,8 @@
 use std::collections::VecDeque;
 
 use super::optimise::find_solution;
+use super::parts::determined;
 use super::problem::Problem;
-use super::solve::determined;
 use super::{Answer, Options, Question};
 use crate::domain::Rational;
 use crate::interval::Interval;

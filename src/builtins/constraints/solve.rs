@@ -11,7 +11,7 @@ use crate::expr::{Formula, Node, NodeId, Relation};
 use crate::interval::{Interval, Unary};
 use crate::search::{self, Answer, MINIMIZE_TOLERANCE, NoOptimum, Optimum, Options, Question, SOLVE_TOLERANCE, Status};
 use crate::store::{Exported, Failure, Sort, Store, VarId};
-use crate::term::{Cell, atoms};
+use crate::term::{Cell, Functor, atoms};
 
 #[rustfmt::skip]
 pub const BUILTINS: &[Builtin] = &[
@@ -113,19 +113,21 @@ fn optimise(machine: &mut Machine, args: &[Cell], sense: Sense) -> Outcome {
     if sense == Sense::Greatest {
         objective = model.graph.unary(Unary::Neg, objective);
     }
-    let Optimum { mut value, mut exact, best, stopped } =
-        match search::minimize(Question { model, stated }, objective, &options) {
-            Ok(optimum) => optimum,
-            Err(NoOptimum::Infeasible) => return Ok(false),
-            Err(reason @ NoOptimum::Unbounded) => {
-                return Err(Error::evaluation("unbounded").because(reason.to_string()));
-            }
-        };
+    let optimum = match search::minimize(Question { model, stated }, objective, &options) {
+        Ok(optimum) => optimum,
+        Err(NoOptimum::Infeasible) => return Ok(false),
+        Err(reason @ NoOptimum::Unbounded) => return Err(Error::evaluation("unbounded").because(reason.to_string())),
+    };
+    let name = if sense == Sense::Least { "minimum" } else { "maximum" };
+    if optimum.falls_short(options.tolerance) {
+        machine.warn(&format!("warning: the {name} could not be narrowed to the tolerance"));
+    }
+    let Optimum { mut value, mut exact, best, stopped } = optimum;
     if sense == Sense::Greatest {
         (value, exact) = (-value, exact.map(|exact| -&exact));
     }
     if let Some(stop) = stopped {
-        let (name, lo, hi) = (if sense == Sense::Least { "minimum" } else { "maximum" }, value.lo(), value.hi());
+        let (lo, hi) = (value.lo(), value.hi());
         machine.warn(&format!(
             "warning: the search is incomplete; the {name} lies in [{:?}, {:?}]",
             lo.next_down(),
@@ -196,12 +198,13 @@ fn sample(machine: &mut Machine, args: &[Cell]) -> Result<Start, Error> {
 fn sample_reals(machine: &mut Machine, args: &[Cell]) -> Outcome {
     let options = defaults(machine, SOLVE_TOLERANCE);
     let Some(mut vars) = searched_variables(machine, args[0])? else { return Ok(false) };
+    let sample = Functor::new(machine.heap.atoms.intern_pinned("sample"), 1);
     tell(machine, |bridge, machine| {
         order_by_labels(bridge, machine, &mut vars)?;
         if search::sample(&mut bridge.store, &vars, &options)? {
             return Ok(());
         }
         let reason = "no solution could be proven, and none ruled out; solve/2 encloses what there may be";
-        Err(Error::evaluation("undecided").because(reason).into())
+        Err(Error::evaluation("undecided").because(reason).raised_by(sample).into())
     })
 }

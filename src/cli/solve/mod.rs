@@ -140,6 +140,9 @@ fn answer(source: Minibex, arguments: &Arguments, mut options: Options, printer:
     options.relax = arguments.relax.unwrap_or(RELAX);
     Ok(match search::minimize(model.into(), objective, &options) {
         Ok(optimum) => {
+            if optimum.falls_short(options.tolerance) {
+                print::warn("warning: the minimum could not be narrowed to the tolerance");
+            }
             printer.answer(&optimum.best.sides, optimum.best.status, Some(optimum.value))?;
             optimum.stopped.map_or(Ending::Exhausted, Ending::Stopped)
         }

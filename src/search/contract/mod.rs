@@ -6,6 +6,7 @@
 //! To add a contractor, implement [`Contractor`], give it a [`Phase`], and list it in [`Contraction::narrow`]. The
 //! property tests run everything listed there against planted solutions.
 
+mod far;
 mod linearise;
 mod newton;
 mod plane;
@@ -168,7 +169,8 @@ impl Contraction {
                 }
                 break;
             }
-            stats.time(Phase::Propagation, || site.propagate())
+            stats.time(Phase::Propagation, || site.propagate())?;
+            if far::is_refuted(&compiled.plain, site.region, interrupt) { Err(Empty) } else { Ok(()) }
         })();
         stats.work += site.work;
         outcome

@@ -32,7 +32,7 @@ impl Contractor for Relaxation {
         site.linearise()?;
         let work = self.simplex.work;
         let outcome = self.solve(site);
-        site.work += (self.simplex.work - work) / 4;
+        site.work += (self.simplex.work - work) / 6;
         outcome?;
         let linear = &site.derived.linear;
         for (variable, range) in site.region.iter_mut().enumerate() {
@@ -96,11 +96,6 @@ impl Relaxation {
         for (column, seen) in self.seen.iter_mut().enumerate() {
             *seen = seen.hull(Span::point(self.simplex.value(column)));
         }
-        if least.is_finite() {
-            let (lo, hi) = self.simplex.bounds(variable);
-            self.simplex.tighten_by_costs((Span::point(if sign > 0.0 { hi } else { -lo }) - least).hi.max(0.0));
-        }
-        self.simplex.tighten(variable, sign, least)?;
         Ok(least)
     }
 

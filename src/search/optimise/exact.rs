@@ -2,7 +2,7 @@
 //!
 //! Integers, gaps and disjunctions are branched on, up to a limit. Past it the interval search takes over.
 
-use ahash::AHashMap;
+use std::collections::BTreeMap;
 
 use crate::domain::{Domain, Rational};
 use crate::expr::{Formula, Graph, Node, NodeId, Relation};
@@ -12,6 +12,7 @@ use crate::store::linear::{LinearFailure, LinearSystem, LinearVar, Optimum, Tag}
 use crate::support::interrupt::Interrupt;
 
 const MAX_BRANCHES: usize = 3000;
+const MAX_WEIGHT_BITS: u64 = 8192;
 const MAX_DEPTH: usize = 200;
 
 /// What exact arithmetic found.
@@ -33,36 +34,46 @@ struct Linear {
     constant: Rational,
 }
 
+/// `left - right` as a sum of multiples of variables, constants and nonlinear expressions.
+pub fn weighted_terms(graph: &Graph, left: NodeId, right: Option<NodeId>) -> Vec<(NodeId, Rational)> {
+    let mut weights = BTreeMap::from([(left, Rational::ONE)]);
+    let add = |weights: &mut BTreeMap<NodeId, Rational>, id, weight: Rational| {
+        let sum = weights.entry(id).or_default();
+        *sum = &*sum + &weight;
+    };
+    right.into_iter().for_each(|right| add(&mut weights, right, Rational::from(-1)));
+    let mut terms = Vec::new();
+    while let Some((id, weight)) = weights.pop_last() {
+        let number = |operand| graph.as_rational(operand).filter(|_| weight.bits() < MAX_WEIGHT_BITS);
+        let multiple = match graph.node(id) {
+            Node::Unary(Unary::Neg, x) => Some((x, -&weight)),
+            Node::Binary(function @ (Binary::Add | Binary::Sub), x, y) => {
+                add(&mut weights, y, if function == Binary::Add { weight.clone() } else { -&weight });
+                Some((x, weight.clone()))
+            }
+            Node::Binary(Binary::Mul, x, y) => {
+                [(x, y), (y, x)].into_iter().find_map(|(x, y)| Some((x, &weight * number(y)?)))
+            }
+            Node::Binary(Binary::Div, x, y) => number(y).filter(|y| !y.is_zero()).map(|y| (x, &weight / y)),
+            _ => None,
+        };
+        match multiple {
+            Some((operand, weight)) => add(&mut weights, operand, weight),
+            None => terms.push((id, weight)),
+        }
+    }
+    terms.reverse();
+    terms
+}
+
 impl Linear {
     /// `left - right`, if that is linear with rational coefficients.
     fn of(graph: &Graph, left: NodeId, right: Option<NodeId>) -> Option<Self> {
         let mut form = Self::default();
-        let mut weights = AHashMap::<NodeId, Rational>::new();
-        let add = |weights: &mut AHashMap<NodeId, Rational>, id, weight: Rational| {
-            let sum = weights.entry(id).or_default();
-            *sum = &*sum + &weight;
-        };
-        add(&mut weights, left, Rational::ONE);
-        right.into_iter().for_each(|right| add(&mut weights, right, Rational::from(-1)));
-        for id in graph.nodes_under(right.into_iter().chain([left])).into_iter().rev() {
-            let Some(weight) = weights.remove(&id) else { continue };
+        for (id, weight) in weighted_terms(graph, left, right) {
             match graph.node(id) {
                 Node::Var(index) => form.terms.push((index, weight)),
-                Node::Const(_) => form.constant = &form.constant + &(&weight * graph.as_rational(id)?),
-                Node::Unary(Unary::Neg, x) => add(&mut weights, x, -&weight),
-                Node::Binary(function @ (Binary::Add | Binary::Sub), x, y) => {
-                    add(&mut weights, y, if function == Binary::Add { weight.clone() } else { -&weight });
-                    add(&mut weights, x, weight);
-                }
-                Node::Binary(Binary::Mul, x, y) => {
-                    let (operand, factor) =
-                        graph.as_rational(x).map(|x| (y, x)).or_else(|| Some((x, graph.as_rational(y)?)))?;
-                    add(&mut weights, operand, &weight * factor);
-                }
-                Node::Binary(Binary::Div, x, y) => {
-                    add(&mut weights, x, &weight / graph.as_rational(y).filter(|y| !y.is_zero())?)
-                }
-                Node::Unary(..) | Node::Binary(..) => return None,
+                _ => form.constant = &form.constant + &(&weight * graph.as_rational(id)?),
             }
         }
         Some(form)

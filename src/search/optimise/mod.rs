@@ -6,6 +6,7 @@
 mod exact;
 mod local;
 mod monotone;
+mod separate;
 mod visit;
 
 use std::cmp::Ordering;
@@ -16,7 +17,7 @@ use exact::Exact;
 use visit::{Incumbent, Report, Visit, Visitor};
 
 use super::contract::Tuning;
-use super::judge::sides;
+use super::judge::{Judge, sides};
 use super::numeric::Span;
 use super::problem::Problem;
 use super::worker::{Cell, Crew, Setting};
@@ -46,6 +47,16 @@ pub struct Optimum {
     pub best: Answer,
     /// Why the search ended before `value` was narrow, if it was stopped.
     pub stopped: Option<Stop>,
+}
+
+impl Optimum {
+    /// Whether the search ended by itself with a value that is still wider than the tolerance. That happens when the
+    /// constraints or the objective can be neither bounded nor proven near some point.
+    pub fn falls_short(&self, tolerance: f64) -> bool {
+        self.stopped.is_none()
+            && self.exact.is_none()
+            && !Span::around(self.value).is_narrow(2.0 * tolerance.max(1e-14))
+    }
 }
 
 /// Why there is no minimum.
@@ -118,6 +129,13 @@ pub fn minimize(mut question: Question, objective: NodeId, options: &Options) ->
         // Propagation took the equations to be exact.
         question.model.variables.iter_mut().zip(&question.stated).for_each(|(own, stated)| own.domain = stated.clone());
     }
+    match separate::shares(&question, objective) {
+        shares if shares.len() > 1 => separate::minimize(&shares, options),
+        _ => minimize_connected(question, objective, options),
+    }
+}
+
+fn minimize_connected(question: Question, objective: NodeId, options: &Options) -> Result<Optimum, NoOptimum> {
     // Whole numbers alone are the easy case for intervals, and the hard one for the simplex method.
     let is_whole = is_whole(&question.model, objective);
     let is_discrete = is_whole && question.model.variables.iter().all(|variable| variable.integer);
@@ -317,7 +335,7 @@ impl<'a> Search<'a> {
 
     fn conclude(mut self, root: Cell, stopped: Option<Stop>) -> Result<Optimum, NoOptimum> {
         let (floor, problem) = (self.floor(), self.setting.problem);
-        if self.best() <= BOTTOM || (floor <= BOTTOM && stopped.is_none()) {
+        if self.best() <= BOTTOM || (floor <= BOTTOM && stopped.is_none() && self.is_falling()) {
             return Err(NoOptimum::Unbounded);
         }
         if let Some(incumbent) = self.incumbent.take() {
@@ -331,6 +349,20 @@ impl<'a> Search<'a> {
         let cell = cells().next().ok_or(NoOptimum::Infeasible)?;
         let best = Answer::new(sides(problem, &cell.region), Status::Unknown);
         Ok(Optimum { value: Interval::closed(floor, ceiling), exact: None, best, stopped })
+    }
+
+    /// Whether the best point lies on the slope of a pole or of an endless descent: a step back from it costs much.
+    /// Otherwise a missing lower bound is more likely due to `0/0` or `∞ - ∞`.
+    fn is_falling(&self) -> bool {
+        self.incumbent.as_ref().is_some_and(|Incumbent { witness, value }| {
+            [-1e-7, 1e-7].into_iter().all(|step| {
+                let back =
+                    |x: f64| if x.abs() > 1e50 { x.abs().sqrt().copysign(x) } else { x + step * x.abs().max(1.0) };
+                let point: Vec<Interval> =
+                    witness.sides.iter().map(|side| Interval::point(back(side.midpoint()))).collect();
+                Judge::default().objective(self.setting.problem, point[..].into()).0.lo() > value + 1.0
+            })
+        })
     }
 
     /// A box around the best point that holds every point nearby that is as good, if contraction can find a small one.

@@ -21,7 +21,10 @@ impl Monotonicity {
     pub fn apply(&mut self, problem: &Problem, judge: &mut Judge, branch: &Branch, region: &mut [Span]) -> bool {
         let system = &branch.compiled.plain;
         self.harmless.clear();
-        self.harmless.extend(region[..problem.variables.len()].iter().map(|range| [!range.is_narrow(1e-14); 2]));
+        self.harmless.extend(problem.variables.iter().zip(&*region).map(|(variable, range)| {
+            let has_room = !range.is_narrow(1e-14) && (!variable.integer || range.width() > 1.0);
+            [has_room && variable.domain.meeting(range.interval()).len() == 1; 2]
+        }));
         let is_equation = |demand| matches!(demand, Demand::Zero | Demand::NearZero);
         for row in system.rows.iter().filter(|row| is_equation(row.demand)) {
             row.variables.iter().for_each(|&variable| self.harmless[variable] = [false; 2]);
@@ -50,13 +53,15 @@ impl Monotonicity {
             return false;
         }
         let mut changed = false;
-        for (range, &[down, up]) in region.iter_mut().zip(&self.harmless) {
+        for ((range, &[down, up]), variable) in region.iter_mut().zip(&self.harmless).zip(&problem.variables) {
             // The end itself may be just outside an open or inexact bound, so its neighbours stay too.
+            let (step, before) = (f64::from(variable.integer), *range);
             if down && range.lo.is_finite() {
-                (range.hi, changed) = (range.clamp(range.lo.next_up().next_up()), true);
+                range.hi = range.clamp((range.lo + step).next_up().next_up());
             } else if up && range.hi.is_finite() {
-                (range.lo, changed) = (range.clamp(range.hi.next_down().next_down()), true);
+                range.lo = range.clamp((range.hi - step).next_down().next_down());
             }
+            changed |= *range != before;
         }
         changed
     }

@@ -12,7 +12,7 @@ use super::Status;
 use super::judge::{Judge, Place, Truth};
 use super::numeric::Span;
 use super::problem::{Branch, Problem};
-use super::system::{Comparison, System};
+use super::system::{Comparison, System, Values};
 use crate::domain::Rational;
 use crate::expr::{Formula, Relation};
 use crate::interval::Interval;
@@ -44,6 +44,7 @@ pub enum Isolation {
 pub struct Prover {
     krawczyk: Krawczyk,
     judge: Judge,
+    values: Values,
 }
 
 impl Prover {
@@ -145,6 +146,23 @@ impl Prover {
             }
         }
         truth
+    }
+
+    /// Whether rounding errors drown the equations throughout a small box, as they do around a multiple root. Cutting
+    /// it would then decide nothing.
+    pub fn is_noise(&mut self, system: &System, region: &[Span]) -> bool {
+        if !region.iter().all(|range| range.is_narrow(1e-4)) || system.equations().count() < system.variables {
+            return false;
+        }
+        let mut point = middle(region);
+        region.iter().enumerate().all(|(at, range)| {
+            [range.lo, range.hi, range.mid()].into_iter().all(|x| {
+                point[at] = x;
+                self.values.at(system, &point);
+                let mut values = system.equations().map(|row| self.values.ranges[row.root()]);
+                values.all(|value| value.is_bounded() && value.mignitude() <= 8.0 * value.width())
+            })
+        })
     }
 
     /// The solution in a small box, if it has simple fractions that exact arithmetic confirms.

@@ -55,7 +55,7 @@ impl Merger {
         // Rounding errors leave holes in a cluster, the larger the larger the cluster is.
         let scale = |range: &Span| range.mignitude().max(1.0);
         let size = finding.region.iter().map(|range| range.width() / scale(range)).fold(0.0, f64::max);
-        let margin = size.min(1e-3) + 4.0 * self.tolerance;
+        let margin = (4.0 * size + 1000.0 * self.tolerance).min(1e-3) + 4.0 * self.tolerance;
         let widened = |(range, &integer): (&Span, &bool)| {
             *range + Span::within(if integer { 0.0 } else { margin * scale(range) })
         };
@@ -104,6 +104,7 @@ impl Merger {
                 (Status::Inner, Status::Inner) if meet(&old.region, &new.region) && differing() <= 1 => Status::Inner,
                 (Status::Inner, _) | (_, Status::Inner) => return None,
                 _ if !self.clusters && (old.status, new.status) != (Status::Unique, Status::Unique) => return None,
+                (Status::Unique, _) | (_, Status::Unique) if !meet(&old.region, &new.region) => return None,
                 _ if !meet(&old.region, &reach) && !meet(&self.reach(old), &new.region) => return None,
                 (Status::Unknown, Status::Unknown) => Status::Unknown,
                 (Status::Unique, Status::Unique) if differing() == 0 => Status::Unique,

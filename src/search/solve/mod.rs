@@ -4,14 +4,13 @@
 //! answers. The answers of the whole are all combinations of those, with the first part changing slowest.
 
 mod merge;
-mod parts;
 mod walk;
 
 use merge::Merger;
-pub(super) use parts::determined;
 use walk::Walk;
 
 use super::judge::sides;
+use super::parts::{self, determined};
 use super::problem::Problem;
 use super::proof::{Finding, Prover};
 use super::worker::{Cell, Crew, Worker};
@@ -109,7 +108,7 @@ pub struct Solutions {
 /// determine.
 pub fn solve(question: &Question, listed: &[bool], options: Options) -> Solutions {
     let streams =
-        parts::divide(question).into_iter().map(|part| Stream::new(part, listed, options.tolerance)).collect();
+        parts::divide(question, &[]).into_iter().map(|part| Stream::new(part, listed, options.tolerance)).collect();
     let variables = question.stated.len();
     Solutions { streams, variables, options, crew: Crew::new(), started: false, ended: false, stop: None }
 }

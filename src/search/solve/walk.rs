@@ -192,7 +192,7 @@ enum Step {
 /// Decides what to do with a box that has been narrowed.
 fn examine(worker: &mut Worker, setting: Setting<'_>, cell: Cell) -> Step {
     let (problem, region, branch) = (setting.problem, &cell.region[..], &*cell.branch);
-    let cut = worker.cut(setting, &cell);
+    let cut = worker.cut(setting, &cell).filter(|_| !worker.prover.is_noise(&branch.compiled.plain, region));
     let Worker { stats, prover, judge, contraction, .. } = worker;
     let leaf = |status| Step::Leaf(Finding { region: region.to_vec(), status, alone: None });
     let is_fixed = |row: &crate::search::system::Row| row.variables.iter().all(|&at| region[at].is_point());

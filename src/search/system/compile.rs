@@ -89,6 +89,7 @@ struct Builder {
     rows: AHashSet<(Form, bool)>,
     /// The applications of functions that are not defined everywhere.
     partial: Vec<Slot>,
+    divisors: Vec<Slot>,
 }
 
 impl Builder {
@@ -148,6 +149,8 @@ impl Builder {
             Unary::Powi(exponent) if exponent.unsigned_abs() <= MAX_EXPONENT as u32 => {
                 let (monomial, coefficient) = self.as_term(x);
                 let power = Exactly::unary(function, &coefficient);
+                self.divisors
+                    .extend(monomial.iter().filter(|factor| factor.1 > 0 && exponent < 0).map(|factor| factor.0));
                 let base = match monomial[..] {
                     [(slot, inner)] if (inner * exponent).abs() <= MAX_EXPONENT => smallvec![(slot, inner * exponent)],
                     _ if exponent == -1 => monomial.iter().map(|&(slot, inner)| (slot, -inner)).collect(),
@@ -375,6 +378,10 @@ impl Builder {
         match &difference.terms[..] {
             _ if is_equation && slack > 0.0 => self.row(difference, Demand::NearZero, Span::within(slack)),
             [] => self.system.impossible |= !relation.admits(difference.constant.sign()),
+            // A power has the roots of its base, and there they are simple.
+            [(monomial, _)] if is_equation && difference.constant.is_zero() && matches!(monomial[..], [(_, 2..)]) => {
+                self.row(Form::slot(monomial[0].0), Demand::Zero, Span::ZERO);
+            }
             _ if is_equation => self.row(difference, Demand::Zero, Span::ZERO),
             _ if relation == Relation::NotEqual => {}
             [(monomial, factor)] if matches!(monomial[..], [(slot, 1)] if slot < self.system.variables) => {
@@ -401,6 +408,22 @@ impl Builder {
     }
 
     fn finish(mut self) -> (System, bool) {
+        // A cancelled divisor matters only if it can be zero on more than a point, as steps and kinks let it be.
+        let mut is_flat = Vec::with_capacity(self.system.ops.len());
+        for (slot, op) in self.system.ops.iter().enumerate() {
+            let flattens = match *op {
+                Op::Unary(function, _) => {
+                    function == Unary::Abs || function.regularity(Interval::ENTIRE) == Regularity::Defined
+                }
+                Op::Binary(function, ..) => !matches!(function, Binary::Mul | Binary::Div | Binary::Pow),
+                _ => false,
+            };
+            is_flat.push(flattens || self.system.operands(slot).any(|operand| is_flat[operand]));
+        }
+        for divisor in std::mem::take(&mut self.divisors).into_iter().filter(|&slot| is_flat[slot]) {
+            let reciprocal = self.unary(Unary::Powi(-1), divisor);
+            self.partial.push(reciprocal);
+        }
         let mut used = vec![false; self.system.ops.len()];
         self.system.rows.iter().flat_map(|row| &row.tape).for_each(|&slot| used[slot] = true);
         for slot in std::mem::take(&mut self.partial) {

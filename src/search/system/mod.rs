@@ -121,7 +121,7 @@ impl System {
         self.rows.first().filter(|row| row.demand == Demand::Objective)
     }
 
-    fn operands(&self, slot: Slot) -> impl Iterator<Item = Slot> {
+    pub fn operands(&self, slot: Slot) -> impl Iterator<Item = Slot> {
         let (terms, others) = match self.ops[slot] {
             Op::Variable | Op::Constant(_) => (0..0, [None, None]),
             Op::Sum(_, ref terms) => (terms.clone(), [None, None]),

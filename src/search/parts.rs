@@ -12,6 +12,8 @@ pub struct Part {
     pub question: Question,
     /// Where each of its variables is in the whole.
     pub places: Vec<usize>,
+    /// Its share of the expressions that were divided too: the place of each among those, and its copy.
+    pub expressions: Vec<(usize, NodeId)>,
 }
 
 /// Sets that can be joined, each named by its least member.
@@ -43,12 +45,12 @@ fn sides_of<'a>(formulas: impl IntoIterator<Item = &'a Formula>) -> Vec<NodeId> 
 }
 
 /// The parts, in the order of their first variables. A variable with one value becomes a constant in the formulas, and
-/// formulas with no variable join the first part.
-pub fn divide(Question { model, stated }: &Question) -> Vec<Part> {
+/// formulas and expressions with no variable join the first part.
+pub fn divide(Question { model, stated }: &Question, expressions: &[NodeId]) -> Vec<Part> {
     let fixed = |index: usize| model.variables[index].domain.as_point().and_then(Rational::from_double);
     let mut classes = Classes((0..model.variables.len()).collect());
     let mut some_variable = vec![None; model.graph.nodes().len()];
-    for id in model.graph.nodes_under(sides_of(&model.formulas)) {
+    for id in model.graph.nodes_under(sides_of(&model.formulas).into_iter().chain(expressions.iter().copied())) {
         some_variable[id.index()] = match model.graph.node(id) {
             Node::Var(index) => fixed(index).is_none().then_some(index),
             node => node.operands().fold(None, |class, operand| classes.join(class, some_variable[operand.index()])),
@@ -59,25 +61,28 @@ pub fn divide(Question { model, stated }: &Question) -> Vec<Part> {
     };
     let homes: Vec<Option<usize>> = model.formulas.iter().map(class_of).collect();
 
-    let mut members = vec![(Vec::new(), Vec::new()); model.variables.len().max(1)];
+    let mut members = vec![(Vec::new(), Vec::new(), Vec::new()); model.variables.len().max(1)];
     (0..model.variables.len()).for_each(|index| members[classes.find(index)].0.push(index));
     for (formula, home) in model.formulas.iter().zip(homes) {
         members[home.map_or(0, |variable| classes.find(variable))].1.push(formula);
     }
-    members.retain(|(places, formulas)| !places.is_empty() || !formulas.is_empty());
-    let parts = members.into_iter().map(|(places, formulas)| {
+    for (at, expression) in expressions.iter().enumerate() {
+        members[some_variable[expression.index()].map_or(0, |variable| classes.find(variable))].2.push(at);
+    }
+    members.retain(|(places, formulas, own)| places.len() + formulas.len() + own.len() > 0);
+    let parts = members.into_iter().map(|(places, formulas, own)| {
         let mut part = Model::default();
         places.iter().for_each(|&index| _ = part.add_variable(model.variables[index].clone()));
-        let copies =
-            copy(&model.graph, sides_of(formulas.iter().copied()), &mut part.graph, |graph, index| {
-                match fixed(index) {
-                    Some(value) => graph.rational(value),
-                    None => graph.var(places.partition_point(|&place| place < index)),
-                }
-            });
+        let mut roots = sides_of(formulas.iter().copied());
+        roots.extend(own.iter().map(|&at| expressions[at]));
+        let copies = copy(&model.graph, roots, &mut part.graph, |graph, index| match fixed(index) {
+            Some(value) => graph.rational(value),
+            None => graph.var(places.partition_point(|&place| place < index)),
+        });
         formulas.into_iter().for_each(|formula| part.require(formula.map(&|id| copies[&id])));
         let stated = places.iter().map(|&index| stated[index].clone()).collect();
-        Part { question: Question { model: part, stated }, places }
+        let expressions = own.into_iter().map(|at| (at, copies[&expressions[at]])).collect();
+        Part { question: Question { model: part, stated }, places, expressions }
     });
     parts.collect()
 }
