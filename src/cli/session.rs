@@ -6,6 +6,7 @@ use std::time::Instant;
 use super::answers::{Style, Toplevel, answer, answer_file_query, close_unrun};
 use super::arguments::Arguments;
 use super::{Status, json, repl, watchdog};
+use crate::builtins::constraints::Bridge;
 use crate::builtins::load::consult_file;
 use crate::builtins::new_machine;
 use crate::engine::arith::cpu_seconds;
@@ -199,6 +200,10 @@ impl Session {
             if let Ok(true) = machine.solve_once(goal, crate::engine::Context::SYSTEM) {
                 text += &format!(", {} {key}", machine.brief(args[1]));
             }
+        }
+        let search = machine.with_solver(|bridge: &mut Bridge, _| bridge.monitor.stats().clone());
+        if search.boxes > 0 {
+            text.extend(search.to_string().lines().flat_map(|line| ["\n% ", line]));
         }
         machine.warn(&text);
     }

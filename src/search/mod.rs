@@ -32,8 +32,8 @@ pub use answer::{Answer, Question, Status};
 pub use optimise::{NoOptimum, Optimum, minimize};
 pub use sample::sample;
 pub use solve::solve;
-pub use worker::Crew;
 pub use stats::{Monitor, Stats};
+pub use worker::Crew;
 
 use crate::support::interrupt::Interrupt;
 

@@ -9,7 +9,9 @@ use crate::domain::Rational;
 use crate::engine::{Builtin, Error, Machine, Next, Outcome, Start};
 use crate::expr::{Formula, Node, NodeId, Relation};
 use crate::interval::{Interval, Unary};
-use crate::search::{self, Answer, MINIMIZE_TOLERANCE, NoOptimum, Optimum, Options, Question, SOLVE_TOLERANCE, Status};
+use crate::search::{
+    self, Answer, MINIMIZE_TOLERANCE, Monitor, NoOptimum, Optimum, Options, Question, SOLVE_TOLERANCE, Status,
+};
 use crate::store::{Exported, Failure, Sort, Store, VarId};
 use crate::term::{Cell, Functor, atoms};
 
@@ -37,6 +39,12 @@ fn defaults(machine: &mut Machine, tolerance: f64) -> Options {
     let monitor = machine.with_solver(|bridge: &mut Bridge, _| bridge.monitor.clone());
     let threads = machine.flags.threads;
     Options { threads, interrupt: machine.interrupt.clone(), monitor, ..Options::new(tolerance) }
+}
+
+/// Shows progress on a terminal while a search runs.
+fn watched<T>(monitor: &Monitor, search: impl FnOnce() -> T) -> T {
+    let _progress = monitor.progress();
+    search()
 }
 
 /// Reads a list of options into `options`. Only an optimisation has `relax`.
@@ -87,9 +95,10 @@ fn solve(machine: &mut Machine, args: &[Cell]) -> Result<Start, Error> {
             listed[at] = true;
         }
     }
+    let monitor = options.monitor.clone();
     let mut solutions = search::solve(&Question { model, stated }, &listed, options);
     Ok(Start::each(move |machine, args| {
-        let Some(answer) = solutions.next().transpose()? else { return Ok(Next::Done) };
+        let Some(answer) = watched(&monitor, || solutions.next()).transpose()? else { return Ok(Next::Done) };
         // Narrowing to the box can only raise doubts about what the search has already judged, so this comes first.
         let holds = report_status(machine, args.get(1), answer.status)?
             && tell(machine, |bridge, _| Ok(answer.impose(&mut bridge.store, &variables)?))?;
@@ -113,7 +122,8 @@ fn optimise(machine: &mut Machine, args: &[Cell], sense: Sense) -> Outcome {
     if sense == Sense::Greatest {
         objective = model.graph.unary(Unary::Neg, objective);
     }
-    let optimum = match search::minimize(Question { model, stated }, objective, &options) {
+    let optimum = match watched(&options.monitor, || search::minimize(Question { model, stated }, objective, &options))
+    {
         Ok(optimum) => optimum,
         Err(NoOptimum::Infeasible) => return Ok(false),
         Err(reason @ NoOptimum::Unbounded) => return Err(Error::evaluation("unbounded").because(reason.to_string())),
@@ -201,7 +211,7 @@ fn sample_reals(machine: &mut Machine, args: &[Cell]) -> Outcome {
     let sample = Functor::new(machine.heap.atoms.intern_pinned("sample"), 1);
     tell(machine, |bridge, machine| {
         order_by_labels(bridge, machine, &mut vars)?;
-        if search::sample(&mut bridge.store, &vars, &options)? {
+        if watched(&options.monitor, || search::sample(&mut bridge.store, &vars, &options))? {
             return Ok(());
         }
         let reason = "no solution could be proven, and none ruled out; solve/2 encloses what there may be";

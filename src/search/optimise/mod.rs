@@ -30,7 +30,7 @@ use crate::support::interrupt::Stop;
 
 /// Boxes are not cut below this width, relative above 1.
 const FINEST: f64 = 1e-14;
-/// A feasible value below this shows the objective to be unbounded, as far as doubles can.
+/// A feasible value below this, with no lower bound in sight, is taken to show that the objective is unbounded.
 const BOTTOM: f64 = -1e100;
 const LARGEST_BATCH: u64 = 256;
 /// Other threads join for a batch of this much work.
@@ -158,6 +158,7 @@ fn minimize_connected(question: Question, objective: NodeId, options: &Options) 
     let root = Cell::root(&problem);
     let mut search = Search::new(&problem, root.clone(), options, is_whole);
     let stopped = search.run(u64::MAX).err();
+    options.monitor.stats().gap = None;
     search.conclude(root, stopped)
 }
 
@@ -252,8 +253,12 @@ impl<'a> Search<'a> {
             .fold(self.cutoff(), f64::min)
     }
 
+    fn has_plunged(&self) -> bool {
+        self.best() <= BOTTOM && self.floor() <= f64::MIN
+    }
+
     fn run(&mut self, max_boxes: u64) -> Result<(), Stop> {
-        while self.best() > BOTTOM && self.visits < self.patience.min(max_boxes) {
+        while !self.has_plunged() && self.visits < self.patience.min(max_boxes) {
             self.options.interrupt.check()?;
             let batch = self.next_batch();
             if batch.is_empty() {
@@ -335,7 +340,7 @@ impl<'a> Search<'a> {
 
     fn conclude(mut self, root: Cell, stopped: Option<Stop>) -> Result<Optimum, NoOptimum> {
         let (floor, problem) = (self.floor(), self.setting.problem);
-        if self.best() <= BOTTOM || (floor <= BOTTOM && stopped.is_none() && self.is_falling()) {
+        if self.has_plunged() || (floor <= f64::MIN && stopped.is_none() && self.is_falling()) {
             return Err(NoOptimum::Unbounded);
         }
         if let Some(incumbent) = self.incumbent.take() {
