@@ -168,7 +168,7 @@ fn goal_source(machine: &mut Machine, args: &[Cell]) -> Outcome {
         }
         _ => {
             let Some(FailedQuery { text, source, .. }) = machine.host().last_failed_query.clone() else { return Ok(false) };
-            let place = source.map(|Source { file, line }| (machine.heap.name(file).to_owned(), line as usize));
+            let place = source.map(|Source { file, line }| (machine.heap.atoms.shared_name(file), line as usize));
             (Clause { offset: 0, ..machine.read_query(&text)? }, text, place)
         }
     };

@@ -20,7 +20,7 @@ impl Machine {
 
     /// Keeps a query that had no answer, for `why/0`.
     pub fn note_failure(&mut self, text: &str, context: Context) {
-        let source = self.host().loader.active.last().map(|load| load.source());
+        let source = self.host().loader.source();
         self.host().last_failed_query = Some(FailedQuery { text: text.to_owned(), context, source });
     }
 

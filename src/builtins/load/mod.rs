@@ -61,6 +61,11 @@ pub struct Loader {
 }
 
 impl Loader {
+    /// The clause that is being loaded, if any.
+    pub fn source(&self) -> Option<crate::engine::Source> {
+        self.active.last().map(|load| load.source())
+    }
+
     fn folder(&self) -> Option<PathBuf> {
         Some(self.active.last()?.reading.last()?.path.as_ref()?.parent()?.to_owned())
     }
