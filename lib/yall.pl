@@ -3,10 +3,11 @@
 % `Parameters>>Body` is copied before each call, so its variables are local. Those in `Free/Parameters>>Body` are
 % shared with the clause around it, and so is any variable that already carries a constraint.
 
-:- module(yall, [(>>)/2, (>>)/3, (>>)/4, (>>)/5, (>>)/6, (>>)/7, (>>)/8, (>>)/9]).
+:- module(yall, [(>>)/2, (>>)/3, (>>)/4, (>>)/5, (>>)/6, (>>)/7, (>>)/8, (>>)/9, (\)/2, (\)/3, (\)/4, (\)/5]).
 :- meta_predicate
     >>(?, 0), >>(?, :, ?), >>(?, :, ?, ?), >>(?, :, ?, ?, ?), >>(?, :, ?, ?, ?, ?), >>(?, :, ?, ?, ?, ?, ?),
-    >>(?, :, ?, ?, ?, ?, ?, ?), >>(?, :, ?, ?, ?, ?, ?, ?, ?).
+    >>(?, :, ?, ?, ?, ?, ?, ?), >>(?, :, ?, ?, ?, ?, ?, ?, ?),
+    \(:, ?), \(:, ?, ?), \(:, ?, ?, ?), \(:, ?, ?, ?, ?).
 
 %! >>(+Parameters, :Body): Calls a copy of Body.
 >>(Parameters, Body) :- apply_lambda(Parameters, Body, []).
@@ -24,6 +25,23 @@
 >>(Parameters, Body, A, B, C, D, E, F) :- apply_lambda(Parameters, Body, [A, B, C, D, E, F]).
 %! >>(+Parameters, :Body, ?A, ?B, ?C, ?D, ?E, ?F, ?G): The same with seven.
 >>(Parameters, Body, A, B, C, D, E, F, G) :- apply_lambda(Parameters, Body, [A, B, C, D, E, F, G]).
+
+%! \(:Lambda, ?A): `\X^Body` is the same as `[X]>>Body`.
+\(Lambda, A) :- apply_hats(Lambda, [A]).
+%! \(:Lambda, ?A, ?B): `\X^Y^Body` is the same as `[X, Y]>>Body`.
+\(Lambda, A, B) :- apply_hats(Lambda, [A, B]).
+%! \(:Lambda, ?A, ?B, ?C): The same with three arguments.
+\(Lambda, A, B, C) :- apply_hats(Lambda, [A, B, C]).
+%! \(:Lambda, ?A, ?B, ?C, ?D): The same with four.
+\(Lambda, A, B, C, D) :- apply_hats(Lambda, [A, B, C, D]).
+
+apply_hats(Lambda, Arguments) :-
+    strip_module(Lambda, Module, Hats), hats(Arguments, Hats, Parameters, Body), apply_lambda(Parameters, Module:Body, Arguments).
+
+hats(Arguments, Term, Parameters, Body) :-
+    (   Arguments = [_|Rest], nonvar(Term), Term = Parameter^Inner -> Parameters = [Parameter|More], hats(Rest, Inner, More, Body)
+    ;   Parameters = [], Body = Term
+    ).
 
 apply_lambda(Head, Body, Arguments) :-
     ( nonvar(Head), Head = Free/Parameters -> true ; Free = [], Parameters = Head ),

@@ -75,7 +75,7 @@ pub const FLAGS: &[Flag] = &[
     choice!("unknown", unknown, UNKNOWN, "What calling an unknown procedure gives: `error`, `warning` or `fail`."),
     choice!("double_quotes", double_quotes, TEXT, "How `\"text\"` reads: as `codes`, `chars` or an `atom`. `string` means `atom`."),
     choice!("back_quotes", back_quotes, TEXT, "The same for text in back quotes."),
-    choice!("iso", iso, BOOLEAN, "Whether to raise ISO's errors where SWI-Prolog is lenient, as in `atom_length(1, N)`."),
+    Flag { set: Some(|m, value| chosen(m, value, BOOLEAN).map(|iso| m.set_iso(iso))), ..choice!("iso", iso, BOOLEAN, "Whether to raise ISO's errors where SWI-Prolog is lenient, as in `atom_length(1, N)`.") },
     choice!("char_conversion", char_conversion, SWITCH, "Whether reading applies char_conversion/2."),
     choice!("debug", debug, SWITCH, "Has no effect."),
     choice!("gc_stress", gc_stress, BOOLEAN, "Collects garbage at every call, to test the collector."),

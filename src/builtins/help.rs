@@ -4,7 +4,7 @@ use super::TOPICS;
 use super::flags::{FLAGS, Flag};
 use super::load::library::{Documented, FILES, LibraryFile, PEERS};
 use crate::engine::{Builtin, Machine, Outcome};
-use crate::term::{Cell, atoms};
+use crate::term::{Cell, Functor, atoms};
 
 #[rustfmt::skip]
 pub const BUILTINS: &[Builtin] = &[
@@ -16,7 +16,7 @@ pub const BUILTINS: &[Builtin] = &[
 const INTRODUCTION: &str = "\
 Type a goal and end it with a full stop, such as  X in [0, 4], X*X = 2.
     help(Name).       describes a predicate
-    help(flags).      shows the flags
+    help(flags).      shows the flags, and  help(functions).  those of arithmetic
     apropos(Word).    searches the descriptions
     [file].           loads file.pl, and  make.  loads it again when it has changed
     halt.             leaves, as Ctrl-D does
@@ -62,6 +62,14 @@ pub fn predicates() -> Vec<Entry> {
     all
 }
 
+/// Each function of `is/2` as `Name/Arity`, sorted.
+fn functions(machine: &Machine) -> Vec<String> {
+    let indicator = |functor: Functor| format!("{}/{}", machine.heap.name(functor.name()), functor.arity());
+    let mut all: Vec<String> = machine.evaluator.functors().map(indicator).collect();
+    all.sort();
+    all
+}
+
 fn show(machine: &mut Machine, topic: Cell, is_wanted: impl Fn(&Entry) -> bool) -> Outcome {
     let describe = |entry: Entry| {
         let library = entry.needs.map(|name| format!("  in library({name})")).unwrap_or_default();
@@ -89,6 +97,10 @@ fn help(machine: &mut Machine, args: &[Cell]) -> Outcome {
         };
         let text: String = FLAGS.iter().map(describe).collect();
         return machine.put(None, &text);
+    }
+    if let ("functions", 0) = (&*name, functor.arity()) {
+        let lines: String = functions(machine).chunks(8).map(|line| line.join("  ") + "\n").collect();
+        return machine.put(None, &lines);
     }
     // The forms with fewer arguments come too, since a description may build on theirs.
     let most = if args[0].is_atom() { usize::MAX } else { functor.arity() };
@@ -137,6 +149,8 @@ unless its section says otherwise.
             [format!("`{}`", flag.name), format!("`{}`", machine.brief(value)), flag.help.to_owned()]
         };
         sections.push(("Flags".to_owned(), table(["flag", "starts as", "meaning"], FLAGS.iter().map(flag))));
+        let lines: String = functions(&machine).chunks(8).map(|line| format!("`{}`\n", line.join("` `"))).collect();
+        sections.push(("Functions".to_owned(), format!("`is/2` evaluates these, as ISO and SWI-Prolog define them.\n\n{lines}")));
         for file in FILES.iter().chain(PEERS) {
             let Some(first) = library_entries(file).next() else { continue };
             let about: Vec<&str> = file.text.lines().map_while(|line| Some(line.strip_prefix("% ")?.trim())).collect();

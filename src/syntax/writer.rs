@@ -36,6 +36,8 @@ pub struct WriteOptions<'a> {
     pub names: Option<&'a AHashMap<Cell, String>>,
     /// Whether this is for a message, where a variable with no name is `_` and a huge number is not spelled out.
     pub for_message: bool,
+    /// Whether goals are shown as the user wrote them, without the marks that carry their dialect.
+    pub as_written: bool,
     /// The most bytes to write. Shared subterms can make a small term's text endless in practice.
     pub max_bytes: usize,
 }
@@ -54,6 +56,7 @@ impl Default for WriteOptions<'_> {
             operand: false,
             names: None,
             for_message: false,
+            as_written: false,
             max_bytes: 1 << 28,
         }
     }
@@ -62,7 +65,7 @@ impl Default for WriteOptions<'_> {
 impl WriteOptions<'_> {
     /// The options for a term in a message: quoted, and cut short if it is large.
     pub fn brief() -> Self {
-        Self { max_depth: 12, max_bytes: 400, spacing: true, for_message: true, ..Self::quoted() }
+        Self { max_depth: 12, max_bytes: 400, spacing: true, for_message: true, as_written: true, ..Self::quoted() }
     }
 
     /// The options of `writeq/1`.
@@ -321,6 +324,10 @@ impl<'a> Writer<'a> {
                 let end = slot.operand(ARGUMENT);
                 self.then([open, Task::Term(low, end), Task::Comma, Task::Term(high, end), close]);
             }
+            (atoms::EQUATE, &[left, right, _]) if self.options.as_written => self.compound(atoms::EQUALS, &[left, right], slot),
+            (atoms::COLON, &[module, goal]) if self.options.as_written && self.is_marked_user(module) => {
+                self.tasks.push(Task::Term(goal, Slot { depth: item.depth, ..slot }));
+            }
             (atoms::DOLLAR_VAR, &[number]) if self.options.numbervars && self.numbered_variable(number) => {}
             _ => match self.shape(name, args) {
                 Some(shape) => self.operation(name, shape, slot),
@@ -333,6 +340,11 @@ impl<'a> Writer<'a> {
                 }
             },
         }
+    }
+
+    /// Whether the term is a name such as `'user (echidna)'`.
+    fn is_marked_user(&self, module: Cell) -> bool {
+        self.heap.deref(module).as_atom().is_some_and(|name| self.heap.name(name).starts_with("user ("))
     }
 
     fn numbered_variable(&mut self, number: Cell) -> bool {

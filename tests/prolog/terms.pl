@@ -55,6 +55,8 @@ all(X-Y-L, unifiable(f(X, Y), f(1, 2), L), [A-B-[B = 2, A = 1]]).
 yes(( ?=(a, b), ?=(X, X), \+ ?=(X, a) )).
 yes(( term_hash(f(a, 1.5), H), term_hash(f(a, 1.5), H), \+ term_hash(f(b, 1.5), H), term_hash(f(_), U), var(U) )).
 
+all(X-Y, ( assertz(( ratio(A, B, C) :- C is A / B )), member(Iso, [true, false]), set_prolog_flag(iso, Iso), ratio(4, 2, X), Y is 2 ** 3 ),
+    [2.0-8.0, 2-8]).
 all(V, current_prolog_flag(double_quotes, V), [codes]).
 all(F, ( current_prolog_flag(F, toward_zero) ), [integer_rounding_function]).
 all(V, ( create_prolog_flag(mine, f(1), []), create_prolog_flag(mine, 2, [keep(true)]), current_prolog_flag(mine, V) ), [f(1)]).

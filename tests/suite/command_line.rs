@@ -19,6 +19,8 @@ fn answers_read_like_queries() {
         ("X = (a :- b), Y = (-), _Z = 1", "X = (a:-b), Y = (-).\n"),
         ("X = f(X), Y = g(_Z), _Z = [a|_Z]", "X = f(X), Y = g(_Z), _Z = [a|_Z].\n"),
         ("dif(X, a)", "dif(X, a).\n"),
+        ("freeze(X, Y = X + 1)", "freeze(X, Y = X+1).\n"),
+        (r"maplist(\X^Y^(Y = 2*X), [1, 2], L)", "L = [2, 4].\n"),
         ("X = f(_Y), _Y in [0, 1)", "X = f(_Y), _Y in [0, 1).\n"),
         ("?- write(a).", "a\ntrue.\n"),
         ("( X = 1 ; write(no), fail )", "X = 1 ;\nno\nfalse.\n"),
@@ -95,5 +97,6 @@ fn help_comes_from_the_tables() {
     assert!(run(&["-g", "help(atom_length)"]).out.starts_with("atom_length(+Atom, ?Length)\n"));
     assert!(run(&["-g", "apropos(permut)"]).out.contains("random_permutation(+List, -Shuffled)"));
     assert!(run(&["--completions", "bash"]).out.contains("--memory-limit"));
-    assert!(run(&["--man-page"]).out.contains(".TH puggle 1"));
+    let manual = run(&["--man-page"]).out;
+    assert!([".TH puggle 1", "tolerance", "EXIT STATUS"].iter().all(|part| manual.contains(part)));
 }

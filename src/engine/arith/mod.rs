@@ -108,6 +108,11 @@ impl Evaluator {
         }
     }
 
+    /// Every functor that `is/2` knows, in no order.
+    pub fn functors(&self) -> impl Iterator<Item = Functor> {
+        self.table.keys().copied()
+    }
+
     /// Whether `is/2` knows the functor.
     pub fn is_evaluable(&self, functor: Functor) -> bool {
         self.table.contains_key(&functor)

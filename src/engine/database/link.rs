@@ -67,6 +67,14 @@ impl Machine {
         }
     }
 
+    /// Sets the flag `iso`, which changes what some functions mean in compiled code.
+    pub fn set_iso(&mut self, iso: bool) {
+        if std::mem::replace(&mut self.flags.iso, iso) != iso {
+            self.evaluator.set_iso(&mut self.heap.atoms, iso);
+            self.forget_code();
+        }
+    }
+
     /// The control procedure for goals of a logic predicate.
     pub fn control_procedure(&self, module: Module, functor: Functor) -> Option<PredicateId> {
         self.find_predicate(module.control(), functor).filter(|&found| self.database[found].module.is_control())
