@@ -223,7 +223,7 @@ impl<'a> Evaluator<'a> {
                     let turned = |vector: &Array, turn: bool| if turn { vector.transposed() } else { vector.clone() };
                     return self.matrix_product(&turned(left, a.0[2] == 1), &turned(right, a.0[1] == 1), at);
                 }
-                _ => (Binary::Mul, "multiply", None),
+                _ => (Binary::Mul, "multiply", (a == b).then_some(a)),
             },
         };
         let shape = shape.ok_or_else(|| Fault::new(at, format!("cannot {verb} {a} and {b}")))?;

@@ -24,6 +24,8 @@ mod solve;
 pub mod split;
 mod stats;
 mod system;
+#[cfg(test)]
+mod tests;
 mod worker;
 
 use std::sync::OnceLock;

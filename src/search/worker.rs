@@ -64,7 +64,7 @@ impl Worker {
         self.stats.boxes += 1;
         problem.fit_to_domains(&mut cell.region)?;
         for pass in 1.. {
-            let effort = Effort { tolerance, depth: cell.depth, tuning, stats: &mut self.stats, interrupt };
+            let effort = Effort { tolerance, tuning, stats: &mut self.stats, interrupt };
             self.contraction.narrow(&cell.branch.compiled, &mut cell.region, effort)?;
             let mut changed = false;
             if !cell.branch.open.is_empty() && pass < MAX_PASSES {

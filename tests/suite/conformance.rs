@@ -73,3 +73,8 @@ fn clpq_and_clpr() {
 fn clpbnr() {
     check("clpbnr");
 }
+
+#[test]
+fn solving() {
+    check("solving");
+}

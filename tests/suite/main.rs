@@ -12,6 +12,7 @@ mod fuzzing;
 mod imports;
 mod limits;
 mod loading;
+mod minibex;
 mod process;
 mod properties;
 mod terminal;

@@ -14,6 +14,8 @@ mod propagate;
 mod relax;
 mod revise;
 mod shave;
+#[cfg(test)]
+mod tests;
 mod tuning;
 
 pub use tuning::Tuning;
@@ -52,6 +54,16 @@ struct Derived {
     linearised: Vec<Span>,
 }
 
+impl Derived {
+    /// Forgets the last box.
+    fn reset(&mut self, compiled: &Compiled) {
+        self.plain.reset(&compiled.plain);
+        compiled.factored.iter().for_each(|system| self.factored.reset(system));
+        self.propagated.clear();
+        self.linearised.clear();
+    }
+}
+
 /// A box under contraction.
 pub struct Site<'a> {
     compiled: &'a Compiled,
@@ -61,8 +73,6 @@ pub struct Site<'a> {
     /// In rough nanoseconds, but counted and not timed, so that every run makes the same choices.
     work: u64,
     hints: &'a mut Hints,
-    /// Counts the contractors' turns, so that one which stops early can start elsewhere next time.
-    turn: usize,
 }
 
 /// What the contractors noticed on the way. None of it is proven.
@@ -113,8 +123,6 @@ pub struct Contraction {
 pub struct Effort<'a> {
     /// Contraction stops once every variable is this narrow.
     pub tolerance: f64,
-    /// How many cuts led to the box.
-    pub depth: u32,
     pub tuning: &'a mut Tuning,
     pub stats: &'a mut Stats,
     /// Once it is raised, contraction returns early.
@@ -127,7 +135,7 @@ const MAX_ROUNDS: usize = 60;
 impl Contraction {
     /// Narrows a box until the contractors gain little.
     pub fn narrow(&mut self, compiled: &Compiled, region: &mut [Span], effort: Effort<'_>) -> Result<(), Empty> {
-        let Effort { tolerance, depth, tuning, stats, interrupt } = effort;
+        let Effort { tolerance, tuning, stats, interrupt } = effort;
         let Self { derived, newton, relaxation, shaving, before, hints } = self;
         if compiled.plain.impossible {
             return Err(Empty);
@@ -135,13 +143,10 @@ impl Contraction {
         for &(variable, bound) in &compiled.plain.bounds {
             region[variable] = region[variable].intersect(bound).ok_or(Empty)?;
         }
-        derived.plain.reset(&compiled.plain);
-        compiled.factored.iter().for_each(|system| derived.factored.reset(system));
-        derived.propagated.clear();
-        derived.linearised.clear();
+        derived.reset(compiled);
         hints.settled = false;
         hints.best_point.clear();
-        let mut site = Site { compiled, region, derived, interrupt, work: 0, hints, turn: depth as usize };
+        let mut site = Site { compiled, region, derived, interrupt, work: 0, hints };
         let mut contractors: [(Phase, &mut dyn Contractor); 3] =
             [(Phase::Newton, newton), (Phase::Relaxation, relaxation), (Phase::Shaving, shaving)];
         if compiled.plain.rows.len() > knob(1, 40.0) as usize {
@@ -158,7 +163,6 @@ impl Contraction {
                         continue;
                     }
                     site.region.clone_into(before);
-                    site.turn += 1;
                     let work = site.work;
                     let outcome = stats.time(*phase, || contractor.contract(&mut site));
                     let gain = outcome.map(|()| gain(before, site.region, tolerance));

@@ -71,7 +71,7 @@ impl Relaxation {
         let mut idle = 0;
         // Large steps, so that the first few variables are a fair sample.
         let step = (1..).map(|step| count * 5 / 13 + step).find(|step| step.gcd(&count) == 1).unwrap_or(1);
-        for variable in (0..count).map(|turn| (site.turn + turn) * step % count) {
+        for variable in (0..count).map(|turn| turn * step % count) {
             if site.interrupt.check().is_err() || idle >= knob(29, 1000.0) as usize {
                 break;
             }

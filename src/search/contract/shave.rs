@@ -18,15 +18,9 @@ impl Contractor for Shaving {
                 (&site.compiled.plain, &mut site.derived.plain)
             }
         };
-        let (count, mut idle) = (system.variables, 0);
-        for variable in (0..count).map(|turn| (site.turn * crate::search::knob(32, 0.0) as usize + turn) % count) {
-            if site.interrupt.check().is_err() || idle >= crate::search::knob(31, 1000.0) as usize {
-                break;
-            }
-            let range = site.region[variable];
-            if !range.is_narrow(1e-10) {
-                propagator.shave(system, site.region, variable, &slices(range), &mut site.work)?;
-                idle = if site.region[variable].width() < 0.9 * range.width() { 0 } else { idle + 1 };
+        for variable in 0..system.variables {
+            if site.interrupt.check().is_ok() && !site.region[variable].is_narrow(1e-10) {
+                propagator.shave(system, site.region, variable, &slices(site.region[variable]), &mut site.work)?;
             }
         }
         Ok(())

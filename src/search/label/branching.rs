@@ -139,7 +139,9 @@ fn size(store: &Store, var: VarId) -> Option<f64> {
 
 fn exact_size(store: &Store, var: VarId) -> Option<f64> {
     let (hull, sort) = (store.hull(var), store.sort(var));
-    if sort == Sort::Open || sort == Sort::Real && store.extent(var).is_connected() && hull.width() > 1e-9 * hull.magnitude() {
+    if sort == Sort::Open
+        || sort == Sort::Real && store.extent(var).is_connected() && hull.width() > 1e-9 * hull.magnitude()
+    {
         return None;
     }
     let count = |range: &ExactRange| match ends(range) {
@@ -206,7 +208,8 @@ impl Strategy {
 
     fn branch_exactly(&self, store: &Store, var: VarId, is_in_two: bool) -> (Cut, Rest) {
         let set = store.exact_domain(var);
-        let Some(ExactRange { lo: Some(End { value: lo, .. }), hi: Some(End { value: hi, .. }) }) = set.hull().filter(|_| is_in_two)
+        let Some(ExactRange { lo: Some(End { value: lo, .. }), hi: Some(End { value: hi, .. }) }) =
+            set.hull().filter(|_| is_in_two)
         else {
             let mut values = Values::of(&set, self.is_descending);
             let first = values.next().map_or_else(|| Cut::Within(Box::default()), Cut::Value);

@@ -103,7 +103,8 @@ impl Learning {
     pub fn note_failure(&mut self, store: &mut Store) {
         self.count_failure(store);
         self.suspects.clear();
-        self.is_explained = self.root.filter(|_| self.is_on).is_some_and(|root| store.suspect_culprit(root, &mut self.suspects));
+        self.is_explained =
+            self.root.filter(|_| self.is_on).is_some_and(|root| store.suspect_culprit(root, &mut self.suspects));
     }
 
     #[inline]
@@ -130,7 +131,9 @@ impl Learning {
 
     fn find_nogood(&mut self, store: &mut Store) -> bool {
         for nogood in &mut self.nogoods {
-            let escapes = |(var, sort, extent): &(VarId, Sort, Extent)| !store.extent(*var).is_subset(extent) || store.sort(*var) != *sort;
+            let escapes = |(var, sort, extent): &(VarId, Sort, Extent)| {
+                !store.extent(*var).is_subset(extent) || store.sort(*var) != *sort
+            };
             match nogood.domains.iter().position(escapes) {
                 // It is likely to escape again.
                 Some(place) => nogood.domains.swap(0, place),

@@ -50,7 +50,9 @@ impl Minimal {
             match (store.presence(var), store.value(var)) {
                 (Presence::Absent, _) if is_kept => store.set_presence(copy, false)?,
                 (Presence::Absent, _) => {}
-                (_, Some(value)) if value == Rational::ONE && self.activities.contains(&var) => droppable.push(store.guard_for(copy)?),
+                (_, Some(value)) if value == Rational::ONE && self.activities.contains(&var) => {
+                    droppable.push(store.guard_for(copy)?)
+                }
                 (_, Some(value)) if is_kept => store.if_present(copy, |store| store.fix(copy, &value))?,
                 (_, None) if store.is_owned(var) => {
                     let domain = store.domain(var);
@@ -65,9 +67,14 @@ impl Minimal {
         let strategy = Strategy { selection: Selection::InputOrder, leaves_infinite: true, ..Strategy::default() };
         let mut search = Labeling::new(copies[..self.labelled].to_vec(), strategy);
         loop {
-            search.next(store).map_err(|halt| if let Halt::Store(failure) = halt { failure } else { Failure::Empty })?;
+            search
+                .next(store)
+                .map_err(|halt| if let Halt::Store(failure) = halt { failure } else { Failure::Empty })?;
             // If dropping narrows an unknown, the answer is still minimal at the values that it would lose.
-            if open.iter().all(|(copy, domain)| store.presence(*copy) == Presence::Absent || store.domain(*copy) == *domain) {
+            if open
+                .iter()
+                .all(|(copy, domain)| store.presence(*copy) == Presence::Absent || store.domain(*copy) == *domain)
+            {
                 return Ok(());
             }
         }

@@ -118,7 +118,13 @@ impl Labeling {
             match self.choices.last_mut() {
                 // The new rest lies within the old, so the old mark serves, and a long run of values takes no memory.
                 Some(last) if last.var == var && last.rest.is_empty() && last.blame.is_on_rest() => last.rest = rest,
-                _ => self.choices.push(Choice { mark: store.mark(), var, rest, first, blame: self.learning.begin(store) }),
+                _ => self.choices.push(Choice {
+                    mark: store.mark(),
+                    var,
+                    rest,
+                    first,
+                    blame: self.learning.begin(store),
+                }),
             }
             if let (Some(minimal), Some(choice)) = (&self.minimal, self.choices.last_mut())
                 && !self.strategy.is_descending

@@ -1,0 +1,56 @@
+% Roots, optima and samples.
+
+(:- use_module(library(reals))).
+(:- assertz(( near(X, Value) :- bounds(X, Lo, Hi), Lo =< Value + 1.0e-12, Value - 1.0e-12 =< Hi, Hi - Lo < 1.0e-2 ))).
+
+% Roots
+all(X-S, ( {X^3 - 4*X = 0}, solve([X], [status(S)]) ), [-2-unique, 0-unique, 2-unique]).
+all(S, ( {X*X = 7}, solve(X, [status(S)]) ), [unique, unique]).
+all(S, ( {X*X = 7, X < 0}, solve(X, [status = S, tolerance(1/1000)]) ), [unique]).
+all(S, ( {X*X = 2, Y = X + 1}, solve([Y], [status(S)]), width(X, W), W < 1.0e-9 ), [unique, unique]).
+all(S, ( {sin(pi) > 0, X*X = 2}, solve(X, [status(S)]) ), [unknown, unknown]).
+all(S, ( X in [0, 0.1], {X*X + X = 0.11}, solve(X, [status(S)]) ), [unique]).
+all(S, solve([1, a], [status(S)]), [unique]).
+all(X, ( {X^3 - X = 0}, dif(X, 0), solve(X) ), [-1, 1]).
+all(N-X, ( N in 1..3, {X*X = N*N, X > 0}, solve([N, X]) ), [1-1, 2-2, 3-3]).
+all(K-X, ( K in {a, b}, {K = a and X^3 = 8 or K = b and X^3 + X = 2}, solve([K, X]) ), [a-2, b-1]).
+no(( {X*X + Y*Y < 1, X*Y > 0.6}, solve([X, Y]) )).
+no(( {X*X = 7}, solve(X, [status(inner)]) )).
+raises(solve(_, [tolerance(0)]), domain_error(solve_option, tolerance(0))).
+raises(solve(_, [relax(1)]), domain_error(solve_option, relax(1))).
+raises(solve(_, [tolerance(_)]), instantiation_error).
+raises(solve([f(_)]), type_error(number, f(_))).
+
+% Exact optima
+all(M-X-Y, ( {X >= 0, Y >= 0, 3*X + Y =< 1, X + 3*Y =< 1.1}, maximize(X + Y, M) ), [0.525-0.2375-0.2875]).
+all(M-X, ( {3*X >= 1}, minimize(X, M) ), [1r3-1r3]).
+all(M, ( {X > 1}, minimize(X, M), var(X), near(X, 1.0000001) ), [1]).
+all(M-A-B, ( [A, B] in 0..100, {3*A + 5*B >= 37}, minimize(2*A + 3.5*B, M) ), [25-9-2]).
+all(M-X, ( {X =< 2 or X >= 7}, X in [3, 10], minimize(X/2, M) ), [3.5-7]).
+all(M-N, ( N in -9..9, minimize(N*N - 5*N + N^3//50, M) ), [-6-2]).
+all(M, minimize(3 + 4, M), [7]).
+yes(( X in [1, 2], minimize(X, 1) )).
+no(( X in [1, 2], minimize(X, 2) )).
+
+% Enclosed optima
+yes(( {X*X + Y*Y = 2}, maximize(X + Y, M, [status(exists)]), near(M, 2), near(X, 1) )).
+yes(( {X*X + Y*Y = 2}, maximize(X + Y, M, [relax(2.5)]), near(M, 3) )).
+yes(( [P, Q] in [0, 1], {P + Q = 1}, maximize(-(P*log(P) + Q*log(Q)), H), Log is log(2), near(H, Log) )).
+yes(( C in 1..3, {L >= 0.1, (C*L = 0.3 or L = 7 and C > 2)}, maximize(L - C, M), near(M, 4), C == 3 )).
+yes(( K in {a, b}, X in [-5, 5], {K = a and X >= 3 or K = b and X =< -1}, minimize(X*X, M), near(M, 1), K == b )).
+raises(minimize(_, _), evaluation_error(unbounded)).
+raises(( {X > 0}, maximize(log(X), _) ), evaluation_error(unbounded)).
+raises(minimize(foo, _), type_error(evaluable, foo/0)).
+raises(minimize(gcd(_, 2), _), instantiation_error).
+raises(minimize(1, a), type_error(number, a)).
+raises(minimize(1, _, [relax(-1)]), domain_error(optimize_option, relax(-1))).
+
+% Samples
+all(X-Y, ( [X, Y] in [0, 4], {X + Y =< 3}, sample([X, Y]) ), [1.5-0.75]).
+all(K, ( K in 1..3, X in [0, 1], {X*X*K >= 1.5}, sample([K, X]), X*X*K >= 1.5 ), [2, 3]).
+yes(( X in [1, 2], {Y = exp(X)}, sample([X, Y]), X == 1.5, Value is exp(1.5), near(Y, Value) )).
+yes(( {X*X + Y*Y < 1, X*Y > 0.4999}, sample([X, Y]), X*X + Y*Y < 1, X*Y > 0.4999 )).
+yes(( [X, Y] in [-1, 1], {X*Y > 0.1}, statistics(backtracks, A), sample([X, Y]), statistics(backtracks, B), A == B )).
+yes(( [X, Y] in [-1, 1], {X*Y*(X - Y)^2 > 0.01}, statistics(backtracks, A), sample([X, Y]), statistics(backtracks, B), B > A )).
+no(( {X*X + Y*Y < 1, X*Y > 0.6}, sample([X, Y]) )).
+raises(( X in [0, 3], {sin(X) = 1}, sample(X) ), evaluation_error(undecided)).
