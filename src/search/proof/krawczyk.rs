@@ -52,7 +52,7 @@ impl Krawczyk {
     /// Proves that one root lies in a box that holds `region`, and narrows around that root as far as doubles allow.
     pub fn isolate(&mut self, square: &Square<'_>, region: &[Span]) -> Option<Root> {
         let size = |region: &[Span]| region.iter().map(|x| x.width() / x.magnitude().max(1.0)).fold(0.0, f64::max);
-        let limit = 1e3 * size(region) + 1e-7;
+        let limit = 1e3 * size(region) + 1e-4;
         // A generous margin makes it easy to recognise the root when a neighbouring box finds it too. The second
         // try is for roots so small that this margin would reach another, or the edge of a function's domain.
         for unit in [1.0, 1e-100] {

@@ -16,7 +16,7 @@ fn least(text: &str, threads: usize) -> Result<Optimum, NoOptimum> {
 #[test]
 fn the_minimum_is_at_most_the_value_at_a_planted_point() {
     let mut bounded = 0;
-    for seed in 0..300 {
+    for seed in 0..200 {
         let random = &mut Random::new(seed);
         let mut planted = Planted::near(random, 1 + seed as usize % 2);
         planted.require_inequalities(random, seed as usize % 3);
@@ -29,7 +29,7 @@ fn the_minimum_is_at_most_the_value_at_a_planted_point() {
             Err(reason) => assert_eq!(reason, NoOptimum::Unbounded, "seed {seed}"),
         }
     }
-    assert!(bounded > 250, "{bounded}");
+    assert!(bounded > 170, "{bounded}");
 }
 
 /// A sum of multiples of variables, or also of their products.

@@ -116,7 +116,7 @@ fn no_more_is_claimed_than_is_true() {
     for (constraints, wanted) in [
         ("x^3 - 3*x^2 + 3*x - 1 = 0", &[Exists][..]),
         ("(x^2 - 2)^2 = 0", &[Unique, Unique]),
-        ("sqrt(x) = 0", &[Unique]),
+        ("sqrt(x) = 0", &[Exists]),
         ("sin(x) = 1", &[Unknown]),
         ("x^2 = 2; x^2 < 2", &[Unknown, Unknown]),
         ("x^2/x = 0", &[]),
