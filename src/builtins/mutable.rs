@@ -38,14 +38,9 @@ fn setarg(machine: &mut Machine, args: &[Cell]) -> Outcome {
     Ok(true)
 }
 
-/// A copy that backtracking cannot change. The solver's state does go back, so constraints are left behind.
-fn lasting_copy(machine: &mut Machine, term: Cell) -> Cell {
-    if term.is_pointer() { machine.copy_plain(term).0 } else { term }
-}
-
 fn nb_setarg(machine: &mut Machine, args: &[Cell]) -> Outcome {
     let Some(address) = argument_address(machine, args[0], args[1])? else { return Ok(false) };
-    let value = lasting_copy(machine, args[2]);
+    let value = machine.lasting_copy(args[2])?;
     machine.assign_for_good(address, value);
     Ok(true)
 }
@@ -58,7 +53,7 @@ fn b_setval(machine: &mut Machine, args: &[Cell]) -> Outcome {
 
 fn nb_setval(machine: &mut Machine, args: &[Cell]) -> Outcome {
     let address = machine.global_address(machine.expect_atom(args[0])?);
-    let value = lasting_copy(machine, args[1]);
+    let value = machine.lasting_copy(args[1])?;
     machine.assign_for_good(address, value);
     Ok(true)
 }

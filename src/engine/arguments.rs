@@ -5,6 +5,7 @@ use crate::term::{Atom, Cell, Functor, ListEnd, Number, atoms};
 
 impl Machine {
     /// An atom.
+    #[inline]
     pub fn expect_atom(&self, term: Cell) -> Result<Atom, Error> {
         let term = self.heap.deref(term);
         term.as_atom().ok_or_else(|| Error::expected("atom", term))
@@ -20,11 +21,16 @@ impl Machine {
     }
 
     /// An integer that is not negative. One too large to count anything reads as `usize::MAX`.
+    #[inline]
     pub fn expect_count(&self, term: Cell) -> Result<usize, Error> {
         let term = self.heap.deref(term);
+        term.as_int().and_then(|value| value.try_into().ok()).map_or_else(|| self.unusual_count(term), Ok)
+    }
+
+    fn unusual_count(&self, term: Cell) -> Result<usize, Error> {
         match self.heap.as_number(term).filter(Number::is_integer) {
             Some(number) if number.is_negative() => Err(Error::domain("not_less_than_zero", term)),
-            Some(_) => Ok(term.as_int().and_then(|value| value.try_into().ok()).unwrap_or(usize::MAX)),
+            Some(_) => Ok(usize::MAX),
             None => Err(Error::expected("integer", term)),
         }
     }
@@ -45,6 +51,7 @@ impl Machine {
     }
 
     /// The functor of an atom or a compound term.
+    #[inline]
     pub fn expect_callable(&self, term: Cell) -> Result<Functor, Error> {
         self.heap.functor(term).ok_or_else(|| Error::expected("callable", self.heap.deref(term)))
     }

@@ -4,7 +4,9 @@
 //! ends in `[]`, and its [`SolverVar`] or `[]`. Binding one only queues it. The queue is served before the next call,
 //! cut, choice point or test that could notice.
 
-use super::code::{Pc, Slot, routines};
+use smallvec::SmallVec;
+
+use super::code::{Pc, routines};
 use super::stacks::{level_cell, level_in};
 use super::{Context, Error, Machine, Outcome, SolverVar};
 use crate::term::{Atom, Cell, Tag, atoms};
@@ -69,7 +71,7 @@ impl Machine {
 
     /// Sets or deletes one attribute of an unbound variable.
     pub fn set_attribute(&mut self, var: Cell, module: Atom, value: Option<Cell>) {
-        let mut entries: Vec<_> =
+        let mut entries: SmallVec<[_; 4]> =
             self.attribute_chain(self.attributes(var)).map(|(key, old)| (key, Some(old))).collect();
         match entries.iter_mut().find(|entry| entry.0 == module.into()) {
             Some(entry) => entry.1 = value,
@@ -157,7 +159,7 @@ impl Machine {
 
     /// Empties the queue, which the solver has seen, into one goal that calls the hooks.
     pub(super) fn take_woken_goal(&mut self) -> Option<Cell> {
-        let mut hooks = Vec::new();
+        let mut hooks = SmallVec::<[_; 4]>::new();
         for &(Wake::Bound(var) | Wake::Solved(var)) in &self.pending {
             let chain = self.attribute_chain(self.heap.cells[var.address() + ATTRIBUTES]);
             hooks.extend(chain.map(|(module, value)| (module, value, self.heap.cells[var.address()])));
@@ -182,13 +184,13 @@ impl Machine {
         let live = self.code.liveness(pc).registers;
         let count = live.iter().last().map_or(0, |last| last + 1);
         self.push_frame(interrupted::REGISTERS + count);
-        self.set(Slot::frame(interrupted::PC), pc.to_cell());
-        self.set(Slot::frame(interrupted::BARRIER), level_cell(self.barrier));
-        self.set(Slot::frame(interrupted::CONTEXT), self.context.to_cell());
-        self.set(Slot::frame(interrupted::COUNT), Cell::count(count));
+        self.fill_slot(interrupted::PC, pc.to_cell());
+        self.fill_slot(interrupted::BARRIER, level_cell(self.barrier));
+        self.fill_slot(interrupted::CONTEXT, self.context.to_cell());
+        self.fill_slot(interrupted::COUNT, Cell::count(count));
         for register in 0..count {
             let cell = if live.contains(register) { self.stack[register] } else { Cell::NIL };
-            self.set(Slot::frame(interrupted::REGISTERS + register), cell);
+            self.fill_slot(interrupted::REGISTERS + register, cell);
         }
         self.continuation = routines::resume();
         self.set_arguments(&[goal, Context::SYSTEM.to_cell()]);
@@ -197,12 +199,12 @@ impl Machine {
 
     /// Returns to the clause that [`Self::wake`] interrupted.
     pub(super) fn resume(&mut self) -> Pc {
-        for register in 0..self.get(Slot::frame(interrupted::COUNT)).as_count() {
-            self.stack[register] = self.get(Slot::frame(interrupted::REGISTERS + register));
+        for register in 0..self.slot_of(self.frame(), interrupted::COUNT).as_count() {
+            self.stack[register] = self.slot_of(self.frame(), interrupted::REGISTERS + register);
         }
-        self.barrier = level_in(self.get(Slot::frame(interrupted::BARRIER)));
-        self.context = Context::from_cell(self.get(Slot::frame(interrupted::CONTEXT)));
-        let pc = Pc::from_cell(self.get(Slot::frame(interrupted::PC)));
+        self.barrier = level_in(self.slot_of(self.frame(), interrupted::BARRIER));
+        self.context = Context::from_cell(self.slot_of(self.frame(), interrupted::CONTEXT));
+        let pc = Pc::from_cell(self.slot_of(self.frame(), interrupted::PC));
         self.pop_frame();
         pc
     }

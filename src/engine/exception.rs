@@ -70,7 +70,7 @@ impl Machine {
         let stored = Rc::new(self.store(ball));
         // Cleanup goals run on the way, and must not collect the ball's atoms.
         self.schedule.balls.push(stored.clone());
-        let mut frame = self.frame;
+        let mut frame = self.frame();
         let recovery = loop {
             let Some(index) = self.next_catch(&mut frame, self.choices.len(), base) else { break None };
             self.return_to(index);
@@ -93,7 +93,7 @@ impl Machine {
 
     /// Whether some catcher unifies with the ball as the bindings now stand.
     fn looks_caught(&mut self, ball: Cell, base: usize) -> bool {
-        let (mut frame, mut below) = (self.frame, self.choices.len());
+        let (mut frame, mut below) = (self.frame(), self.choices.len());
         while let Some(index) = self.next_catch(&mut frame, below, base) {
             if self.can_unify(self.stack[self.choices[index].top - 3], ball) {
                 return true;
@@ -106,7 +106,7 @@ impl Machine {
     fn origin(&mut self, fault: Option<Fault>) -> Origin {
         let goal = fault.map(|(Fault::Builtin(goal) | Fault::Unknown(goal, _))| self.describe(goal));
         let mut places = vec![self.site];
-        let (mut frame, mut pc) = (self.frame, self.continuation);
+        let (mut frame, mut pc) = (self.frame(), self.continuation);
         while frame > super::stacks::REGISTERS && places.len() < FRAMES_SEARCHED {
             let waits = pc == routines::resume();
             places.push(if waits { Pc::from_cell(self.slot_of(frame, interrupted::PC)) } else { pc });

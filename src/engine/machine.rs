@@ -2,7 +2,7 @@
 
 use super::arith::Evaluator;
 use super::attributes::Wake;
-use super::code::{CodeSpace, Pc, routines};
+use super::code::{CodeSpace, Pc, Slot, routines};
 use super::collect::Schedule;
 use super::database::Database;
 use super::exception::Fault;
@@ -43,8 +43,8 @@ pub struct Machine {
 
     /// The registers, then frames and the registers that choice points saved.
     pub(super) stack: Vec<Cell>,
-    /// Where the current frame ends in the stack.
-    pub(super) frame: usize,
+    /// What a [`Slot`] is relative to: a constant for the registers, and the end of the current frame.
+    pub(super) origins: [usize; 2],
     /// Where to go when the current predicate succeeds.
     pub(super) continuation: Pc,
     /// The number of choice points when the current predicate was called.
@@ -110,7 +110,7 @@ impl Machine {
             interrupt: Interrupt::default(),
             hooks: Hooks::default(),
             stack: vec![Cell::NIL; 2 * REGISTERS],
-            frame: REGISTERS,
+            origins: [Slot::REACH, REGISTERS],
             continuation: routines::answer(),
             barrier: 0,
             context: Context::new(Module::USER, dialect),

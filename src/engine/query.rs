@@ -61,7 +61,9 @@ impl Machine {
     pub fn checkpoint(&mut self) -> Checkpoint {
         let level = self.choices.len();
         self.push_choice(routines::no_answer(), self.registers_used);
-        let (floor, pending) = (self.heap.cells.len(), std::mem::take(&mut self.pending));
+        let (top, pending) = (self.heap.cells.len(), std::mem::take(&mut self.pending));
+        let leftovers = &self.schedule.leftovers;
+        let floor = if self.suspended.is_empty() && leftovers.end == top { leftovers.start } else { top };
         self.suspended.push(Suspended {
             level,
             floor,
@@ -78,6 +80,9 @@ impl Machine {
     /// Frees the terms made since the checkpoint, and undoes the bindings and constraints.
     pub fn rewind(&mut self, checkpoint: Checkpoint) {
         self.return_to(checkpoint.level);
+        if self.suspended.len() == 1 {
+            self.collect_leftovers();
+        }
         self.release(checkpoint);
     }
 
@@ -87,7 +92,7 @@ impl Machine {
             self.suspended.pop().filter(|outer| outer.level == checkpoint.level).expect("queries close in order");
         let choice = self.choices[outer.level];
         self.stack.copy_within(choice.top - choice.saved..choice.top, 0);
-        (self.frame, self.continuation) = (choice.frame, choice.continuation);
+        self.enter_frame((choice.frame, choice.continuation));
         (self.site, self.barrier, self.context) = (outer.site, outer.barrier, outer.context);
         self.schedule.heap = outer.next_collection;
         self.pop_choice();

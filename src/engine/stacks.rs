@@ -66,20 +66,26 @@ impl Machine {
         unsafe { *self.stack.get_unchecked_mut(index) = cell }
     }
 
+    /// Where the current frame ends in the stack.
     #[inline(always)]
-    fn index_of(&self, slot: Slot) -> usize {
-        let offset = slot.0 as isize;
-        ((offset >> 16) as usize & self.frame).wrapping_add_signed(offset)
+    pub(super) fn frame(&self) -> usize {
+        self.origins[1]
+    }
+
+    /// Changes the current frame, and where to go when the current predicate succeeds.
+    #[inline(always)]
+    pub(super) fn enter_frame(&mut self, (frame, continuation): (usize, Pc)) {
+        (self.origins[1], self.continuation) = (frame, continuation);
     }
 
     #[inline(always)]
     pub(super) fn get(&self, slot: Slot) -> Cell {
-        self.stack_at(self.index_of(slot))
+        self.stack_at(slot.index(&self.origins))
     }
 
     #[inline(always)]
     pub(super) fn set(&mut self, slot: Slot, cell: Cell) {
-        self.set_stack(self.index_of(slot), cell);
+        self.set_stack(slot.index(&self.origins), cell);
     }
 
     /// The dereferenced content of a slot.
@@ -141,7 +147,7 @@ impl Machine {
     /// The first free index of the stack.
     #[inline(always)]
     pub(super) fn stack_top(&self) -> usize {
-        self.frame.max(self.stack_mark)
+        self.frame().max(self.stack_mark)
     }
 
     /// Makes room for `count` more cells on the stack, and returns where they end.
@@ -162,14 +168,20 @@ impl Machine {
     #[inline(always)]
     pub(super) fn push_frame(&mut self, slots: usize) {
         let end = self.extend_stack(slots + Slot::FRAME_HEADER);
-        self.set_stack(end - 1, Cell::from_bits(self.frame as u64));
+        self.set_stack(end - 1, Cell::from_bits(self.frame() as u64));
         self.set_stack(end - 2, self.continuation.to_cell());
-        self.frame = end;
+        self.origins[1] = end;
     }
 
     /// A slot of any frame.
     pub(super) fn slot_of(&self, frame: usize, slot: usize) -> Cell {
-        self.stack[Slot::frame(slot).index_in(frame)]
+        self.stack[Slot::index_in(frame, slot)]
+    }
+
+    /// Fills a slot of the current frame, which may be beyond those that instructions name.
+    #[inline]
+    pub(super) fn fill_slot(&mut self, slot: usize, cell: Cell) {
+        self.set_stack(Slot::index_in(self.frame(), slot), cell);
     }
 
     /// The frame and the continuation that a frame returns to.
@@ -180,7 +192,7 @@ impl Machine {
 
     #[inline(always)]
     pub(super) fn pop_frame(&mut self) {
-        (self.frame, self.continuation) = self.caller_of(self.frame);
+        self.enter_frame(self.caller_of(self.frame()));
     }
 
     #[inline(always)]
@@ -199,7 +211,7 @@ impl Machine {
         self.choices.push(Choice {
             alternative,
             continuation: self.continuation,
-            frame: self.frame,
+            frame: self.frame(),
             heap,
             trail,
             top,
@@ -317,7 +329,7 @@ impl Machine {
         let choice = *self.newest_choice();
         self.undo_trail(choice.trail);
         self.heap.cells.truncate(self.heap_mark);
-        (self.frame, self.continuation) = (choice.frame, choice.continuation);
+        self.enter_frame((choice.frame, choice.continuation));
         self.copy_cells(choice.top - choice.saved, 0, choice.saved);
         choice.alternative
     }

@@ -55,6 +55,21 @@ impl Bag {
 impl Machine {
     /// Copies a term out of the heap, with the attributes and constraints of its variables.
     pub fn store(&mut self, term: Cell) -> Stored {
+        let (start, mut has_attributed) = (self.heap.cells.len(), false);
+        let parts = self.heap.compound(atoms::MINUS, &[term, Cell::NIL, Cell::NIL]);
+        self.scratch.clear();
+        self.heap.copy_out(parts, &mut self.scratch, Sharing::Keep, |var, _| {
+            has_attributed |= var.tag() == Tag::AttributedVar
+        });
+        self.heap.cells.truncate(start);
+        if has_attributed {
+            self.store_attributed(term)
+        } else {
+            Stored { record: self.scratch[..].into(), snapshot: None }
+        }
+    }
+
+    fn store_attributed(&mut self, term: Cell) -> Stored {
         let variables = self.attributed_variables(term);
         let (constrained, ids): (Vec<_>, Vec<_>) =
             variables.iter().filter_map(|&var| Some((var, self.solver_var(var)?))).unzip();
@@ -78,8 +93,10 @@ impl Machine {
     /// A fresh instance of a stored term.
     pub fn restore(&mut self, stored: &Stored) -> Result<Cell, Error> {
         let parts = self.heap.instantiate(&stored.record);
-        for pair in self.heap.items(self.heap.arg(parts, 1)).collect::<Vec<_>>() {
+        let mut attributed = self.heap.arg(parts, 1);
+        while let Some([pair, rest]) = self.heap.unpack(attributed, atoms::DOT) {
             self.set_attributes(self.heap.arg(pair, 0), self.heap.arg(pair, 1));
+            attributed = rest;
         }
         if let Some(snapshot) = &stored.snapshot {
             let variables: Vec<Cell> = self.heap.items(self.heap.arg(parts, 2)).collect();
@@ -95,6 +112,18 @@ impl Machine {
             (copy, false) => Ok(copy),
             (_, true) => {
                 let stored = self.store(term);
+                self.restore(&stored)
+            }
+        }
+    }
+
+    /// A copy that backtracking cannot change. It has the attributes but not the constraints, since the solver's state
+    /// does go back.
+    pub fn lasting_copy(&mut self, term: Cell) -> Result<Cell, Error> {
+        match if term.is_pointer() { self.copy_plain(term) } else { (term, false) } {
+            (copy, false) => Ok(copy),
+            (_, true) => {
+                let stored = Stored { snapshot: None, ..self.store(term) };
                 self.restore(&stored)
             }
         }

@@ -6,6 +6,9 @@ use super::attributes::Wake;
 use super::{Machine, UnifyNumbers};
 use crate::term::{Cell, PairWatch, Tag};
 
+/// How many pairs of compound terms are unified by recursion, before a walk that is safe for any term takes over.
+const SMALL: usize = 64;
+
 impl Machine {
     /// Unifies two terms. The goals that this wakes run when the built-in has returned. After a failure some
     /// variables may be bound, until the machine backtracks.
@@ -16,6 +19,11 @@ impl Machine {
 
     #[inline(always)]
     pub(super) fn unify_inline(&mut self, left: Cell, right: Cell) -> bool {
+        self.unify_with(left, right, &mut { SMALL })
+    }
+
+    #[inline(always)]
+    fn unify_with(&mut self, left: Cell, right: Cell, budget: &mut usize) -> bool {
         let (left, right) = (self.follow(left), self.follow(right));
         if left == right {
             true
@@ -24,7 +32,8 @@ impl Machine {
             self.bind(var, value);
             true
         } else {
-            !(left.is_atom() || right.is_atom()) && self.unify_general(left, right)
+            let clash = left.is_atom() || right.is_atom() || !(left.is_pointer() || right.is_pointer());
+            !clash && self.unify_small(left, right, budget)
         }
     }
 
@@ -55,7 +64,11 @@ impl Machine {
     }
 
     /// Binds one of two distinct variables to the other: the one that carries less, or else the younger.
+    #[inline]
     fn bind_variables(&mut self, left: Cell, right: Cell) {
+        if left.tag() == Tag::Var && right.tag() == Tag::Var {
+            return self.bind(left.max(right), left.min(right));
+        }
         let weight = |var: Cell| (var.tag() == Tag::AttributedVar, self.solver_var(var).is_some(), !var.address());
         if weight(left) < weight(right) { self.bind(left, right) } else { self.bind(right, left) }
     }
@@ -66,7 +79,31 @@ impl Machine {
             || self.flags.unify_numbers == UnifyNumbers::Value && self.heap.same_value(left, right)
     }
 
-    /// Unifies dereferenced terms.
+    /// Unifies two distinct variables, or two dereferenced terms that are not. It enters at most `budget` pairs itself.
+    #[inline(never)]
+    fn unify_small(&mut self, left: Cell, right: Cell, budget: &mut usize) -> bool {
+        if !(left.is_compound() && right.is_compound() && *budget > 0) {
+            if !left.is_var() {
+                return self.unify_general(left, right);
+            }
+            self.bind_variables(left, right);
+            return true;
+        }
+        *budget -= 1;
+        let header = self.heap_at(left.address());
+        if header != self.heap_at(right.address()) {
+            return false;
+        }
+        for offset in 1..header.as_functor().arity() + 1 {
+            let (left, right) = (self.heap_at(left.address() + offset), self.heap_at(right.address() + offset));
+            if !self.unify_with(left, right, budget) {
+                return false;
+            }
+        }
+        true
+    }
+
+    /// Unifies dereferenced terms of any size, even cyclic ones.
     #[inline(never)]
     fn unify_general(&mut self, mut left: Cell, mut right: Cell) -> bool {
         let mut watch = PairWatch::default();

@@ -52,5 +52,6 @@ yes(( put_attr(X, parity, 0), X \= 1, \+ X \= 2 )).
 yes(( put_attr(X, parity, 0), del_attr(X, parity), \+ attvar(X), X = 1 )).
 yes(( put_attr(X, parity, 1), findall(X, true, [Y]), get_attr(Y, parity, 1) )).
 yes(( put_attr(X, parity, 1), catch(throw(f(X)), f(Y), true), get_attrs(Y, att(parity, 1, [])) )).
+yes(( put_attr(X, parity, 1), ( nb_setval(k, X), fail ; nb_getval(k, Y), get_attr(Y, parity, 1) ) )).
 all(Y, ( freeze(X, member(Y, [a, b])), X = 1 ), [a, b]).
 raises(put_attr(a, parity, 1), uninstantiation_error(a)).

@@ -55,3 +55,14 @@ yes(( assertz(n(boom)), catch(( risky(_), fail ), boom, true), setof(N, risky(N)
 yes(( assertz(edge(d, e)), \+ ( path(a, Y), Y == e ), abolish_all_tables, path(a, e) )).
 raises(liar, permission_error(wait_for, incomplete_table, liar)).
 raises(all(_), permission_error(wait_for, incomplete_table, _)).
+
+% Indexes on several arguments and inside them, and switches for clauses that have stopped changing.
+(:- forall(( between(1, 50, I), between(1, 50, J) ), ( V is 100*I + J, assertz(grid(I, J, V)), assertz(at(p(I, J), V)) ))).
+(:- assertz(grid(_, 7, open)), assertz(at(p(3, _), open)), asserta(at(_, any)), assertz(at(q(3), other))).
+all(V, ( member(I, [3, 4]), grid(I, 7, V) ), [307, open, 407, open]).
+all(V, at(p(3, 7), V), [any, 307, open]).
+all(V, ( retract(at(p(3, 7), 307)), assertz(at(p(3, 7), new)), at(p(3, 7), V) ), [any, open, new]).
+all(V, at(q(3), V), [any, other]).
+(:- assertz(settled(1)), assertz(settled(2)), forall(between(1, 500, _), settled(_))).
+all(X, ( settled(X), ignore(retract(settled(2))), assertz(settled(3)) ), [1, 2]).
+all(X, settled(X), [1, 3, 3]).

@@ -110,3 +110,13 @@ fn a_table_abstracts_a_constrained_call_and_refuses_a_constrained_answer() {
 fn a_goal_that_no_control_clause_matches_keeps_its_answer() {
     run("p(_).\np(a) control write(a).", &["-q", "p(b), p(a)"]).expect(0, "a\ntrue.\n", &[]);
 }
+
+#[test]
+fn old_values_of_a_global_variable_do_not_pile_up_between_queries() {
+    let mut prolog = puggle::Prolog::new();
+    prolog.set_memory_limit(2 << 20);
+    for _ in 0..60 {
+        prolog.first("length(_List, 3000), nb_setval(k, _List)").unwrap().unwrap();
+    }
+    assert!(prolog.first("nb_getval(k, _List), length(_List, 3000)").unwrap().is_some());
+}

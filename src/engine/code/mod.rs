@@ -9,6 +9,7 @@
 mod bits;
 mod instruction;
 mod liveness;
+mod operations;
 pub mod routines;
 
 use std::any::Any;
@@ -17,8 +18,9 @@ use std::rc::Rc;
 
 use ahash::AHashMap;
 pub use bits::Bits;
-pub use instruction::{Accept, Instr, IntOp, Jump, Pc, Ptr, Slot, TagSet};
+pub use instruction::{Instr, Jump, Pc, Ptr, Slot};
 pub use liveness::{Frame, Liveness};
+pub use operations::{Accept, IntOp, TagSet};
 
 use super::{PredicateId, Source};
 use crate::term::{Atom, Record};

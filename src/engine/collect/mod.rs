@@ -8,6 +8,7 @@ mod heap;
 mod marks;
 mod roots;
 
+use std::ops::Range;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
@@ -31,6 +32,10 @@ pub(super) struct Schedule {
     program: usize,
     /// While this passes the memory limit it stands in for it, so that a program with a full database can recover.
     grace: usize,
+    /// The part of the heap that global variables kept after the queries which made it, and its size when it was
+    /// last collected.
+    pub leftovers: Range<usize>,
+    kept: usize,
     /// The exceptions on their way.
     pub balls: Vec<Rc<Stored>>,
     collections: Collections,
@@ -50,6 +55,8 @@ impl Default for Schedule {
             heap: MIN_HEAP_GROWTH,
             program: MIN_PROGRAM_GROWTH,
             grace: 0,
+            leftovers: 0..0,
+            kept: 0,
             balls: Vec::new(),
             collections: Collections::default(),
         }
@@ -144,6 +151,16 @@ impl Machine {
         let room = self.flags.memory_limit.saturating_sub(self.memory_used()).max(self.flags.memory_limit / 4) / CELL;
         let growth = (2 * (survivors + self.solver_cells())).max(MIN_HEAP_GROWTH).min(room / 2);
         self.schedule.heap = self.transient_cells() + growth;
+    }
+
+    /// Ends an outermost query. What it leaves lies below the floor of the queries inside the next one.
+    pub(super) fn collect_leftovers(&mut self) {
+        let floor = self.heap_floor();
+        if self.heap.cells.len() - floor > 2 * self.schedule.kept + MIN_HEAP_GROWTH / 64 {
+            self.collect_heap(None);
+            self.schedule.kept = self.heap.cells.len() - floor;
+        }
+        self.schedule.leftovers = floor..self.heap.cells.len();
     }
 
     /// Does what is due before the call at `pc`, and returns where to go on.

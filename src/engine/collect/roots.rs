@@ -24,7 +24,7 @@ impl Machine {
             for register in live.registers.iter() {
                 walk.live.insert(register);
             }
-            self.walk_frames(&mut walk, pc, self.frame, self.continuation);
+            self.walk_frames(&mut walk, pc, self.frame(), self.continuation);
         }
         for index in base + 1..self.choices.len() {
             let choice = self.choices[index];
@@ -52,7 +52,7 @@ impl Machine {
         loop {
             if pc == routines::resume() {
                 for register in 0..self.slot_of(frame, interrupted::COUNT).as_count() {
-                    walk.live.insert(Slot::frame(interrupted::REGISTERS + register).index_in(frame));
+                    walk.live.insert(Slot::index_in(frame, interrupted::REGISTERS + register));
                 }
                 pc = Pc::from_cell(self.slot_of(frame, interrupted::PC));
                 if !walk.visited.insert(frame) {
@@ -62,7 +62,7 @@ impl Machine {
             }
             let live = self.live_at(walk, pc);
             for slot in live.slots.iter() {
-                walk.live.insert(Slot::frame(slot).index_in(frame));
+                walk.live.insert(Slot::index_in(frame, slot));
             }
             match live.frame {
                 Frame::Callers => {}

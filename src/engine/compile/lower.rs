@@ -348,7 +348,7 @@ fn is_exact(expression: &Term) -> bool {
 }
 
 fn comparison(accept: Accept, left: Term, right: Term, post: Call) -> Goal {
-    if is_exact(&left) && is_exact(&right) {
+    if [&left, &right].into_iter().all(|side| is_exact(side) || matches!(side, Term::Float(_))) {
         Goal::Test(Test::Compare(accept, left, right, Some(post)))
     } else {
         Goal::Builtin(post)

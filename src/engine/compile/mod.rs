@@ -22,7 +22,8 @@ impl Machine {
     /// The code of one of the predicate's clauses.
     #[inline]
     pub(super) fn clause_code(&mut self, predicate: PredicateId, clause: &Clause) -> Result<Rc<Code>, Error> {
-        let known = clause.code.borrow().clone();
+        let known = clause.code.take();
+        clause.code.set(known.clone());
         known.map_or_else(|| self.compile(predicate, clause), Ok)
     }
 
@@ -46,6 +47,8 @@ impl Machine {
             }
         };
         code.clause = Some((predicate, clause.source()));
-        Ok(clause.code.borrow_mut().insert(self.code.add(code)).clone())
+        let code = self.code.add(code);
+        clause.code.set(Some(code.clone()));
+        Ok(code)
     }
 }

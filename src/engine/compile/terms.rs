@@ -161,7 +161,7 @@ impl Generator<'_> {
             }
         }
         for (slot, index) in nested {
-            self.busy.remove(slot.0 as usize);
+            slot.as_register().into_iter().for_each(|register| self.busy.remove(register));
             self.match_term(slot, &args[index]);
         }
         self.busy = busy;

@@ -1,6 +1,6 @@
 //! One stored clause.
 
-use std::cell::{Cell as Mutable, RefCell};
+use std::cell::Cell as Mutable;
 use std::rc::Rc;
 
 use crate::engine::Context;
@@ -36,7 +36,7 @@ pub struct Clause {
     /// The generations that added the clause and removed it.
     pub(super) born: u64,
     pub(super) died: Mutable<u64>,
-    pub(in crate::engine) code: RefCell<Option<Rc<Code>>>,
+    pub(in crate::engine) code: Mutable<Option<Rc<Code>>>,
 }
 
 /// What a clause costs beside its record: itself, its counts, and its places in a list and an index.

@@ -17,6 +17,11 @@ use crate::term::{Atom, Cell, Heap};
 
 /// A list this short is searched, not indexed.
 const SHORT: usize = 8;
+/// A list that no single argument brings below this length is indexed on all that the call has bound.
+const LONG: usize = 32;
+/// Such an index looks at so many arguments of each argument, and a predicate has at most so many indexes.
+const MAX_INNER: usize = 4;
+const MAX_INDEXES: usize = 24;
 
 #[derive(Default)]
 struct List {
@@ -78,6 +83,11 @@ enum Bucket {
 }
 
 impl Bucket {
+    #[inline]
+    fn len(&self) -> usize {
+        if let Self::Many(list) = self { list.len() } else { 1 }
+    }
+
     fn add(&mut self, clause: Rc<Clause>, end: End) {
         match self {
             Self::One(only) if only.is_erased() => *only = clause,
@@ -91,9 +101,36 @@ impl Bucket {
     }
 }
 
-/// For each key of one argument, the clauses that have that key or a variable there.
+/// An argument, or with a second number an argument of that.
+type Place = (usize, Option<usize>);
+
+/// A word that terms share if they may unify at all these places, unless one has a variable at any.
+#[inline]
+fn key_at(cells: &[Cell], args: &[Cell], places: &[Place]) -> Option<Cell> {
+    let mut combined = 0u64;
+    for &(argument, inner) in places {
+        let mut term = deref_in(cells, args[argument]);
+        if let Some(inner) =
+            inner.filter(|&inner| term.is_compound() && inner < cells[term.address()].as_functor().arity())
+        {
+            term = deref_in(cells, cells[term.address() + 1 + inner]);
+        }
+        combined = combined.wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(26) ^ key_in(cells, term)?.bits();
+    }
+    Some(Cell::from_bits(combined))
+}
+
+#[inline]
+fn deref_in(cells: &[Cell], mut term: Cell) -> Cell {
+    while term.is_var() && cells[term.address()] != term {
+        term = cells[term.address()];
+    }
+    term
+}
+
+/// For each key at some places, the clauses that have that key or a variable there.
 struct Index {
-    argument: usize,
+    places: Box<[Place]>,
     buckets: AHashMap<Cell, Bucket>,
     /// The clauses with a variable.
     open: Rc<List>,
@@ -102,9 +139,9 @@ struct Index {
 }
 
 impl Index {
-    fn new(argument: usize, clauses: &List) -> Self {
+    fn new(places: &[Place], clauses: &List) -> Self {
         let allowance = 8 * clauses.len() as isize + 1000;
-        let mut index = Self { argument, buckets: AHashMap::new(), open: Rc::default(), allowance };
+        let mut index = Self { places: places.into(), buckets: AHashMap::new(), open: Rc::default(), allowance };
         clauses
             .items
             .borrow()
@@ -114,13 +151,32 @@ impl Index {
         index
     }
 
+    /// Replaces the best clauses so far for a call, if this index has fewer.
+    #[inline]
+    fn narrow(&mut self, best: &mut Bucket, heap: &Heap, args: &[Cell]) {
+        let Some(key) = key_at(&heap.cells, args, &self.places).filter(|_| self.allowance >= 0) else { return };
+        let list = match self.buckets.get_mut(&key) {
+            Some(Bucket::One(clause)) => {
+                *best = Bucket::One(clause.clone());
+                return;
+            }
+            Some(Bucket::Many(list)) => list,
+            None => &mut self.open,
+        };
+        list.tidy();
+        if list.len() < best.len() {
+            *best = Bucket::Many(list.clone());
+        }
+    }
+
     fn add(&mut self, clause: &Rc<Clause>, end: End) {
         if self.allowance < 0 {
             self.buckets = AHashMap::new();
             return;
         }
         self.allowance += 8;
-        let Some(key) = clause.key(self.argument) else {
+        let cells = clause.record.cells();
+        let Some(key) = key_at(cells, &cells[clause.arguments_at()..], &self.places) else {
             self.allowance -= self.buckets.len() as isize;
             self.buckets.values_mut().for_each(|bucket| bucket.add(clause.clone(), end));
             return self.open.add(clause.clone(), end);
@@ -187,37 +243,59 @@ impl Clauses {
     pub fn select(&mut self, heap: &Heap, args: &[Cell], generation: u64) -> Cursor {
         let mut cursor = Cursor { list: None, position: 0, generation, keys: Keys::new(), upcoming: None };
         for (argument, &cell) in args.iter().enumerate() {
-            cursor.keys.extend(key_in(&heap.cells, heap.deref(cell)).map(|key| (argument, key)));
+            if let Some(key) = key_in(&heap.cells, heap.deref(cell)) {
+                cursor.keys.push((argument, key));
+            }
         }
         self.all.tidy();
-        let mut best = self.all.clone();
-        for &(argument, key) in &cursor.keys {
-            if best.len() <= SHORT {
-                break;
-            }
-            let place = self.indexes.iter().position(|index| index.argument == argument).unwrap_or_else(|| {
-                self.indexes.push(Index::new(argument, &self.all));
-                self.indexes.len() - 1
-            });
-            let index = &mut self.indexes[place];
-            let list = match index.buckets.get_mut(&key) {
-                _ if index.allowance < 0 => continue,
-                Some(Bucket::One(clause)) => {
-                    cursor.upcoming = (!clause.is_erased() && cursor.admits(clause)).then(|| clause.clone());
-                    return cursor;
-                }
-                Some(Bucket::Many(list)) => list,
-                None => &mut index.open,
-            };
-            list.tidy();
-            if list.len() < best.len() {
-                best = list.clone();
+        let mut best = Bucket::Many(self.all.clone());
+        // An index that is there already may spare making another.
+        for index in self.indexes.iter_mut().rev() {
+            if best.len() > SHORT {
+                index.narrow(&mut best, heap, args);
             }
         }
-        cursor.position = best.first.get() + best.erased_prefix.get() as isize;
-        cursor.list = Some(best);
-        cursor.advance();
+        if best.len() > SHORT {
+            self.add_indexes(&mut best, heap, args, &cursor.keys);
+        }
+        match best {
+            Bucket::One(clause) => cursor.upcoming = (!clause.is_erased() && cursor.admits(&clause)).then_some(clause),
+            Bucket::Many(list) => {
+                cursor.position = list.first.get() + list.erased_prefix.get() as isize;
+                cursor.list = Some(list);
+                cursor.advance();
+            }
+        }
         cursor
+    }
+
+    /// Makes indexes for a call until few clauses are left: on each bound argument, and then on all together.
+    fn add_indexes(&mut self, best: &mut Bucket, heap: &Heap, args: &[Cell], keys: &Keys) {
+        let mut add = |places: &[Place], best: &mut Bucket| {
+            if self.indexes.len() < MAX_INDEXES && self.indexes.iter().all(|index| *index.places != *places) {
+                let mut index = Index::new(places, &self.all);
+                index.narrow(best, heap, args);
+                self.indexes.push(index);
+            }
+        };
+        for &(argument, _) in keys {
+            if best.len() > SHORT {
+                add(&[(argument, None)], best);
+            }
+        }
+        if best.len() > LONG {
+            let mut places = SmallVec::<[Place; 8]>::new();
+            for &(argument, _) in keys {
+                let inner = heap.args(args[argument]).iter().take(MAX_INNER).enumerate();
+                places.push((argument, None));
+                places.extend(
+                    inner.filter(|&(_, &cell)| !heap.deref(cell).is_var()).map(|(inner, _)| (argument, Some(inner))),
+                );
+            }
+            if places.len() > 1 {
+                add(&places, best);
+            }
+        }
     }
 }
 

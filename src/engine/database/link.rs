@@ -1,15 +1,33 @@
 //! Setting and resetting the entries of predicates.
 
-use super::{Declaration, Definition, PredicateId};
+use super::{Declaration, Definition, Predicate, PredicateId};
 use crate::engine::code::{Pc, routines};
 use crate::engine::exception::Fault;
 use crate::engine::{Audience, Builtin, DefaultControl, Error, Machine, Module, Native, Unknown};
 use crate::term::Functor;
 
-/// A static predicate with more clauses than this is run from its hash indexes, as a dynamic one is.
+/// A predicate with more clauses than this is run from its hash indexes.
 const MAX_SWITCHED: usize = 512;
 
+impl Predicate {
+    /// Whether to choose among the clauses by compiled switches. A dynamic predicate earns them by staying as it is
+    /// for longer than they take to build.
+    fn is_switched(&self) -> bool {
+        let count = self.clauses().map_or(usize::MAX, |clauses| clauses.count());
+        count <= MAX_SWITCHED && (!self.is(Declaration::Dynamic) || self.searches > 32 * count + 100)
+    }
+}
+
 impl Machine {
+    /// Counts a call that searches the predicate's clauses.
+    #[inline]
+    pub(super) fn note_search(&mut self, predicate: PredicateId) {
+        self.database[predicate].searches += 1;
+        if self.database[predicate].is_switched() {
+            self.unlink(predicate);
+        }
+    }
+
     pub(in crate::engine) fn define(&mut self, predicate: PredicateId, definition: Definition) {
         self.database[predicate].definition = definition;
         self.unlink(predicate);
@@ -31,7 +49,8 @@ impl Machine {
     }
 
     pub(super) fn clauses_changed(&mut self, predicate: PredicateId) {
-        let changed = &self.database[predicate];
+        let changed = &mut self.database[predicate];
+        changed.searches = 0;
         if changed.body.as_ref().is_some_and(|body| body.0 != changed.stub(2)) {
             self.unlink(predicate);
         }
@@ -117,7 +136,7 @@ impl Machine {
                 (routines::entry(*routine, target.functor.arity()), None)
             }
             Definition::Native(_) => (target.stub(3), None),
-            Definition::Clauses(clauses) if !target.is(Declaration::Dynamic) && clauses.count() <= MAX_SWITCHED => {
+            Definition::Clauses(clauses) if target.is_switched() => {
                 let code = self.selection(predicate, clauses.to_vec(), &[])?;
                 (code.as_ref().map_or(routines::fail(), |code| code.entry()), code)
             }

@@ -61,6 +61,8 @@ pub(super) struct Predicate {
     pub meta: Option<(Rc<[MetaArgument]>, Dialect)>,
     /// Whether calls are recorded for the control program.
     pub recorded: bool,
+    /// How often its clauses were searched since they last changed.
+    searches: usize,
     /// A bit for each [`Declaration`].
     declared: u8,
 }
@@ -83,12 +85,25 @@ impl Predicate {
     }
 }
 
+const RECENT: usize = 256;
+
+/// The names that were looked up lately, which spares a goal built at run time the hash table.
+struct Recent(Box<[Option<(Module, Functor, PredicateId)>; RECENT]>);
+
+impl Default for Recent {
+    fn default() -> Self {
+        Self(Box::new([None; RECENT]))
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Database {
     predicates: Vec<Predicate>,
     /// Where a call of each predicate goes.
     entries: Vec<Pc>,
+    recent: Recent,
     modules: Vec<ModuleData>,
+    last_qualifier: Option<(Atom, (Module, Option<Dialect>))>,
     /// What each atom before a `:` stands for.
     qualifiers: AHashMap<Atom, (Module, Option<Dialect>)>,
     /// The predicates of the ISO standard, which no program may redefine.
@@ -134,7 +149,18 @@ impl Machine {
     /// The identifier of a name in a module, defined or not. The arity must be one that a predicate may have.
     #[inline]
     pub fn predicate(&mut self, module: Module, functor: Functor) -> PredicateId {
-        self.database.local(module, functor).unwrap_or_else(|| self.new_predicate(module, functor))
+        let place = (functor.name().index() + 37 * functor.arity() + module.0 as usize) % RECENT;
+        match self.database.recent.0[place] {
+            Some((known_module, known, predicate)) if (known_module, known) == (module, functor) => predicate,
+            _ => self.look_up(module, functor, place),
+        }
+    }
+
+    #[inline(never)]
+    fn look_up(&mut self, module: Module, functor: Functor, place: usize) -> PredicateId {
+        let predicate = self.database.local(module, functor).unwrap_or_else(|| self.new_predicate(module, functor));
+        self.database.recent.0[place] = Some((module, functor, predicate));
+        predicate
     }
 
     fn new_predicate(&mut self, module: Module, functor: Functor) -> PredicateId {
@@ -167,6 +193,7 @@ impl Machine {
             body: None,
             meta: None,
             recorded: false,
+            searches: 0,
             declared: 0,
         });
         database.entries.push(database[predicate].stub(0));

@@ -55,7 +55,16 @@ impl Machine {
 
     #[inline]
     fn qualifier(&mut self, name: Atom) -> (Module, Option<Dialect>) {
+        match self.database.last_qualifier {
+            Some((last, known)) if last == name => known,
+            _ => self.look_up_qualifier(name),
+        }
+    }
+
+    #[inline(never)]
+    fn look_up_qualifier(&mut self, name: Atom) -> (Module, Option<Dialect>) {
         if let Some(&known) = self.database.qualifiers.get(&name) {
+            self.database.last_qualifier = Some((name, known));
             return known;
         }
         let module = Module(self.database.modules.len() as u32);

@@ -9,7 +9,7 @@ use std::rc::Rc;
 
 use super::clause::key_in;
 use super::{Clause, PredicateId, Shape};
-use crate::engine::code::{Accept, Code, Instr, Pc, Ptr, Slot, routines};
+use crate::engine::code::{Accept, Code, Instr, Pc, Ptr, routines};
 use crate::engine::{Error, Machine};
 use crate::term::{Cell, Functor, atoms};
 
@@ -157,8 +157,26 @@ impl Clause {
 }
 
 impl Machine {
+    /// Where a switch on keys leads for a term.
     #[inline(always)]
-    pub(in crate::engine) fn key_of(&self, term: Cell) -> Option<Cell> {
+    pub(in crate::engine) fn choose(&self, switch: &Switch, mut term: Cell) -> Pc {
+        loop {
+            if term.is_compound() {
+                return switch.target(Some(self.heap_at(term.address())));
+            } else if !term.is_pointer() {
+                return switch.target(Some(term));
+            } else if !term.is_var() {
+                return switch.target(self.key_of(term));
+            }
+            let value = self.heap_at(term.address());
+            if std::mem::replace(&mut term, value) == value {
+                return switch.target(None);
+            }
+        }
+    }
+
+    #[inline]
+    fn key_of(&self, term: Cell) -> Option<Cell> {
         if term.is_compound() {
             Some(self.heap_at(term.address()))
         } else if term.is_pointer() {
@@ -290,7 +308,7 @@ fn switch_code(predicate: PredicateId, candidates: Vec<Rc<Clause>>, asked: Vec<Q
     });
     let table = Ptr::new(&*switch);
     let ask = match question {
-        Asks::Key(argument) => Instr::Switch { register: Slot::register(argument), table },
+        Asks::Key(argument) => Instr::Switch { register: argument as u16, table },
         Asks::Order(..) => Instr::SwitchOrder { table },
     };
     let instructions: Box<[Instr]> = Box::new([ask, Instr::Branch { table }]);

@@ -269,6 +269,7 @@ impl Machine {
     /// Like [`Self::matching_clauses`], for the arguments in the registers.
     #[inline]
     pub(in crate::engine) fn called_clauses(&mut self, predicate: PredicateId) -> Option<Cursor> {
+        self.note_search(predicate);
         let (generation, predicate) = (self.database.generation, &mut self.database[predicate]);
         let args = &self.stack[..predicate.functor.arity()];
         Some(predicate.clauses_mut()?.select(&self.heap, args, generation))

@@ -1,6 +1,6 @@
 //! Running goals that are terms: `call/N`, and the interpreter of control constructs.
 
-use crate::engine::code::{Pc, Slot, routines};
+use crate::engine::code::{Pc, routines};
 use crate::engine::stacks::{Watched, level_cell, level_in};
 use crate::engine::{Context, Error, Machine};
 use crate::term::{Cell, Functor, atoms};
@@ -159,7 +159,7 @@ impl Machine {
             if !matches!(name, atoms::SEMICOLON | atoms::BAR) {
                 self.push_frame(routines::MAX_SLOTS);
                 for (index, cell) in [second, context.to_cell(), level, before].into_iter().enumerate() {
-                    self.set(Slot::frame(index), cell);
+                    self.fill_slot(index, cell);
                 }
                 (self.continuation, level) = match name {
                     atoms::COMMA => (routines::rest_of_body(), level),

@@ -7,51 +7,16 @@ mod arithmetic;
 mod clauses;
 mod goals;
 mod native;
+mod structures;
+
+use structures::Opened;
 
 use super::code::{Instr, IntOp, Jump, Pc, Slot, routines};
 use super::stacks::{level_cell, level_in};
 use super::{Machine, Outcome};
-use crate::term::{Cell, Functor, Tag};
-
-/// What a term that must have some functor turned out to be.
-enum Opened {
-    /// A compound term, whose arguments start at this address.
-    Read(usize),
-    /// A variable, now bound to a new term whose arguments must be written from this address on.
-    Write(usize),
-    Clash,
-}
+use crate::term::{Cell, Tag};
 
 impl Machine {
-    #[inline(always)]
-    fn open(&mut self, from: Slot, functor: Functor, arity: usize) -> Opened {
-        let mut term = self.get(from);
-        loop {
-            if term.is_compound() {
-                let fits = self.heap_at(term.address()) == functor.header();
-                return if fits { Opened::Read(term.address() + 1) } else { Opened::Clash };
-            } else if !term.is_var() {
-                return Opened::Clash;
-            }
-            let value = self.heap_at(term.address());
-            if value == term {
-                let start = self.claim(arity + 1);
-                self.set_heap(start, functor.header());
-                self.bind(term, Cell::pointer(Tag::Compound, start));
-                return Opened::Write(start + 1);
-            }
-            term = value;
-        }
-    }
-
-    /// Makes a cell that was claimed a new variable.
-    #[inline(always)]
-    fn new_var_at(&mut self, address: usize) -> Cell {
-        let var = Cell::pointer(Tag::Var, address);
-        self.set_heap(address, var);
-        var
-    }
-
     /// Runs from `pc` until the innermost query has an answer, has no more, or raises an error.
     pub(super) fn emulate(&mut self, mut pc: Pc) -> Outcome {
         use Instr::*;
@@ -79,7 +44,7 @@ impl Machine {
                     self.fuel -= 1;
                     $prepare;
                     (self.site, self.context, self.barrier) = (pc, $context, self.choices.len());
-                    goto!(self.database.entry($predicate))
+                    goto!(self.switched(self.database.entry($predicate)))
                 }};
             }
             macro_rules! compute {
@@ -160,51 +125,17 @@ impl Machine {
                     GetVal { left, right } => require!(self.unify_inline(self.get(left), self.get(right))),
                     GetConst { from, value } => require!(self.unify_constant(self.get(from), value)),
                     GetVarVar { from, first, second, functor } => {
-                        let (left, right) = match self.open(from, functor, 2) {
-                            Opened::Read(at) => (self.heap_at(at), self.heap_at(at + 1)),
-                            Opened::Write(at) => (self.new_var_at(at), self.new_var_at(at + 1)),
-                            Opened::Clash => break 'failure,
-                        };
-                        self.set(first, left);
-                        self.set(second, right);
+                        require!(self.get_var_var(from, first, second, functor))
                     }
                     GetValVar { from, first, second, functor } => {
-                        let right = match self.open(from, functor, 2) {
-                            Opened::Read(at) => {
-                                require!(self.unify_inline(self.get(first), self.heap_at(at)));
-                                self.heap_at(at + 1)
-                            }
-                            Opened::Write(at) => {
-                                self.set_heap(at, self.get(first));
-                                self.new_var_at(at + 1)
-                            }
-                            Opened::Clash => break 'failure,
-                        };
-                        self.set(second, right);
+                        require!(self.get_val_var(from, first, second, functor))
                     }
-                    GetVarVal { from, first, second, functor } => match self.open(from, functor, 2) {
-                        Opened::Read(at) => {
-                            self.set(first, self.heap_at(at));
-                            require!(self.unify_inline(self.get(second), self.heap_at(at + 1)));
-                        }
-                        Opened::Write(at) => {
-                            let var = self.new_var_at(at);
-                            self.set(first, var);
-                            self.set_heap(at + 1, self.get(second));
-                        }
-                        Opened::Clash => break 'failure,
-                    },
-                    GetValVal { from, first, second, functor } => match self.open(from, functor, 2) {
-                        Opened::Read(at) => {
-                            require!(self.unify_inline(self.get(first), self.heap_at(at)));
-                            require!(self.unify_inline(self.get(second), self.heap_at(at + 1)));
-                        }
-                        Opened::Write(at) => {
-                            self.set_heap(at, self.get(first));
-                            self.set_heap(at + 1, self.get(second));
-                        }
-                        Opened::Clash => break 'failure,
-                    },
+                    GetVarVal { from, first, second, functor } => {
+                        require!(self.get_var_val(from, first, second, functor))
+                    }
+                    GetValVal { from, first, second, functor } => {
+                        require!(self.get_val_val(from, first, second, functor))
+                    }
                     GetStruct { from, functor } => {
                         (argument, writing) = match self.open(from, functor, functor.arity()) {
                             Opened::Read(at) => (at, false),
@@ -295,7 +226,7 @@ impl Machine {
                     Allocate { count, size, ref from } => {
                         self.push_frame(size.into());
                         for (index, &register) in from.iter().take(count.into()).enumerate() {
-                            self.set_stack(self.frame - Slot::FRAME_HEADER - 1 - index, self.stack_at(register.into()));
+                            self.set_stack(Slot::index_in(self.frame(), index), self.stack_at(register.into()));
                         }
                     }
                     Call { context, predicate, .. } => call!(context, predicate, self.continuation = pc.next()),
@@ -350,9 +281,7 @@ impl Machine {
                         self.soft_cut(level_in(self.get(level)));
                     }
 
-                    Switch { register, table } => {
-                        goto!(table.get().target(self.key_of(self.follow(self.stack_at(register.0 as usize)))))
-                    }
+                    Switch { .. } => goto!(self.switched(pc)),
                     SwitchOrder { table } => goto!(table.get().target(self.answer(table.get()))),
                     Branch { table } => goto!(self.grow_branch(pc, table.get())?),
                     Guard { clause } => {
@@ -404,7 +333,7 @@ impl Machine {
                     Leave => {
                         serve_woken!();
                         let newest = *self.newest_choice();
-                        if newest.frame == self.frame && matches!(newest.alternative.instruction(), Discard) {
+                        if newest.frame == self.frame() && matches!(newest.alternative.instruction(), Discard) {
                             self.cut_at(pc, self.choices.len() - 1)?;
                         }
                     }
@@ -419,6 +348,13 @@ impl Machine {
             }
             pc = self.backtrack();
         }
+    }
+
+    /// Runs the instruction at `pc` if it is a switch, as most entries are, and returns where to go.
+    #[inline(always)]
+    fn switched(&self, pc: Pc) -> Pc {
+        let Instr::Switch { register, table } = *pc.instruction() else { return pc };
+        self.choose(table.get(), self.stack_at(register.into()))
     }
 
     /// A built-in's argument. A slot that it does not use may hold anything.

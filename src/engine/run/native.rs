@@ -1,20 +1,20 @@
 //! Calling predicates that are written in Rust.
 
-use smallvec::SmallVec;
-
 use crate::engine::code::{Pc, routines};
 use crate::engine::stacks::{Watched, Watcher};
 use crate::engine::{Context, Error, Machine, Native, Next, Outcome, PredicateId, Solutions, Start};
 use crate::term::{Cell, atoms};
 
-type Arguments = SmallVec<[Cell; 8]>;
+/// The most arguments of a built-in that is written in Rust.
+const MAX_NATIVE_ARITY: usize = 8;
 
 impl Machine {
-    #[inline]
-    fn arguments(&self, arity: usize) -> Arguments {
-        let mut args = Arguments::new();
-        (0..arity).for_each(|index| args.push(self.follow(self.stack_at(index))));
-        args
+    #[inline(always)]
+    fn arguments<'a>(&self, arity: usize, buffer: &'a mut [Cell; MAX_NATIVE_ARITY]) -> &'a [Cell] {
+        for (index, arg) in buffer[..arity].iter_mut().enumerate() {
+            *arg = self.follow(self.stack_at(index));
+        }
+        &buffer[..arity]
     }
 
     /// Passes on what a built-in gave, naming the built-in in an error.
@@ -35,12 +35,13 @@ impl Machine {
 
     #[inline(never)]
     pub(super) fn enter_native(&mut self, predicate: PredicateId) -> Result<Pc, Error> {
-        let (args, context) = (self.arguments(self.database[predicate].functor.arity()), self.context);
+        let buffer = &mut [Cell::NIL; MAX_NATIVE_ARITY];
+        let (args, context) = (self.arguments(self.database[predicate].functor.arity(), buffer), self.context);
         let Some(Native::Nondeterministic(start)) = self.builtin(predicate).map(|builtin| builtin.native) else {
-            return self.run_deterministic(predicate, &args).map(|succeeded| self.proceed_if(succeeded));
+            return self.run_deterministic(predicate, args).map(|succeeded| self.proceed_if(succeeded));
         };
-        let started = start(self, &args);
-        match self.returned(predicate, &args, started)? {
+        let started = start(self, args);
+        match self.returned(predicate, args, started)? {
             Start::Decided(succeeded) => Ok(self.proceed_if(succeeded)),
             Start::Goal(goal) => Ok(self.continue_as(goal, context)),
             Start::Member(item, list) => {
@@ -83,10 +84,11 @@ impl Machine {
         context: Context,
     ) -> Result<Pc, Error> {
         let arity = self.newest_choice().saved - 1;
-        let (args, woken) = (self.arguments(arity), self.stack_at(arity));
+        let buffer = &mut [Cell::NIL; MAX_NATIVE_ARITY];
+        let (args, woken) = (self.arguments(arity, buffer), self.stack_at(arity));
         self.context = context;
-        let next = state.next(self, &args);
-        let next = self.returned(predicate, &args, next)?;
+        let next = state.next(self, args);
+        let next = self.returned(predicate, args, next)?;
         match (next, self.watchers.last_mut()) {
             (Next::More | Next::Retry, Some(Watcher { state: Watched::Native(place, ..), .. })) => *place = Some(state),
             _ => drop(self.pop_watched()),

@@ -5,7 +5,7 @@
 use std::rc::Rc;
 
 use crate::engine::attributes::interrupted;
-use crate::engine::code::{Code, Frame, Pc, Slot, routines};
+use crate::engine::code::{Code, Frame, Pc, routines};
 use crate::engine::stacks::{level_cell, level_in};
 use crate::engine::{Error, Machine, Stored};
 use crate::term::{Atom, Cell, Tag, atoms};
@@ -53,7 +53,7 @@ impl Machine {
     pub(super) fn save_continuation(&mut self, answer: Cell) -> Option<Continuation> {
         let (mut frames, mut levels, mut terms, mut blocks) = (Vec::new(), Vec::new(), vec![answer], Vec::new());
         // `pc` runs in `frame`, and the frame before returns to `entry`. They differ where a woken goal interrupted.
-        let (mut frame, mut entry) = (self.frame, self.continuation);
+        let (mut frame, mut entry) = (self.frame(), self.continuation);
         let mut pc = entry;
         loop {
             let (live, block) = (self.code.liveness(pc), self.code.find(pc.address()).cloned());
@@ -115,7 +115,7 @@ impl Machine {
                     Content::Level(level) => level_cell(base + saved.levels.partition_point(|&lower| lower < level)),
                     Content::Word(word) => word,
                 };
-                self.set(Slot::frame(*slot), cell);
+                self.fill_slot(*slot, cell);
             }
             self.continuation = frame.pc;
         }

@@ -8,6 +8,7 @@
 mod continuation;
 
 use std::collections::BTreeSet;
+use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
 use ahash::AHashMap;
@@ -26,6 +27,16 @@ pub struct TableId(pub usize);
 /// The answers so far, in order. One that a better one replaced is gone.
 type Answers = Vec<Option<Rc<Record>>>;
 
+/// A record with its hash, so that a growing table need not visit the records.
+#[derive(PartialEq, Eq)]
+struct Key(u64, Rc<Record>);
+
+impl Hash for Key {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(self.0);
+    }
+}
+
 enum Table {
     /// It is at this position of the stack.
     Open(usize),
@@ -39,7 +50,7 @@ struct OpenTable {
     call: Rc<Record>,
     answers: Answers,
     /// The place of the answer for each key.
-    known: AHashMap<Rc<Record>, usize>,
+    known: AHashMap<Key, usize>,
     /// Each with the number of answers that it has had.
     consumers: Vec<(Rc<Continuation>, usize)>,
     /// The consumer that was fed last.
@@ -207,15 +218,19 @@ impl Machine {
         Ok(record)
     }
 
+    fn answer_key(&mut self, answer: Cell) -> Result<Key, Error> {
+        let record = self.answer_record(answer)?;
+        Ok(Key(self.tables.by_call.hasher().hash_one(&record), Rc::new(record)))
+    }
+
     /// Adds the answer `key`, if it is new. With `better`, that takes the place of any answer for the key.
     pub fn add_answer(&mut self, id: TableId, key: Cell, better: Option<Cell>) -> Result<(), Error> {
         let Some(position) = self.tables.position(id) else { return Ok(()) };
-        let key = self.answer_record(key)?;
+        let key = self.answer_key(key)?;
         if better.is_none() && self.tables.stack[position].known.contains_key(&key) {
             return Ok(());
         }
-        let key = Rc::new(key);
-        let answer = better.map_or(Ok(key.clone()), |better| self.answer_record(better).map(Rc::new))?;
+        let answer = better.map_or(Ok(key.1.clone()), |better| self.answer_record(better).map(Rc::new))?;
         let table = &mut self.tables.stack[position];
         if let Some(replaced) = table.known.insert(key, table.answers.len()) {
             table.answers[replaced] = None;
@@ -228,7 +243,7 @@ impl Machine {
 
     /// The answer that an open table has for a key.
     pub fn answer_for(&mut self, id: TableId, key: Cell) -> Result<Option<Cell>, Error> {
-        let key = self.answer_record(key)?;
+        let key = self.answer_key(key)?;
         let table = self.tables.position(id).map(|position| &self.tables.stack[position]);
         let answer = table.and_then(|table| table.answers[*table.known.get(&key)?].as_ref());
         Ok(answer.map(|answer| self.heap.instantiate(answer)))
