@@ -34,7 +34,7 @@ defaults(real, -1.0e16, 1.0e16).
 defaults(integer, -72057594037927936, 72057594037927935).
 
 %! {}(+Constraints): Posts constraints: comparisons, the connectives `and or nand nor xor -> ~`, and lists of them.
-{Constraints} :- posted(Constraints), inclusions(Inclusions), maplist(included, Inclusions).
+{Constraints} :- posted(Constraints), ratchets(Ratchets), maplist(tightened, Ratchets).
 
 posted(Constraint) :- var(Constraint), !, Constraint = 1.
 posted((First, Second)) :- !, posted(First), posted(Second).
@@ -43,22 +43,24 @@ posted([]) :- !.
 posted([First|Rest]) :- !, posted(First), posted(Rest).
 posted({Constraints}) :- !, posted(Constraints).
 posted(Part <= Whole) :- !,
-    maplist(numeric, [Part, Whole], [X, Y]), inclusions(Others), Inclusion = inclusion(X, Y, [-inf, inf]),
-    b_setval('$clpBNR_inclusions', [Inclusion|Others]), freeze(X, included(Inclusion)), freeze(Y, included(Inclusion)).
+    numeric(Part, X), numeric(Whole, Y), '$include'(X, Y),
+    (   var(Whole) -> ratchets(Others), Ratchet = ratchet(Y, none), b_setval('$clpBNR_ratchets', [Ratchet|Others]),
+        freeze(X, tightened(Ratchet))
+    ;   true
+    ).
 posted(Constraint) :- formula(Constraint, Formula), system:{Formula}.
 
-numeric(Term, X) :- ( compound(Term) -> posted(X == Term) ; X = Term, X in [-inf, inf] ).
+numeric(Term, X) :- ( ( var(Term) ; number(Term) ) -> X = Term ; posted(X == Term) ).
 
-% An inclusion narrows one way only, which the store has no constraint for. So it is applied again after each posting.
-inclusions(Inclusions) :- ( nb_current('$clpBNR_inclusions', Inclusions) -> true ; Inclusions = [] ).
+% The right side of each inclusion has a ratchet: bounds that outlive backtracking, and are applied after each posting.
+ratchets(Ratchets) :- ( nb_current('$clpBNR_ratchets', Ratchets) -> true ; Ratchets = [] ).
 
-included(inclusion(Part, Whole, Ratchet)) :- Whole in Ratchet, bounds(Whole, Lo, Hi), Part in [Lo, Hi].
+tightened(ratchet(X, Bounds)) :- ( Bounds == none -> true ; X in Bounds ).
 
 %! nb_setbounds(+Interval, +Bounds): Narrows the right side of a `<=` to `[Lo, Hi]` in a way that backtracking does not undo.
 nb_setbounds(X, [Lo, Hi]) :-
-    inclusions(Inclusions), bounds(X, Least, Greatest), Lo =< Greatest, Hi >= Least, Lo =< Hi,
-    (   member(Inclusion, Inclusions), arg(2, Inclusion, Whole), Whole == X
-    ->  From is max(Lo, Least), To is min(Hi, Greatest), nb_setarg(3, Inclusion, [From, To])
+    ratchets(Ratchets), bounds(X, Least, Greatest), From is max(Lo, Least), To is min(Hi, Greatest), From =< To,
+    (   member(Ratchet, Ratchets), arg(1, Ratchet, Whole), Whole == X -> nb_setarg(2, Ratchet, [From, To])
     ;   throw(error(domain_error(included_interval, X), context(nb_setbounds/2, 'it must be the right side of a <= constraint')))
     ).
 

@@ -17,8 +17,8 @@ source_module(Module) :- ( prolog_load_context(module, Loading) -> Module = Load
     Expanded = Found.
 
 hook(Module, Goal) :-
-    functor(Goal, Name, Arity), ( Where = Module ; Module \== user, Where = user ),
-    current_predicate(Where:Name/Arity), call(Where:Goal), !.
+    ( Where = Module ; Module \== user, Where = user ),
+    predicate_property(Where:Goal, defined), call(Where:Goal), !.
 
 bodies(Module, Term, Expanded) :-
     (   var(Term) -> Expanded = Term

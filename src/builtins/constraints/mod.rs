@@ -11,6 +11,7 @@ mod discrete_goals;
 mod domains;
 mod expression;
 mod formula;
+mod inclusion;
 mod label;
 mod numbers;
 mod optional;
@@ -31,4 +32,4 @@ pub use described::{Described, Piece, describe};
 use crate::engine::Builtin;
 
 /// The table of each file.
-pub const TABLES: &[&[Builtin]] = &[post::BUILTINS, claims::BUILTINS, reflect::BUILTINS, residuals::BUILTINS, solve::BUILTINS, tree::BUILTINS, tables::BUILTINS, taxonomy::BUILTINS, optional::BUILTINS, label::BUILTINS, paving::BUILTINS, consistency::BUILTINS, plot::BUILTINS];
+pub const TABLES: &[&[Builtin]] = &[post::BUILTINS, claims::BUILTINS, inclusion::BUILTINS, reflect::BUILTINS, residuals::BUILTINS, solve::BUILTINS, tree::BUILTINS, tables::BUILTINS, taxonomy::BUILTINS, optional::BUILTINS, label::BUILTINS, paving::BUILTINS, consistency::BUILTINS, plot::BUILTINS];
