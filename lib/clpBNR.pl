@@ -175,11 +175,19 @@ enumerated(X) :-
 %! splitsolve(+Intervals): Halves the widest of Intervals, lower half first, until all are small.
 splitsolve(Intervals) :- default_precision(Digits), splitsolve(Intervals, Digits).
 %! splitsolve(+Intervals, +Digits): The same to so many digits.
-splitsolve(Intervals, Digits) :-
-    flatten(Intervals, All), exclude(is_small(Digits), All, Xs),
+splitsolve(Intervals, Digits) :- flatten(Intervals, Xs), halved(Xs, Digits), may_hold_solution(Xs).
+
+% Propagation leaves a cluster of empty boxes around a flat solution, which Newton steps refute. On many unknowns that
+% could become a long search of its own.
+may_hold_solution(Xs) :-
+    '$residuals'(Xs, Goals), term_variables(Goals, Unknowns), length(Unknowns, Count),
+    ( Count > 6 -> true ; \+ \+ system:solve(Unknowns) ).
+
+halved(All, Digits) :-
+    exclude(is_small(Digits), All, Xs),
     (   Xs == [] -> true
     ;   map_list_to_pairs(delta, Xs, Pairs), sort(1, @>=, Pairs, [_-X|_]), system:midpoint(X, Middle),
-        ( system:{X =< Middle} ; system:{X > Middle} ), splitsolve(Xs, Digits)
+        ( system:{X =< Middle} ; system:{X > Middle} ), halved(Xs, Digits)
     ).
 
 %! solve(+Intervals): Narrows Intervals around each solution, or each separate region of solutions, in turn.
@@ -189,7 +197,7 @@ solve(Intervals, Digits) :-
     flatten(Intervals, All), include(is_whole, All, Whole), maplist(bisected, Whole), include(var, All, Xs),
     (   Xs == [] -> true
     ;   is_determined(Xs) -> Tolerance is 10.0** -max(Digits, 9), system:solve(Xs, [tolerance(Tolerance)])
-    ;   maplist(separated(Digits), Xs)
+    ;   maplist(separated(Digits), Xs), ( small(Xs, Digits) -> may_hold_solution(Xs) ; true )
     ).
 
 bisected(X) :- ( nonvar(X) -> true ; system:midpoint(X, Middle), ( system:{X =< Middle} ; system:{X > Middle} ), bisected(X) ).
