@@ -86,3 +86,13 @@ fn ones(mut bits: u64) -> impl Iterator<Item = usize> {
         place
     })
 }
+
+/// The bits set in each byte, since the base instruction set has no way to count them.
+const ONES: [u8; 256] = {
+    let (mut table, mut byte) = ([0; 256], 0);
+    while byte < 256 {
+        table[byte] = byte.count_ones() as u8;
+        byte += 1;
+    }
+    table
+};

@@ -3,9 +3,13 @@
 use puggle::{Dialect, Prolog};
 
 fn check(name: &str) {
+    check_in(Dialect::Prolog, name);
+}
+
+fn check_in(dialect: Dialect, name: &str) {
     let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/prolog");
     let scratch = tempfile::NamedTempFile::new().unwrap();
-    let mut prolog = Prolog::with_dialect(Dialect::Prolog);
+    let mut prolog = Prolog::with_dialect(dialect);
     prolog.consult(format!("{folder}/driver.pl")).unwrap();
     prolog.consult_text("scratch", &format!("scratch('{}').", scratch.path().display())).unwrap();
     let answer = prolog.first(&format!("broken_cases('{folder}/{name}.pl', Count, Broken)")).unwrap().unwrap();
@@ -17,6 +21,11 @@ fn check(name: &str) {
 #[test]
 fn arithmetic() {
     check("arithmetic");
+}
+
+#[test]
+fn spaces() {
+    check_in(Dialect::Echidna, "spaces");
 }
 
 #[test]

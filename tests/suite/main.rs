@@ -13,6 +13,7 @@ mod imports;
 mod limits;
 mod loading;
 mod minibex;
+mod plots;
 mod process;
 mod properties;
 mod terminal;

@@ -18,6 +18,7 @@ impl Avx512 {
     pub fn detect() -> Option<Self> {
         let present = is_x86_feature_detected!("avx512f")
             && is_x86_feature_detected!("avx512dq")
+            && is_x86_feature_detected!("avx512bw")
             && is_x86_feature_detected!("avx512vl");
         present.then_some(Self(()))
     }
@@ -26,7 +27,7 @@ impl Avx512 {
 /// Calls register-only intrinsics.
 macro_rules! registers {
     ($body:expr) => {
-        // SAFETY: the token or a vector that descends from it is at hand, so the processor has AVX-512F.
+        // SAFETY: the token or a vector that descends from it is at hand, so the processor has the instructions.
         unsafe { $body }
     };
 }
@@ -46,13 +47,40 @@ impl Rounding for Avx512 {
     }
 
     #[inline(always)]
+    fn pick(self, table: [&[f64; LANES]; 2], places: [u16; LANES]) -> [f64; LANES] {
+        // SAFETY: the token proves AVX-512F, and the unaligned load covers exactly the eight places.
+        let places = unsafe { _mm512_cvtepu16_epi64(_mm_loadu_si128(places.as_ptr().cast())) };
+        let (low, high) = (self.load(table[0]), self.load(table[1]));
+        Vector(registers!(_mm512_permutex2var_pd(low.0, places, high.0))).to_array()
+    }
+
+    #[inline(always)]
+    fn block_bits(self, masks: [Flags; 8]) -> u64 {
+        let [a, b, c, d] = [0, 2, 4, 6].map(|at| (masks[at].0.into(), masks[at + 1].0.into()));
+        registers!({
+            let low = _mm512_kunpackw(_mm512_kunpackb(b.1, b.0).into(), _mm512_kunpackb(a.1, a.0).into());
+            let high = _mm512_kunpackw(_mm512_kunpackb(d.1, d.0).into(), _mm512_kunpackb(c.1, c.0).into());
+            _mm512_kunpackd(high.into(), low.into())
+        })
+    }
+
+    #[inline(always)]
+    fn bit_to_bytes(self, bytes: [u8; 64], bits: u64, value: u8) -> [u8; 64] {
+        // SAFETY: the token proves AVX-512BW, and any 64 bytes are both an array and a vector.
+        unsafe {
+            let bytes = std::mem::transmute::<[u8; 64], __m512i>(bytes);
+            std::mem::transmute(_mm512_mask_add_epi8(bytes, bits, bytes, _mm512_set1_epi8(value as i8)))
+        }
+    }
+
+    #[inline(always)]
     fn outlined<T>(self, work: impl FnOnce() -> T) -> T {
-        #[target_feature(enable = "avx512f,avx512dq,avx512vl")]
+        #[target_feature(enable = "avx512f,avx512dq,avx512bw,avx512vl")]
         #[inline(never)]
         fn enabled<T>(work: impl FnOnce() -> T) -> T {
             work()
         }
-        // SAFETY: the token proves that the processor has all three features.
+        // SAFETY: the token proves that the processor has all four features.
         unsafe { enabled(work) }
     }
 }

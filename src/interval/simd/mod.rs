@@ -30,6 +30,34 @@ pub trait Rounding: Copy + Send + Sync + 'static {
     /// A vector with `value` in every lane.
     fn splat(self, value: f64) -> Self::Doubles;
 
+    /// Values from a table of sixteen, in two halves. Only the low four bits of each place count.
+    #[inline(always)]
+    fn pick(self, table: [&[f64; LANES]; 2], places: [u16; LANES]) -> [f64; LANES] {
+        places.map(|place| table[usize::from(place) / LANES % 2][usize::from(place) % LANES])
+    }
+
+    /// The bits of eight masks in one word, the first lowest.
+    #[inline(always)]
+    fn block_bits(self, masks: [<Self::Doubles as Doubles>::Mask; 8]) -> u64 {
+        let mut bits = 0;
+        for (at, mask) in masks.into_iter().enumerate() {
+            bits |= u64::from(mask.bits()) << (LANES * at);
+        }
+        bits
+    }
+
+    /// Adds `value` to each byte whose bit is set. No sum may overflow.
+    #[inline(always)]
+    fn bit_to_bytes(self, mut bytes: [u8; 64], bits: u64, value: u8) -> [u8; 64] {
+        for (word, bits) in bytes.as_chunks_mut().0.iter_mut().zip(bits.to_le_bytes()) {
+            // Each byte takes a copy of the bits and keeps its own, which a carry then moves to the top.
+            let own = (u64::from(bits) * 0x0101_0101_0101_0101) & 0x8040_2010_0804_0201;
+            let ones = (own + 0x7f7f_7f7f_7f7f_7f7f) >> 7 & 0x0101_0101_0101_0101;
+            *word = (u64::from_le_bytes(*word) + ones * u64::from(value)).to_le_bytes();
+        }
+        bytes
+    }
+
     /// Runs an `#[inline(always)]` closure as a function of its own, with the back end's instructions enabled.
     fn outlined<T>(self, work: impl FnOnce() -> T) -> T;
 }

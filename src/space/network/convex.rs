@@ -31,6 +31,7 @@ pub struct Flaw {
 #[derive(Clone, Copy)]
 struct Sections<'a> {
     tree: &'a Tree,
+    rows: &'a [Row],
     along: usize,
     /// The axis that is fixed, and the other one that lies in a plane.
     fixed: Option<usize>,
@@ -79,7 +80,7 @@ impl Network {
     /// The labels on some variables and those that they define, smallest first.
     pub(super) fn labels_among(&self, variables: &[usize]) -> Vec<(&Scope, &Tree)> {
         let all = self.with_added(variables);
-        let mut labels: Vec<_> = self.labels.iter().map(|(scope, tree)| (scope, &**tree)).collect();
+        let mut labels: Vec<_> = self.labels().collect();
         labels.retain(|(scope, _)| scope.iter().all(|at| all.contains(at)));
         labels.sort_by_key(|(scope, _)| scope.len());
         labels
@@ -92,8 +93,9 @@ pub fn flaw(tree: &Tree, fixed: Option<usize>, effort: &Effort) -> Result<Option
         return Ok(None);
     }
     let mut free = (0..tree.arity()).filter(|&axis| Some(axis) != fixed);
-    let sections = Sections { tree, along: free.next().unwrap_or(0), fixed, across: free.next() };
-    let rows = tree.rows(sections.along, [fixed, sections.across], Colour::Inner, effort.memory)?;
+    let (along, across) = (free.next().unwrap_or(0), free.next());
+    let rows = tree.rows(along, [fixed, across], Colour::Inner, effort.memory)?;
+    let sections = Sections { tree, rows: &rows, along, fixed, across };
     let mut worst: Option<Flaw> = None;
     for section in rows.chunk_by(|a, b| a.at[0] == b.at[0]) {
         let lines: Vec<&[Row]> = section.chunk_by(|a, b| a.at == b.at).collect();
@@ -104,7 +106,7 @@ pub fn flaw(tree: &Tree, fixed: Option<usize>, effort: &Effort) -> Result<Option
             if worst.is_some_and(|worst| worst.cells >= flaw.cells) {
                 break;
             }
-            if !(gap.run.start..gap.run.end).all(|cell| sections.forgives(gap.at, cell)) {
+            if !(gap.run.start..gap.run.end).all(|cell| sections.forgives(gap.at, cell, flaw.axis == along)) {
                 worst = Some(flaw);
             }
         }
@@ -143,12 +145,23 @@ impl Sections<'_> {
         gaps
     }
 
-    fn forgives(self, at: [u64; 2], along: u64) -> bool {
+    /// A cell that is not between two of its own row is open to the outside along that.
+    fn forgives(self, at: [u64; 2], along: u64, is_between: bool) -> bool {
+        let near = |at: u64| at.saturating_sub(1)..=at + 1;
+        let touches = |at: [u64; 2]| {
+            let next = self.rows.partition_point(|row| (row.at, row.run.end) < (at, along));
+            self.rows.get(next).is_some_and(|row| row.at == at && row.run.start <= along + 1)
+        };
+        if !(touches(at) || near(at[0]).any(|fixed| near(at[1]).any(|across| touches([fixed, across])))) {
+            return false;
+        }
+        if !is_between {
+            return true;
+        }
         let mut cell = vec![along; self.tree.arity()];
         for (axis, place) in [self.fixed, self.across].into_iter().zip(at) {
             axis.into_iter().for_each(|axis| cell[axis] = place);
         }
-        let around: Vec<Run> = cell.iter().map(|&at| Run { start: at.saturating_sub(1), end: at + 2 }).collect();
         let is_hemmed = |axis: usize| {
             [Run { start: 0, end: cell[axis] }, Run { start: cell[axis], end: u64::MAX }].into_iter().all(|ray| {
                 let side =
@@ -156,7 +169,7 @@ impl Sections<'_> {
                 self.tree.meets(&cell.iter().enumerate().map(side).collect::<Vec<_>>())
             })
         };
-        self.tree.meets(&around) && !(0..cell.len()).all(is_hemmed)
+        !(0..cell.len()).all(is_hemmed)
     }
 }
 

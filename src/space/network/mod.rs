@@ -148,6 +148,11 @@ impl Network {
         scope.iter().filter_map(|&at| self.roots[at]).collect()
     }
 
+    /// Each label, with its variables.
+    pub(super) fn labels(&self) -> impl Iterator<Item = (&Scope, &Tree)> {
+        self.labels.iter().map(|(scope, tree)| (scope, &**tree))
+    }
+
     /// How many variables the model had.
     fn given(&self) -> usize {
         self.roots.len() - self.definitions.len()

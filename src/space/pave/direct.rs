@@ -1,17 +1,18 @@
 //! Colouring cells by evaluation, when every variable is an axis.
 //!
-//! A block holds the same child of 64 cells. Going from one child to the next changes few axes, so what depends on the
-//! others is kept.
+//! A block holds the same child of 64 cells. Those that stay on the boundary are packed for the next level in vector
+//! instructions too, since a simple shape costs less to judge than to move about.
 
 use std::ops::Range;
 
 use crate::domain::Node;
 use crate::interval::{Backend, Doubles, LANES, Lanes, Mask, Rounding, Task};
-use crate::space::ones;
-use crate::space::program::{BLOCK, Program, Registers, VECTORS};
+use crate::space::program::{BLOCK, Block, Program, Registers, VECTORS};
 use crate::space::tree::{Cells, Level, Painter, family_bytes};
+use crate::space::{MAX_AXES, ONES};
 
-/// Cells, as a list of lower ends and a list of upper ends for each axis. The lists may be longer than `count`.
+/// Cells, as a list of lower ends and a list of upper ends for each axis. Each list has at least a block of
+/// entries after the last cell.
 #[derive(Default)]
 pub struct Corners {
     ends: Vec<Vec<f64>>,
@@ -20,7 +21,10 @@ pub struct Corners {
 
 impl Corners {
     pub fn of(sides: &[Node]) -> Self {
-        Self { ends: sides.iter().flat_map(|side| [vec![side.lo], vec![side.hi]]).collect(), count: 1 }
+        Self {
+            ends: sides.iter().flat_map(|side| [vec![side.lo; 1 + BLOCK], vec![side.hi; 1 + BLOCK]]).collect(),
+            count: 1,
+        }
     }
 }
 
@@ -30,7 +34,8 @@ impl Cells for Corners {
     }
 
     fn select(&self, places: impl Iterator<Item = usize> + Clone) -> Self {
-        let ends = self.ends.iter().map(|ends| places.clone().map(|place| ends[place]).collect()).collect();
+        let picked = |ends: &Vec<f64>| places.clone().map(|place| ends[place]).chain([1.0; BLOCK]).collect();
+        let ends = self.ends.iter().map(picked).collect();
         Self { ends, count: places.count() }
     }
 
@@ -45,21 +50,13 @@ pub struct Direct<'a> {
     pub backend: Backend,
 }
 
-/// The lower ends, the cuts and the upper ends of a block along one axis.
-#[derive(Clone)]
-#[repr(align(64))]
-struct Cuts([[[f64; LANES]; VECTORS]; 3]);
-
 #[derive(Default)]
 pub struct Scratch {
     registers: Registers,
-    cuts: Vec<Cuts>,
-    /// For each axis, the cells that it can halve.
-    divisible: Vec<u64>,
     /// For each child, the cells where it is inner, and those where it is on the boundary.
     masks: [Vec<u64>; 2],
-    /// For each boundary child, its number times `BLOCK` plus its parent's place.
-    survivors: Vec<u32>,
+    /// For each boundary child of one vector of cells, its number times `LANES` plus its parent's lane.
+    survivors: Vec<u16>,
 }
 
 impl Painter for Direct<'_> {
@@ -103,104 +100,132 @@ impl Task for Division<'_> {
     fn run<R: Rounding>(self, r: R) {
         let Self { program, scratch, parents, range, marks, children } = self;
         let (arity, count, first_byte) = (program.axes, range.len(), marks.boundary.len());
-        scratch.registers.start(program, count);
-        scratch.cut(r, parents, range);
-        scratch.masks.iter_mut().for_each(Vec::clear);
+        let Scratch { registers, masks, survivors } = scratch;
+        registers.start(program, count);
+        masks.iter_mut().for_each(|masks| masks.resize(1 << arity, 0));
+        let mut divisible = [0; MAX_AXES];
+        for (axis, ends) in parents.ends.chunks(2).enumerate() {
+            divisible[axis] = halve(r, [&ends[0][range.start..], &ends[1][range.start..]], registers.halves(axis));
+        }
+        let (present, is_regular) =
+            (u64::MAX >> (BLOCK - count), divisible[..arity].iter().all(|&mask| mask == u64::MAX));
         for child in 0..1_usize << arity {
-            let changed = if child == 0 { u32::MAX } else { (child ^ (child - 1)) as u32 };
-            let mut exists = u64::MAX >> (BLOCK - count);
-            for (axis, Cuts(cuts)) in scratch.cuts.iter().enumerate() {
-                let half = child >> axis & 1;
-                exists &= if half == 0 { scratch.divisible[axis] } else { u64::MAX };
-                if changed >> axis & 1 == 1 {
-                    for (at, lanes) in scratch.registers.blocks[axis].iter_mut().enumerate() {
-                        *lanes = Lanes { lo: cuts[half][at], hi: cuts[half + 1][at] };
-                    }
-                }
-            }
-            let verdict = scratch.registers.judge(r, program, changed);
-            scratch.masks[0].push(exists & verdict.possible & verdict.certain);
-            scratch.masks[1].push(exists & verdict.possible & !verdict.certain);
+            let lower_axes = (0..arity).filter(|axis| child >> axis & 1 == 0);
+            let exists =
+                if is_regular { present } else { lower_axes.fold(present, |mask, axis| mask & divisible[axis]) };
+            let verdict = registers.judge(r, program, child as u32);
+            masks[0][child] = exists & verdict.possible & verdict.certain;
+            masks[1][child] = exists & verdict.possible & !verdict.certain;
         }
-        for (masks, list) in scratch.masks.iter().zip([&mut marks.inner, &mut marks.boundary]) {
-            push_families(masks, count, list);
-        }
+        push_families(r, &masks[0], count, &mut marks.inner);
+        push_families(r, &masks[1], count, &mut marks.boundary);
         if let Some(children) = children {
-            scratch.collect(&marks.boundary[first_byte..], children);
+            registers.flip(arity);
+            children.ends.resize_with(2 * arity, Vec::new);
+            // All lists are made before any is read, since reading what was just written in other pieces stalls.
+            let (stride, mut counts) = ((LANES << arity.max(3)) + LANES, [0; VECTORS]);
+            survivors.resize(VECTORS * stride, 0);
+            let families = marks.boundary[first_byte..].chunks(LANES * family_bytes(arity));
+            for ((families, list), count) in families.zip(survivors.chunks_mut(stride)).zip(&mut counts) {
+                *count = list_children(families, arity, list);
+            }
+            children.extend(r, registers, survivors, counts);
         }
     }
 }
 
-impl Scratch {
-    /// Finds where each cell halves, exactly as `Side::halved` does.
-    #[inline(always)]
-    fn cut<R: Rounding>(&mut self, r: R, parents: &Corners, range: Range<usize>) {
-        let arity = parents.ends.len() / 2;
-        self.cuts.resize(arity, Cuts([[[0.0; LANES]; VECTORS]; 3]));
-        self.divisible.clear();
-        for (Cuts([los, cuts, his]), ends) in self.cuts.iter_mut().zip(parents.ends.chunks(2)) {
-            for (block, ends) in [(los.as_flattened_mut(), &ends[0]), (his.as_flattened_mut(), &ends[1])] {
-                if range.len() == BLOCK {
-                    block.copy_from_slice(&ends[range.start..][..BLOCK]);
-                } else {
-                    block.fill(ends[range.start]);
-                    block[..range.len()].copy_from_slice(&ends[range.clone()]);
-                }
-            }
-            let mut divisible = [0; VECTORS];
-            for at in 0..VECTORS {
-                let (lo, hi, half) = (r.load(&los[at]), r.load(&his[at]), r.splat(0.5));
-                let mean = lo * half + hi * half;
-                let is_inside = lo.lt(mean) & mean.lt(hi);
-                (cuts[at], divisible[at]) = (is_inside.select(mean, lo).to_array(), is_inside.bits());
-            }
-            self.divisible.push(u64::from_le_bytes(divisible));
-        }
+/// Halves a block of sides exactly as `Side::halved` does, and says which have a lower half. What lies past the last
+/// cell is computed too, and ignored.
+#[inline(always)]
+fn halve<R: Rounding>(r: R, [los, his]: [&[f64]; 2], [lower, upper]: [&mut Block; 2]) -> u64 {
+    let (los, his) = (los[..BLOCK].as_chunks().0, his[..BLOCK].as_chunks().0);
+    let mut divisible = [r.splat(0.0).lt(r.splat(0.0)); VECTORS];
+    for at in 0..VECTORS {
+        let (lo, hi, half) = (r.load(&los[at]), r.load(&his[at]), r.splat(0.5));
+        let mean = lo * half + hi * half;
+        let is_inside = lo.lt(mean) & mean.lt(hi);
+        let cut = is_inside.select(mean, lo);
+        (lower[at], upper[at]) = (Lanes::from_ends(lo, cut), Lanes::from_ends(cut, hi));
+        divisible[at] = is_inside;
     }
+    r.block_bits(divisible)
+}
 
-    /// Adds the children that these families mark.
-    #[inline(always)]
-    fn collect(&mut self, families: &[u8], children: &mut Corners) {
-        let arity = self.cuts.len();
-        let shift = arity.max(3);
-        self.survivors.clear();
-        for (word, bytes) in families.chunks(8).enumerate() {
-            let mut padded = [0; 8];
-            padded.iter_mut().zip(bytes).for_each(|(slot, &byte)| *slot = byte);
-            for bit in ones(u64::from_le_bytes(padded)) {
-                let place = word * 64 + bit;
-                self.survivors.push(((place & ((1 << shift) - 1)) * BLOCK + (place >> shift)) as u32);
-            }
+/// Lists the children that the families of one vector of cells mark, and counts them.
+#[inline(always)]
+fn list_children(families: &[u8], arity: usize, list: &mut [u16]) -> usize {
+    let mut found = 0;
+    // All eight slots are written, so that no branch depends on how many children there are.
+    let mut add = |table: &[[u16; 8]; 256], byte: u8, first: usize| {
+        list[found..][..8].copy_from_slice(&table[usize::from(byte)].map(|child| first as u16 + child));
+        found += usize::from(ONES[usize::from(byte)]);
+    };
+    match <&[u8; LANES]>::try_from(families) {
+        Ok(bytes) if arity < 3 => {
+            [0, 2, 4, 6].into_iter().for_each(|at| add(&TWO_FAMILIES, bytes[at] | bytes[at + 1] << 4, at))
         }
-        let (start, end) = (children.count, children.count + self.survivors.len());
-        children.ends.resize_with(2 * arity, Vec::new);
-        children.count = end;
-        for (axis, (Cuts(cuts), ends)) in self.cuts.iter().zip(children.ends.chunks_mut(2)).enumerate() {
-            let [los, his] = ends else { continue };
-            if los.len() < end {
-                los.resize(end, 0.0);
-                his.resize(end, 0.0);
-            }
-            let cuts = cuts.as_flattened().as_flattened();
-            for ((lo, hi), &survivor) in los[start..end].iter_mut().zip(&mut his[start..end]).zip(&self.survivors) {
-                let place = ((survivor as usize >> axis) & BLOCK) | (survivor as usize % BLOCK);
-                (*lo, *hi) = (cuts[place], cuts[place + BLOCK]);
+        Ok(bytes) if arity == 3 => (0..LANES).for_each(|at| add(&ONE_FAMILY, bytes[at], at)),
+        _ => {
+            let shift = arity.saturating_sub(3);
+            for (at, &byte) in families.iter().enumerate() {
+                add(&ONE_FAMILY, byte, (at & ((1 << shift) - 1)) * 8 * LANES + (at >> shift));
             }
         }
     }
+    found
+}
+
+impl Corners {
+    /// Adds the children in a list for each vector of cells.
+    #[inline(always)]
+    fn extend<R: Rounding>(&mut self, r: R, registers: &mut Registers, lists: &[u16], counts: [usize; VECTORS]) {
+        let (first, stride, lane_bits) = (self.count, lists.len() / VECTORS, LANES as u16 - 1);
+        self.count += counts.iter().sum::<usize>();
+        if self.ends[0].len() < self.count + BLOCK {
+            self.ends.iter_mut().for_each(|ends| ends.resize(self.count + BLOCK, 1.0));
+        }
+        for (axis, [los, his]) in self.ends.as_chunks_mut().0.iter_mut().enumerate() {
+            let ([lower, upper], mut start) = (registers.halves(axis), first);
+            for (vector, &count) in counts.iter().enumerate() {
+                let (lower, upper) = (lower[vector], upper[vector]);
+                // Two rounds are usual, and doing them always spares a branch that cannot be predicted.
+                for offset in (0..count.max(2 * LANES)).step_by(LANES) {
+                    let mut places = [0; LANES];
+                    for (place, child) in places.iter_mut().zip(&lists[vector * stride + offset..][..LANES]) {
+                        *place = child >> axis & !lane_bits | child & lane_bits;
+                    }
+                    los[start + offset..][..LANES].copy_from_slice(&r.pick([&lower.lo, &upper.lo], places));
+                    his[start + offset..][..LANES].copy_from_slice(&r.pick([&lower.hi, &upper.hi], places));
+                }
+                start += count;
+            }
+        }
+    }
+}
+
+const ONE_FAMILY: [[u16; 8]; 256] = children_of_bytes(8);
+const TWO_FAMILIES: [[u16; 8]; 256] = children_of_bytes(4);
+
+/// The list of children for each byte that holds families of some size.
+const fn children_of_bytes(size: u32) -> [[u16; 8]; 256] {
+    let (mut table, mut byte) = ([[0; 8]; 256], 1_usize);
+    while byte < 256 {
+        let top = byte.ilog2();
+        table[byte] = table[byte - (1 << top)];
+        table[byte][byte.count_ones() as usize - 1] = (top % size * LANES as u32 + top / size) as u16;
+        byte += 1;
+    }
+    table
 }
 
 /// Turns a mask of parents for each child into a family for each parent.
 #[inline(always)]
-fn push_families(masks: &[u64], parents: usize, list: &mut Vec<u8>) {
-    let (width, start) = (family_bytes(masks.len().ilog2() as usize), list.len());
+fn push_families<R: Rounding>(r: R, masks: &[u64], parents: usize, list: &mut Vec<u8>) {
+    let (width, start) = (masks.len().div_ceil(8), list.len());
     for (byte, masks) in masks.chunks(8).enumerate() {
-        let mut bytes = [0_u8; BLOCK];
+        let mut bytes = [0; BLOCK];
         for (child, &mask) in masks.iter().enumerate() {
-            // The compiler makes this one masked instruction, or a few.
-            for (parent, byte) in bytes.iter_mut().enumerate() {
-                *byte |= if mask >> parent & 1 == 1 { 1 << child } else { 0 };
-            }
+            bytes = r.bit_to_bytes(bytes, mask, 1 << child);
         }
         if width == 1 {
             list.extend_from_slice(&bytes);

@@ -17,6 +17,8 @@ use crate::space::{Effort, ones};
 const MAX_ROUNDS: usize = 20;
 /// The searches for a witness that one cell gets.
 const MAX_ATTEMPTS: usize = 12;
+/// The proof for a cell may halve it this often, counting each axis.
+const MAX_PROOF_CUTS: usize = 4;
 /// A witness is tried against at most this many corners of its cell.
 const MAX_CORNERS: usize = 8;
 
@@ -102,7 +104,7 @@ impl Painter for Shadow<'_> {
         let (mut children, mut pool) = self.inherit(&parents[range]);
         for round in 0..MAX_ROUNDS {
             pool = self.narrowed(scratch, pool);
-            self.seek_witnesses(scratch, &pool, &mut children, round);
+            self.seek_witnesses(scratch, &pool, &mut children, round, next.is_none());
             // An interrupt discards the tree, so any colour will do.
             let is_last = round + 1 == MAX_ROUNDS || self.effort.interrupt.check().is_err();
             pool = self.halved(&pool, &mut children, is_last);
@@ -228,7 +230,7 @@ impl<'a> Shadow<'a> {
     }
 
     /// Tries to prove children inner, each from one or two of its boxes.
-    fn seek_witnesses(&self, scratch: &mut Scratch, pool: &Pool, children: &mut [Child], round: usize) {
+    fn seek_witnesses(&self, scratch: &mut Scratch, pool: &Pool, children: &mut [Child], round: usize, is_last: bool) {
         let (width, axes, mut starts) = (self.program.variables(), self.program.axes, Pool::default());
         for (owner, boxes) in pool.groups(width) {
             let (child, count) = (&mut children[owner], boxes.len() / width);
@@ -253,12 +255,15 @@ impl<'a> Shadow<'a> {
             (axes..width).for_each(|at| sides[at] = self.middle(sides, at));
         }
         let holds = self.run(scratch, &mut points, Job::Confirm);
+        // Above the last level, a cell's children will be tried anyway.
+        let halvings = if is_last { (MAX_PROOF_CUTS / axes).min(2) } else { 0 };
         let needs_prover = self.has_equations || self.program.integers.contains(&true);
         for (place, &owner) in starts.owners.iter().enumerate() {
             let [start, point] = [&starts.sides, &points].map(|sides| &sides[place * width..][..width]);
             let colour = &mut children[owner].colour;
             if *colour != Colour::Inner
-                && (holds[place] || needs_prover && scratch.prover.prove(self.program, start, point, round + place))
+                && (holds[place]
+                    || needs_prover && scratch.prover.prove(self.program, start, point, round + place, halvings))
             {
                 *colour = Colour::Inner;
             }
@@ -343,18 +348,18 @@ impl Task for Run<'_> {
         let (width, count) = (program.variables(), boxes.len() / program.variables());
         registers.start(program, count);
         for place in 0..count.next_multiple_of(LANES) {
-            for (block, &side) in registers.blocks.iter_mut().zip(&boxes[place.min(count - 1) * width..][..width]) {
-                block[place / LANES].set(place % LANES, side);
+            for (at, &side) in boxes[place.min(count - 1) * width..][..width].iter().enumerate() {
+                registers.variable(at)[place / LANES].set(place % LANES, side);
             }
         }
         if job == Job::Confirm {
-            let verdict = registers.judge(r, program, u32::MAX);
+            let verdict = registers.judge(r, program, 0);
             return verdict.certain & verdict.possible;
         }
         let alive = registers.narrow(r, program, u64::MAX >> (BLOCK - count), before);
         for place in ones(alive) {
-            for (block, side) in registers.blocks.iter().zip(&mut boxes[place * width..][..width]) {
-                *side = block[place / LANES].get(place % LANES);
+            for (at, side) in boxes[place * width..][..width].iter_mut().enumerate() {
+                *side = registers.variable(at)[place / LANES].get(place % LANES);
             }
         }
         alive

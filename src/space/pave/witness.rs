@@ -4,9 +4,12 @@
 //! the others fixed. Krawczyk's test, with the axes as parameters, then shows that a small box around that solution
 //! holds one for each point of the cell. Everything else must hold throughout that box.
 
+use super::closed;
+use crate::domain::Node;
 use crate::interval::{Interval, Regularity};
 use crate::space::Colour;
 use crate::space::program::{Program, Test, Values};
+use crate::space::tree::Side;
 
 const MAX_NEWTON_STEPS: usize = 8;
 const MAX_INFLATIONS: usize = 5;
@@ -28,21 +31,43 @@ pub struct Prover {
 
 impl Prover {
     /// Both boxes start with the cell. `around` goes on with ranges to look in, and `guess` with a point in those.
-    /// `choice` picks among the parts of disjunctions.
-    pub fn prove(&mut self, program: &Program, around: &[Interval], guess: &[Interval], choice: usize) -> bool {
+    /// `choice` picks among the parts of disjunctions, and the cell may be halved so many times.
+    pub fn prove(
+        &mut self,
+        program: &Program,
+        around: &[Interval],
+        guess: &[Interval],
+        choice: usize,
+        halvings: usize,
+    ) -> bool {
         self.equations.clear();
-        if program.tests.iter().any(|test| !matches!(test, Test::Compare(_))) {
+        if program.has_disjunctions {
             self.values.evaluate(program, around);
         }
         program.tests.iter().for_each(|test| self.select(program, test, choice));
         self.values.evaluate(program, guess);
         self.equations.retain(|&at| self.values.judge(program, &Test::Compare(at), &[]) != Colour::Inner);
-        if !self.equations.is_empty() {
-            let Some(sides) = self.newton(program, guess).and_then(|root| self.krawczyk(program, guess, &root)) else {
-                return false;
-            };
+        if self.equations.is_empty() { self.holds(program) } else { self.solves(program, guess, halvings) }
+    }
+
+    /// Proves a cell whole, or else part by part. Near a fold of the equations only small parts pass the test.
+    fn solves(&mut self, program: &Program, guess: &[Interval], halvings: usize) -> bool {
+        let Some(root) = self.newton(program, guess) else { return false };
+        if let Some(sides) = self.krawczyk(program, guess, &root) {
             self.values.evaluate(program, &sides);
+            return self.holds(program);
         }
+        halvings > 0
+            && (0..1 << program.axes).all(|child: usize| {
+                let half = |at: usize| closed(Node::spanning(guess[at]).halved()[child >> at & 1]);
+                let part: Vec<Interval> =
+                    (0..program.axes).map(half).chain(root[program.axes..].iter().copied()).collect();
+                self.solves(program, &part, halvings - 1)
+            })
+    }
+
+    /// Whether all but the equations hold throughout the box that was evaluated last.
+    fn holds(&self, program: &Program) -> bool {
         // The program leaves out the bounds that its ranges already keep.
         let is_within =
             |at| self.values.range(at, Regularity::Defined).is_some_and(|x| x.is_subset(program.ranges[at]));
@@ -134,7 +159,7 @@ impl Prover {
                 residual.magnitude() <= 0.01 * motion + 16.0 * residual.width() + f64::MIN_POSITIVE
             };
             if rows.clone().all(is_near) {
-                break;
+                return Some(point);
             }
             for (row, &at) in self.unknowns.iter().enumerate() {
                 let step =
@@ -144,7 +169,7 @@ impl Prover {
                 point[at] = Some(Interval::point(value)).filter(|point| !point.is_empty())?;
             }
         }
-        self.linearise(program, &point).map(|()| point)
+        None
     }
 
     /// A box over the cell that holds a solution for each of its points.

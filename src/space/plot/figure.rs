@@ -33,7 +33,7 @@ impl Style {
         for (fill, meaning) in [INNER, BOUNDARY, OUTSIDE].into_iter().zip(meanings) {
             canvas.rectangle(Frame { left: x, top, width: 12.0, height: 12.0 }, fill, "#8c959f");
             canvas.text([x + 17.0, top + 10.5], Anchor::Start, "", meaning);
-            x += 32.0 + 6.4 * meaning.len() as f64;
+            x += 30.0 + 6.7 * meaning.len() as f64;
         }
         [top + 26.0, width.max(x)]
     }
@@ -44,7 +44,7 @@ pub fn pairs_svg(pavings: &[Paving], names: &[String], style: &Style, memory: us
     let (mut canvas, side, count) = (Canvas::default(), f64::from(style.size), names.len() - 1);
     let labels = pavings.iter().flat_map(|paving| ticks(paving.roots[1], usize::MAX, most_ticks(side)));
     let left = 46.0 + CHARACTER * labels.map(|tick| tick.label.len()).max().unwrap_or(0) as f64;
-    let [top, width] = style.heading(&mut canvas, left, ["inner: all solutions", "boundary: undecided", "no solution"]);
+    let [top, width] = style.heading(&mut canvas, left, ["inner: proven", "boundary: undecided", "outside: refuted"]);
     let places = (0..count).flat_map(|row| (0..=row).map(move |column| (row, column)));
     for (paving, (row, column)) in pavings.iter().zip(places) {
         let [left, top] = [left + column as f64 * (side + GAP), top + row as f64 * (side + GAP)];

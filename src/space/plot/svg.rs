@@ -116,7 +116,7 @@ impl Canvas {
         if shows_cells {
             let (path, width) = (cuts(tree, (2.0 * MIN_CELL / scale) as u64), 0.6 / scale);
             self.0 +=
-                &format!("<path stroke=\"#0b1f33\" stroke-opacity=\".3\" stroke-width=\"{width:.4}\" d=\"{path}\"/>\n");
+                &format!("<path stroke=\"#b4c6d4\" stroke-opacity=\".7\" stroke-width=\"{width:.4}\" d=\"{path}\"/>\n");
         }
         self.0 += "</g>\n";
         Ok(())

@@ -1,5 +1,7 @@
 //! Running a program on a block of boxes, eight to a vector. A mask has a bit for each box.
 
+use std::mem::swap;
+
 use super::{Comparison, Op, Program, Register, Test};
 use crate::expr::Relation;
 use crate::interval::{Binary, Doubles, Interval, LANES, Lanes, Mask, Regularity, Rounding, Unary};
@@ -34,26 +36,29 @@ impl Verdict {
 #[derive(Default)]
 pub struct Registers {
     /// The variables come first.
-    pub blocks: Vec<Block>,
+    blocks: Vec<Box<Block>>,
+    /// What each register holds in the other half of its axis, if it depends on just one.
+    others: Vec<(Box<Block>, Verdict)>,
     /// Where each register has a value.
     defined: Vec<Verdict>,
-    verdicts: Vec<Verdict>,
+    /// For each comparison, and for its other half.
+    verdicts: Vec<[Verdict; 2]>,
     /// How many vectors are in use.
     vectors: usize,
 }
 
-/// The mask of an expression on each vector in use.
+/// The mask of an expression on the first vectors.
 macro_rules! mask {
     ($count:expr, |$at:ident| $bits:expr) => {{
-        let mut bytes = [0; VECTORS];
+        let mut mask = 0;
         for $at in 0..$count.min(VECTORS) {
-            bytes[$at] = $bits;
+            mask |= u64::from($bits) << (LANES * $at);
         }
-        u64::from_le_bytes(bytes)
+        mask
     }};
 }
 
-/// Sets each vector in use.
+/// Sets the first vectors of a block. Cheap operations set all, since a fixed count saves more than it wastes.
 macro_rules! fill {
     ($count:expr, $block:expr, |$at:ident| $lanes:expr) => {
         for $at in 0..$count.min(VECTORS) {
@@ -70,34 +75,73 @@ impl Registers {
         if self.blocks.is_empty() {
             for op in &program.ops {
                 let range = if let &Op::Constant(value) = op { value } else { Interval::ZERO };
-                self.blocks.push([Lanes::splat(range); VECTORS]);
+                self.blocks.push(Box::new([Lanes::splat(range); VECTORS]));
                 self.defined.push(if range.is_empty() { Verdict::default() } else { Verdict::TRUE });
             }
-            self.verdicts = vec![Verdict::default(); program.comparisons.len()];
+            self.others = self.blocks.iter().cloned().zip(self.defined.iter().copied()).collect();
+            self.verdicts = vec![[Verdict::default(); 2]; program.comparisons.len()];
         }
     }
 
-    /// Judges the boxes. Only what depends on the axes with a bit in `changed` is computed again, unless it is all ones.
+    /// The ranges of a variable.
     #[inline(always)]
-    pub fn judge<R: Rounding>(&mut self, r: R, program: &Program, changed: u32) -> Verdict {
-        let is_stale = |register: Register| changed == u32::MAX || program.inputs[register] & changed != 0;
+    pub fn variable(&mut self, variable: usize) -> &mut Block {
+        &mut self.blocks[variable]
+    }
+
+    /// The ranges of an axis in its lower and its upper half.
+    #[inline(always)]
+    pub fn halves(&mut self, axis: usize) -> [&mut Block; 2] {
+        [&mut self.blocks[axis], &mut self.others[axis].0]
+    }
+
+    /// Judges one child of each box, whose axes have been given both halves. Children must come in order. What depends
+    /// on no axis that changes is kept, and what depends on just one is computed once for each half.
+    #[inline(always)]
+    pub fn judge<R: Rounding>(&mut self, r: R, program: &Program, child: u32) -> Verdict {
+        let changed = child ^ child.wrapping_sub(1);
+        if child > 0 {
+            self.flip(child.trailing_zeros() as usize + 1);
+        }
+        // Whether to go to the other half's result, and whether to compute.
+        let plan = |inputs: u32| match inputs & inputs.wrapping_sub(1) {
+            _ if child == 0 => (false, true),
+            0 => (inputs & changed != 0, inputs == child),
+            _ => (false, inputs & changed != 0),
+        };
         for &step in &program.judging_steps {
-            if is_stale(step) {
+            let (flips, computes) = plan(program.inputs[step]);
+            if flips {
+                swap(&mut self.blocks[step], &mut self.others[step].0);
+                swap(&mut self.defined[step], &mut self.others[step].1);
+            }
+            if computes {
                 self.forward(r, program.ops[step], step);
             }
         }
+        let mut all = Verdict::TRUE;
         for (at, comparison) in program.comparisons.iter().enumerate() {
-            if is_stale(comparison.sides[0]) || is_stale(comparison.sides[1]) {
-                self.verdicts[at] = self.compare(r, comparison);
+            let (flips, computes) = plan(program.inputs[comparison.sides[0]] | program.inputs[comparison.sides[1]]);
+            if flips {
+                self.verdicts[at].swap(0, 1);
             }
+            if computes {
+                self.verdicts[at][0] = self.compare(r, comparison);
+            }
+            all = all.and(self.verdicts[at][0]);
         }
-        self.all_of(&program.tests)
+        if program.has_disjunctions { self.all_of(&program.tests) } else { all }
     }
 
-    #[inline]
+    /// Moves the first axes to their other halves.
+    #[inline(always)]
+    pub fn flip(&mut self, axes: usize) {
+        (0..axes).for_each(|axis| swap(&mut self.blocks[axis], &mut self.others[axis].0));
+    }
+
     fn all_of(&self, tests: &[Test]) -> Verdict {
         tests.iter().fold(Verdict::TRUE, |all, test| match test {
-            &Test::Compare(at) => all.and(self.verdicts[at]),
+            &Test::Compare(at) => all.and(self.verdicts[at][0]),
             Test::All(tests) => all.and(self.all_of(tests)),
             Test::Any(tests) => all.and(self.any_of(tests)),
         })
@@ -114,11 +158,11 @@ impl Registers {
     fn forward<R: Rounding>(&mut self, r: R, op: Op, step: Register) {
         let (count, zero) = (self.vectors, r.splat(0.0));
         let (operands, rest) = self.blocks.split_at_mut(step);
-        let z = &mut rest[0];
+        let z = &mut *rest[0];
         let (inherited, regular) = match op {
             Op::Variable | Op::Constant(_) => return,
             Op::Centre(x) => {
-                let (x, half) = (&operands[x], r.splat(0.5));
+                let (x, half) = (&*operands[x], r.splat(0.5));
                 fill!(count, z, |at| {
                     let (lo, hi) = x[at].ends(r);
                     let centre = (lo.max(r.splat(f64::MIN)) * half + hi.min(r.splat(f64::MAX)) * half).max(lo).min(hi);
@@ -127,10 +171,10 @@ impl Registers {
                 return;
             }
             Op::Unary(function, x) => {
-                let (inherited, x) = (self.defined[x], &operands[x]);
+                let (inherited, x) = (self.defined[x], &*operands[x]);
                 match function {
                     Unary::Neg => fill!(count, z, |at| x[at].neg(r)),
-                    Unary::Powi(2) => fill!(count, z, |at| x[at].sqr(r)),
+                    Unary::Powi(2) => fill!(VECTORS, z, |at| x[at].sqr(r)),
                     Unary::Sqrt => fill!(count, z, |at| x[at].sqrt(r)),
                     _ => fill!(count, z, |at| function.forward_lanes(r, x[at])),
                 }
@@ -144,10 +188,10 @@ impl Registers {
                 (inherited, regular)
             }
             Op::Binary(function, x, y) => {
-                let (inherited, x, y) = (self.defined[x].and(self.defined[y]), &operands[x], &operands[y]);
+                let (inherited, x, y) = (self.defined[x].and(self.defined[y]), &*operands[x], &*operands[y]);
                 match function {
-                    Binary::Add => fill!(count, z, |at| x[at].add(r, y[at])),
-                    Binary::Sub => fill!(count, z, |at| x[at].sub(r, y[at])),
+                    Binary::Add => fill!(VECTORS, z, |at| x[at].add(r, y[at])),
+                    Binary::Sub => fill!(VECTORS, z, |at| x[at].sub(r, y[at])),
                     Binary::Mul => fill!(count, z, |at| x[at].mul(r, y[at])),
                     _ => fill!(count, z, |at| function.forward_lanes(r, x[at], y[at])),
                 }
@@ -175,10 +219,10 @@ impl Registers {
         if left == right {
             return if relation.admits(std::cmp::Ordering::Equal) { defined } else { Verdict::default() };
         }
-        let mut verdict = order(r, relation, &self.blocks[left], &self.blocks[right], self.vectors);
+        let mut verdict = order(r, relation, &self.blocks[left], &self.blocks[right]);
         if let Some((form, _)) = comparison.centred {
             let zeros = &[Lanes::splat(Interval::ZERO); VECTORS];
-            let centred = order(r, relation, &self.blocks[form], zeros, self.vectors);
+            let centred = order(r, relation, &self.blocks[form], zeros);
             let valid = defined.certain & self.defined[form].certain;
             verdict.possible &= centred.possible | !valid;
             verdict.certain |= centred.certain & valid;
@@ -192,7 +236,7 @@ impl Registers {
         let hidden = program.axes..program.variables();
         for _ in 0..MAX_PASSES {
             before.clear();
-            before.extend_from_slice(&self.blocks[hidden.clone()]);
+            before.extend(self.blocks[hidden.clone()].iter().map(|block| **block));
             alive = self.narrow_by_all(r, program, &program.tests, alive);
             let mut shrank = 0;
             for (new, old) in self.blocks[hidden.clone()].iter().zip(&*before) {
@@ -225,7 +269,7 @@ impl Registers {
         let start = self.blocks[..program.variables()].to_vec();
         let (mut hulls, mut any) = (start.clone(), 0);
         for test in tests.chunks(1) {
-            self.blocks[..start.len()].copy_from_slice(&start);
+            self.blocks[..start.len()].clone_from_slice(&start);
             let here = self.narrow_by_all(r, program, test, alive);
             for (hull, block) in hulls.iter_mut().zip(&self.blocks) {
                 for place in crate::space::ones(here) {
@@ -236,7 +280,7 @@ impl Registers {
             }
             any |= here;
         }
-        self.blocks[..start.len()].copy_from_slice(&hulls);
+        self.blocks[..start.len()].clone_from_slice(&hulls);
         any
     }
 
@@ -296,13 +340,15 @@ fn clear_of_zero<R: Rounding>(r: R, x: Lanes) -> u8 {
 
 /// Where a relation holds between two ranges that have members.
 #[inline(always)]
-fn order<R: Rounding>(r: R, relation: Relation, left: &Block, right: &Block, count: usize) -> Verdict {
+fn order<R: Rounding>(r: R, relation: Relation, left: &Block, right: &Block) -> Verdict {
     let swaps = matches!(relation, Relation::Greater | Relation::GreaterOrEqual);
     let (x, y) = if swaps { (right, left) } else { (left, right) };
     macro_rules! ends {
-        ($a:ident.$a_end:ident $test:ident $b:ident.$b_end:ident) => {
-            mask!(count, |at| r.load(&$a[at].$a_end).$test(r.load(&$b[at].$b_end)).bits())
-        };
+        ($a:ident.$a_end:ident $test:ident $b:ident.$b_end:ident) => {{
+            let mut masks = [r.splat(0.0).lt(r.splat(0.0)); VECTORS];
+            fill!(VECTORS, masks, |at| r.load(&$a[at].$a_end).$test(r.load(&$b[at].$b_end)));
+            r.block_bits(masks)
+        }};
     }
     let (possible, certain) = match relation {
         Relation::Less | Relation::Greater => (ends!(x.lo lt y.hi), ends!(x.hi lt y.lo)),

@@ -63,6 +63,7 @@ pub struct Program {
     pub comparisons: Vec<Comparison>,
     /// What must hold.
     pub tests: Vec<Test>,
+    pub has_disjunctions: bool,
     ops: Vec<Op>,
     /// For each register, a bit for each axis that it depends on, and the top bit for the hidden variables.
     inputs: Vec<u32>,
@@ -190,7 +191,10 @@ impl Builder {
     fn test(&mut self, formula: &Formula) -> Test {
         match formula {
             Formula::And(parts) => Test::All(parts.iter().map(|part| self.test(part)).collect()),
-            Formula::Or(parts) => Test::Any(parts.iter().map(|part| self.test(part)).collect()),
+            Formula::Or(parts) => {
+                self.program.has_disjunctions = true;
+                Test::Any(parts.iter().map(|part| self.test(part)).collect())
+            }
             &Formula::Compare(relation, left, right) => {
                 let steps = self.steps(&[left, right]);
                 let sides = [left, right].map(|side| self.registers[&side]);

@@ -3,9 +3,10 @@
 //! The first levels grow breadth first. Their last cells are dealt into a fixed number of parts, so that the result
 //! does not depend on the threads. A part grows depth first in whole batches, and holds few cells at a time.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 use super::{Level, Tree, family_bytes, merge_upward};
 use crate::search::Crew;
@@ -68,31 +69,28 @@ pub trait Painter: Sync {
     );
 }
 
-/// Does some numbered jobs on several threads, each with scratch of its own, and lists their results in order.
-pub fn share_out<S: Default + Send, T: Send>(
+/// Does some numbered jobs on several threads, each with scratch of its own, until one is in trouble.
+pub fn share_out<S: Default + Send>(
     crew: &mut Crew<S>,
     threads: usize,
     jobs: usize,
-    job: impl Fn(&mut S, usize) -> Result<T, Trouble> + Sync,
-) -> Result<Vec<T>, Trouble> {
-    let (next, results) = (AtomicUsize::new(0), Mutex::new(Vec::with_capacity(jobs)));
+    job: impl Fn(&mut S, usize) -> Result<(), Trouble> + Sync,
+) -> Result<(), Trouble> {
+    let (next, trouble) = (AtomicUsize::new(0), OnceLock::new());
     crew.together(threads, |scratch| {
         while let Some(number) = Some(next.fetch_add(1, Ordering::Relaxed)).filter(|&number| number < jobs) {
-            let result = job(scratch, number);
-            if result.is_err() {
+            if let Err(found) = job(scratch, number) {
+                trouble.get_or_init(|| found);
                 next.store(jobs, Ordering::Relaxed);
             }
-            results.lock().unwrap_or_else(PoisonError::into_inner).push((number, result));
         }
     });
-    let mut results = results.into_inner().unwrap_or_else(PoisonError::into_inner);
-    results.sort_unstable_by_key(|&(number, _)| number);
-    results.into_iter().map(|(_, result)| result).collect()
+    trouble.into_inner().map_or(Ok(()), Err)
 }
 
 /// Grows the tree under one cell.
 pub fn grow<P: Painter>(painter: &P, root: P::Cells, depth: u8, effort: &Effort) -> Result<Tree, Trouble> {
-    // Joining the parts holds a tree twice.
+    // A growing list may take twice its length.
     let room = (effort.memory / 2).min(MAX_BYTES);
     let grower = Grower { painter, effort, depth: depth.max(1).into(), room, used: AtomicUsize::new(0) };
     let (arity, mut crew) = (painter.arity(), Crew::new());
@@ -108,18 +106,38 @@ pub fn grow<P: Painter>(painter: &P, root: P::Cells, depth: u8, effort: &Effort)
         let cells = (frontier.len() << arity) as f64 * 2f64.powi(((arity - 1) * (grower.depth - top - 1)) as i32);
         let parts = if cells * P::COST < SMALL_WORK { 1 } else { PARTS.min(frontier.len()) };
         let start = |part: usize| part * frontier.len() / parts;
-        let mut grown = share_out(&mut crew, effort.threads.min(parts), parts, |scratch, part| {
-            grower.grow_part(scratch, top, frontier.select(start(part)..start(part + 1)))
+        let assembly =
+            Mutex::new(Assembly { levels: vec![Level::default(); grower.depth - top], ..Assembly::default() });
+        share_out(&mut crew, effort.threads.min(parts), parts, |scratch, part| {
+            let grown = grower.grow_part(scratch, top, frontier.select(start(part)..start(part + 1)))?;
+            assembly.lock().unwrap_or_else(PoisonError::into_inner).add(part, grown);
+            Ok(())
         })?;
-        levels.extend((0..grower.depth - top).map(|level| joined(grown.iter_mut().map(|part| &mut part[level]))));
+        levels.extend(assembly.into_inner().unwrap_or_else(PoisonError::into_inner).levels);
     }
     merge_upward(&mut levels[..grower.depth.min(top + 1)], arity);
     Ok(Tree::from_levels(arity, depth, levels))
 }
 
-fn joined<'a>(parts: impl Iterator<Item = &'a mut Level>) -> Level {
-    let (inner, boundary): (Vec<_>, Vec<_>) = parts.map(std::mem::take).map(|part| (part.inner, part.boundary)).unzip();
-    Level { inner: inner.concat(), boundary: boundary.concat(), ranks: Vec::new() }
+/// Joins parts in order as they come, so that their memory serves the next ones.
+#[derive(Default)]
+struct Assembly {
+    levels: Vec<Level>,
+    joined: usize,
+    early: BTreeMap<usize, Vec<Level>>,
+}
+
+impl Assembly {
+    fn add(&mut self, part: usize, levels: Vec<Level>) {
+        self.early.insert(part, levels);
+        while let Some(levels) = self.early.remove(&self.joined) {
+            for (whole, part) in self.levels.iter_mut().zip(levels) {
+                whole.inner.extend_from_slice(&part.inner);
+                whole.boundary.extend_from_slice(&part.boundary);
+            }
+            self.joined += 1;
+        }
+    }
 }
 
 struct Grower<'a, P> {

@@ -6,10 +6,10 @@
 
 use std::ops::Range;
 
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
-use super::{Colour, Level, Painter, Tree, grow, whole_byte};
-use crate::space::{Effort, Trouble, ones};
+use super::{Cells, Colour, Level, Painter, Tree, grow, whole_byte};
+use crate::space::{Effort, ONES, Trouble, ones};
 
 const MAX_OPERANDS: usize = 4;
 const MAX_JOINT_AXES: usize = 5;
@@ -71,7 +71,7 @@ impl Tree {
         let operands = operands.iter().map(|operand| Laid::new(operand, arity, axes)).collect();
         grow(
             &Join { operands, arity, all: u32::MAX >> (32 - (1 << axes)), column },
-            vec![smallvec![root]],
+            Supported { supports: vec![root], ends: vec![1] },
             depth,
             effort,
         )
@@ -119,7 +119,7 @@ impl Join<'_> {
     }
 
     /// Lists the supports of the children in `open`.
-    fn descend(&self, level: usize, supports: &[Support], families: &[Family], open: u8, lists: &mut [Supports]) {
+    fn descend(&self, level: usize, supports: &[Support], families: &[Family], open: u8, lists: &mut [Vec<Support>]) {
         // One support that is inner along the projected axes makes all others needless.
         let settled = families.iter().fold(0, |settled, family| settled | family.settled & family.possible);
         let over = |children: u8| self.column * u32::from(children);
@@ -151,21 +151,51 @@ impl Join<'_> {
     }
 }
 
-/// The bits set in each byte, since the base instruction set has no way to count them.
-const ONES: [u8; 256] = {
-    let (mut table, mut byte) = ([0; 256], 0);
-    while byte < 256 {
-        table[byte] = byte.count_ones() as u8;
-        byte += 1;
-    }
-    table
-};
+/// Cells, each with its supports.
+#[derive(Default)]
+struct Supported {
+    supports: Vec<Support>,
+    /// Where each cell's end.
+    ends: Vec<usize>,
+}
 
-type Supports = SmallVec<[Support; 1]>;
+impl Supported {
+    fn start(&self, place: usize) -> usize {
+        place.checked_sub(1).map_or(0, |before| self.ends[before])
+    }
+
+    fn get(&self, place: usize) -> &[Support] {
+        &self.supports[self.start(place)..self.ends[place]]
+    }
+
+    fn push(&mut self, supports: &[Support]) {
+        self.supports.extend_from_slice(supports);
+        self.ends.push(self.supports.len());
+    }
+}
+
+impl Cells for Supported {
+    fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    fn select(&self, places: impl Iterator<Item = usize> + Clone) -> Self {
+        let mut selected = Self::default();
+        places.for_each(|place| selected.push(self.get(place)));
+        selected
+    }
+
+    fn discard(&mut self, count: usize) {
+        let dropped = self.start(count);
+        self.supports.drain(..dropped);
+        self.ends.drain(..count);
+        self.ends.iter_mut().for_each(|end| *end -= dropped);
+    }
+}
 
 impl Painter for Join<'_> {
-    type Cells = Vec<Supports>;
-    type Scratch = Vec<Family>;
+    type Cells = Supported;
+    type Scratch = (Vec<Family>, [Vec<Support>; 8]);
     const COST: f64 = 20.0;
 
     fn arity(&self) -> usize {
@@ -178,13 +208,13 @@ impl Painter for Join<'_> {
 
     fn divide(
         &self,
-        families: &mut Vec<Family>,
+        (families, lists): &mut Self::Scratch,
         level: usize,
         (cells, range): (&Self::Cells, Range<usize>),
         marks: &mut Level,
         mut children: Option<&mut Self::Cells>,
     ) {
-        for supports in &cells[range] {
+        for supports in range.map(|place| cells.get(place)) {
             let mut boundary = [0; MAX_OPERANDS];
             let [allowed, sure] = self.colour(level, &supports[0], true, &mut boundary);
             let (mut possible, mut inner, most) = (0, 0, self.project(allowed));
@@ -204,9 +234,9 @@ impl Painter for Join<'_> {
             marks.inner.push(inner);
             marks.boundary.push(open);
             if let Some(children) = children.as_mut().filter(|_| open != 0) {
-                let mut lists: [Supports; 8] = Default::default();
-                self.descend(level, supports, families, open, &mut lists);
-                children.extend(ones(open.into()).map(|child| std::mem::take(&mut lists[child])));
+                lists.iter_mut().for_each(Vec::clear);
+                self.descend(level, supports, families, open, lists);
+                ones(open.into()).for_each(|child| children.push(&lists[child]));
             }
         }
     }
