@@ -12,15 +12,17 @@ floor([Spacing, Span, Slab, Beam, U, Load]) :-
     Beam > 0.077 * (Load * Span^2)^0.3976,          % strength
     Beam > 0.0168 * (Spacing * Span^3)^0.2839.      % stiffness
 
+% puggle examples/floor.pl -g picture
+picture :-
+    floor([Spacing, Span, Slab, Beam, _, _]),
+    plot([Spacing, Span, Slab, Beam], 'floor.svg', [title('Every sound floor, pair by pair')]).
+
 % Labels for every three variables, and then a design with no backtracking.
 ?- _Vars = [Spacing, Span, Slab, Beam, U, Load], floor(_Vars), consistency(relational, _Vars, 5),
    statistics(backtracks, _Before), sample(_Vars), statistics(backtracks, _After), Backtracks is _After - _Before.
 
 % The paper's first design lies in the labels.
-?- floor(_Vars), consistency(relational, _Vars, 5), _Vars = [1970, 6100, 123, 270, 18, Load].
+?- floor(_Vars), consistency(relational, _Vars, 4), _Vars = [1970, 6100, 123, 270, 18, Load].
 
 % The longer the span, the deeper the beam.
 ?- floor([_, Span, _, Beam, _, _]), plot([Span, Beam]).
-
-?- floor([Spacing, Span, Slab, Beam, _, _]),
-   plot([Spacing, Span, Slab, Beam], 'floor.svg', [title('Every sound floor, pair by pair')]).

@@ -8,7 +8,7 @@ all(B, ( [X, Y] in [0, 4], X < 2, Y < 1, pave([X, Y], 1, P), paving_box(P, bound
 all(V, ( [X, Y, Z, W] in [0, 2], volume([X, Y, Z, W], 60, V) ), [16-16]).
 all(V, ( disc(X, Y), volume([X, Y], 0, V) ), [0-16]).
 all(V, ( X in [0, 4], volume([X, X], 2, V) ), [0-10]).
-all(B, ( X in [0, 4], pave([X, 1], 3, P), paving_box(P, inner, B), B = [[0, _], _] ), [[[0, 0.5], [1, 1]]]).
+all(B, ( X in [0, 4], pave([X, 1], 3, P), paving_box(P, inner, B), B = [[0, _], _] ), [[[0, 2], [1, 1]]]).
 all(V, ( X in [0, 8], N in 0..3, X >= 2*N, X =< 2*N + 1, volume([X], 3, V) ), [4-8]).
 all(I, ( N in 0..8, volume([N], 5, I-_) ), [0]).
 

@@ -56,7 +56,8 @@ impl Rounding for Avx512 {
 
     #[inline(always)]
     fn block_bits(self, masks: [Flags; 8]) -> u64 {
-        let [a, b, c, d] = [0, 2, 4, 6].map(|at| (masks[at].0.into(), masks[at + 1].0.into()));
+        let pair = |at: usize| (masks[at].0.into(), masks[at + 1].0.into());
+        let (a, b, c, d) = (pair(0), pair(2), pair(4), pair(6));
         registers!({
             let low = _mm512_kunpackw(_mm512_kunpackb(b.1, b.0).into(), _mm512_kunpackb(a.1, a.0).into());
             let high = _mm512_kunpackw(_mm512_kunpackb(d.1, d.0).into(), _mm512_kunpackb(c.1, c.0).into());

@@ -157,7 +157,9 @@ fn list_children(families: &[u8], arity: usize, list: &mut [u16]) -> usize {
     let mut found = 0;
     // All eight slots are written, so that no branch depends on how many children there are.
     let mut add = |table: &[[u16; 8]; 256], byte: u8, first: usize| {
-        list[found..][..8].copy_from_slice(&table[usize::from(byte)].map(|child| first as u16 + child));
+        let mut children = table[usize::from(byte)];
+        children.iter_mut().for_each(|child| *child += first as u16);
+        list[found..][..8].copy_from_slice(&children);
         found += usize::from(ONES[usize::from(byte)]);
     };
     match <&[u8; LANES]>::try_from(families) {
