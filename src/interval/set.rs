@@ -53,6 +53,12 @@ impl Interval {
         Self::new(lo, false, hi, false)
     }
 
+    /// The same for finite ends that do not cross, which is not checked.
+    #[inline(always)]
+    pub const fn finite(lo: f64, hi: f64) -> Self {
+        Self::from_parts(lo, false, hi, false)
+    }
+
     /// The interval with neither end.
     #[inline]
     pub const fn open(lo: f64, hi: f64) -> Self {

@@ -138,7 +138,7 @@ impl Store {
 
     /// Adds a constraint on just these variables, which applies only if its guard is 1.
     pub(super) fn attach_under(&mut self, guard: Option<VarId>, kind: Kind, args: &[VarId]) -> ConstraintId {
-        let plan = if let Kind::Formula(shape) = &kind { self.plan(shape, args) } else { Plan::None };
+        let plan = self.plan(&kind, args);
         let (trigger, is_slow) = match &kind {
             Kind::Custom(propagator) => (propagator.trigger(), propagator.is_slow()),
             Kind::Formula(shape) if shape.ignores_gaps && matches!(plan, Plan::None) => (Trigger::Bounds, false),

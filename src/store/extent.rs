@@ -26,10 +26,17 @@ fn joined([low, high]: [u64; 2]) -> u128 {
     u128::from(high) << 64 | u128::from(low)
 }
 
+/// A whole double below 2^51 in magnitude, as an integer. Unlike a cast, this does not test for overflow.
+#[inline(always)]
+pub(super) fn whole(value: f64) -> i64 {
+    const SHIFT: f64 = (3u64 << 51) as f64;
+    (value + SHIFT).to_bits().wrapping_sub(SHIFT.to_bits()) as i64
+}
+
 /// The mask of the offsets from `first` to `last`.
 #[inline]
 fn run(first: f64, last: f64) -> u128 {
-    (u128::MAX >> (127 - last as u32)) & (u128::MAX << first as u32)
+    u128::MAX.wrapping_shr(!whole(last) as u32) & u128::MAX.wrapping_shl(whole(first) as u32)
 }
 
 #[inline]
@@ -59,7 +66,7 @@ impl Extent {
     }
 
     /// The whole numbers `base + n` for each set bit `n`, unless there is none.
-    #[inline]
+    #[inline(always)]
     pub fn of_mask(base: f64, mask: u128) -> Option<Self> {
         if mask == 0 {
             return None;
@@ -68,7 +75,7 @@ impl Extent {
         let (lo, mask) = (base + f64::from(skipped), mask >> skipped);
         let is_solid = mask & mask.wrapping_add(1) == 0;
         let gaps = if is_solid { Gaps::None } else { Gaps::Mask([mask as u64, (mask >> 64) as u64]) };
-        Some(Self { hull: Interval::closed(lo, lo + f64::from(mask.ilog2())), gaps })
+        Some(Self { hull: Interval::finite(lo, lo + f64::from(mask.ilog2())), gaps })
     }
 
     /// For a set of whole numbers that spans at most 128: bit `n` says whether the lower end plus `n` is a member.
@@ -168,6 +175,18 @@ impl Extent {
                 rest.extend(domain.meeting(hull).iter().map(|piece| piece.intersect(hull)));
                 Self::of(&rest, is_discrete)
             }
+        }
+    }
+
+    /// The members of a set of whole numbers from one whole number in its hull to another.
+    #[inline(always)]
+    pub fn between(&self, lo: f64, hi: f64) -> Option<Self> {
+        let base = self.hull.lo();
+        match &self.gaps {
+            _ if lo > hi => None,
+            Gaps::None => Some(Self::whole(Interval::finite(lo, hi))),
+            Gaps::Mask(words) => Self::of_mask(base, joined(*words) & run(lo - base, hi - base)),
+            Gaps::Pieces(_) => self.clipped(Interval::finite(lo, hi), true),
         }
     }
 

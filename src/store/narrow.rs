@@ -4,6 +4,7 @@ use std::mem;
 use std::rc::Rc;
 
 use super::claims::Statement;
+use super::propagate::{FEW_VALUES, Pace};
 use super::trail::Entry;
 use super::variable::Exact;
 use super::{Extent, Failure, Outcome, Store, VarId};
@@ -221,6 +222,31 @@ impl Store {
             None if set.is_empty() => Err(Failure::Empty),
             None => Ok(()),
         }
+    }
+
+    /// The same as [`Self::commit`] for a discrete variable with small values, and quicker in a search.
+    #[inline(always)]
+    pub(super) fn commit_small(&mut self, var: VarId, extent: Option<Extent>) -> Outcome {
+        let (variable, Some(extent)) = (&mut self.variables[var], extent) else { return Err(Failure::Empty) };
+        let (old, new) = (variable.extent.hull(), extent.hull());
+        if self.agenda.pace == Pace::Thorough || self.journal.is_listening || old.hi() - old.lo() > FEW_VALUES {
+            return self.commit_slowly(var, extent);
+        }
+        if mem::replace(&mut variable.saved, self.trail.epoch()) != variable.saved {
+            self.trail.push(|| Entry::Narrowed { var, extent: variable.extent.clone(), was_fixed: false });
+        }
+        (variable.extent, variable.is_fixed) = (extent, new.lo() == new.hi());
+        if variable.is_fixed {
+            self.news.push(var);
+        }
+        self.note_cause(var);
+        self.wake_quickly(var, new.lo() == old.lo() && new.hi() == old.hi());
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn commit_slowly(&mut self, var: VarId, extent: Extent) -> Outcome {
+        self.commit(var, Some(extent))
     }
 
     /// Fixes a variable that does not exist, so that searches pass it by. Its value means nothing.

@@ -17,7 +17,7 @@ use crate::interval::Interval;
 /// A narrowing is large if it leaves less than this share of the width.
 const LARGE_RATIO: f64 = 0.9;
 /// Among this few whole numbers, bounds cannot creep for long, so every narrowing wakes every constraint.
-const FEW_VALUES: f64 = 4096.0;
+pub(super) const FEW_VALUES: f64 = 4096.0;
 const MAX_TURNS: u16 = 512;
 const CREDIT_PER_PROPAGATION: u32 = 16;
 const MAX_CREDIT: u32 = 1 << 16;
@@ -77,6 +77,8 @@ impl Turn {
 pub(super) struct Agenda {
     quick: VecDeque<ConstraintId>,
     slow: VecDeque<ConstraintId>,
+    /// In a search: fixed variables whose constraints with [`Trigger::Fix`](super::Trigger) have yet to hear of it.
+    fixed: Vec<VarId>,
     pub postponed: Vec<ConstraintId>,
     pub running: Option<ConstraintId>,
     pub pace: Pace,
@@ -89,7 +91,7 @@ pub(super) struct Agenda {
 
 impl Agenda {
     #[inline]
-    fn enqueue(&mut self, id: ConstraintId, constraint: &mut Constraint) {
+    pub fn enqueue(&mut self, id: ConstraintId, constraint: &mut Constraint) {
         if constraint.state.is_live && !constraint.turn.is_queued {
             constraint.turn.is_queued = true;
             if constraint.turn.is_slow { self.slow.push_back(id) } else { self.quick.push_back(id) }
@@ -152,7 +154,11 @@ impl Store {
     }
 
     fn run_agenda(&mut self) -> Outcome {
-        while let Some(id) = self.agenda.quick.pop_front().or_else(|| self.agenda.slow.pop_front()) {
+        loop {
+            while let Some(var) = self.agenda.fixed.pop() {
+                self.spread_value(var)?;
+            }
+            let Some(id) = self.agenda.quick.pop_front().or_else(|| self.agenda.slow.pop_front()) else { break };
             (self.agenda.running, self.agenda.own_limit) = (Some(id), 0);
             self.statistics.revisions += 1;
             if self.statistics.revisions.is_multiple_of(64) {
@@ -220,6 +226,7 @@ impl Store {
         {
             self.constraints[id].turn.is_queued = false;
         }
+        agenda.fixed.clear();
         agenda.round = agenda.round.wrapping_add(1);
     }
 
@@ -239,6 +246,28 @@ impl Store {
         }
         for id in variable.on_change.iter().map(|watch| watch.constraint()) {
             self.agenda.enqueue(id, &mut self.constraints[id]);
+        }
+    }
+
+    /// Queues the constraints of a variable that a search has narrowed, but for those that it has done with.
+    pub(super) fn wake_for_answer(&mut self, var: VarId) {
+        for id in self.variables[var].constraints() {
+            if !self.constraints[id].removes_values() {
+                self.agenda.enqueue(id, &mut self.constraints[id]);
+            }
+        }
+    }
+
+    /// Queues the constraints of a variable with few whole values, in a search.
+    #[inline(always)]
+    pub(super) fn wake_quickly(&mut self, var: VarId, is_inside: bool) {
+        let (variable, agenda) = (&self.variables[var], &mut self.agenda);
+        agenda.own_limit = u16::MAX;
+        if variable.is_fixed {
+            agenda.fixed.push(var);
+        }
+        for watch in variable.on_change.iter().filter(|watch| !(is_inside && watch.is_for_bounds())) {
+            agenda.enqueue(watch.constraint(), &mut self.constraints[watch.constraint()]);
         }
     }
 

@@ -124,11 +124,16 @@ impl Store {
         }
     }
 
+    /// The variables that were narrowed after a mark. One may come several times.
+    pub fn narrowed_since(&self, mark: Mark) -> impl Iterator<Item = VarId> {
+        self.trail.since(mark).filter_map(|entry| if let Entry::Narrowed { var, .. } = entry { Some(*var) } else { None })
+    }
+
     /// Queues the constraints on what was narrowed after a mark, for the revisions that a search leaves out.
     pub fn revisit_since(&mut self, mark: Mark) {
         for place in self.trail.entries.len() - self.trail.since(mark).count()..self.trail.entries.len() {
             if let Entry::Narrowed { var, .. } = self.trail.entries[place] {
-                self.wake_all(var);
+                self.wake_for_answer(var);
             }
         }
     }

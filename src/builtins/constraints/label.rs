@@ -6,7 +6,7 @@ use super::{Bridge, Fault, Told, tell};
 use crate::engine::{Builtin, Error, Machine, Next, Outcome, Start};
 use crate::search::label::{Branching, Halt, Labeling, Selection, Strategy};
 use crate::store::{Failure, Sort, VarId};
-use crate::term::{Cell, View};
+use crate::term::{Cell, View, atoms};
 
 #[rustfmt::skip]
 pub const BUILTINS: &[Builtin] = &[
@@ -90,6 +90,14 @@ fn enumerate(machine: &mut Machine, prepare: impl FnOnce(&mut Bridge, &mut Machi
 
 fn label(machine: &mut Machine, args: &[Cell]) -> Result<Start, Error> {
     let (strategy, minimal) = read_options(machine, args.get(1).copied().unwrap_or(Cell::NIL))?;
+    if minimal.is_none()
+        && let Some(first) = first_of_several_with_coroutines(machine, args[0], strategy)
+    {
+        let first = machine.heap.list([first]);
+        let steps = [[&[first], &args[1..]].concat(), args.to_vec()].map(|args| machine.heap.term("label", &args));
+        let (steps, system) = (machine.heap.compound(atoms::COMMA, &steps), machine.heap.atom("system"));
+        return Ok(Start::Goal(machine.heap.compound(atoms::COLON, &[system, steps])));
+    }
     enumerate(machine, |bridge, machine| {
         let activities = minimal.map(|list| bridge.activities(machine, list)).transpose()?;
         let mut search = Search::new(bridge.variables(machine, args[0], Sort::Open)?, strategy);
@@ -99,6 +107,15 @@ fn label(machine: &mut Machine, args: &[Cell]) -> Result<Start, Error> {
         }
         Ok(search)
     })
+}
+
+/// Goals such as `dif/2` only wake at an answer. So that they prune, their variables are labelled one at a time.
+fn first_of_several_with_coroutines(machine: &Machine, list: Cell, strategy: Strategy) -> Option<Cell> {
+    let (bridge, items) = (machine.solver::<Bridge>()?, || machine.heap.items(list));
+    items().find(|&item| machine.attributes(item) != Cell::NIL)?;
+    let vars: Vec<VarId> = items().filter_map(|item| Bridge::known(machine, item)).collect();
+    let first = strategy.select(&bridge.store, &vars, 2.0).ok().flatten().filter(|_| vars.len() > 1)?;
+    bridge.handle(&machine.heap, first.0).filter(|handle| handle.is_var())
 }
 
 fn label_finite(machine: &mut Machine, args: &[Cell]) -> Result<Start, Error> {

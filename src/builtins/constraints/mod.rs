@@ -10,6 +10,7 @@ mod described;
 mod discrete_goals;
 mod domains;
 mod expression;
+mod finite;
 mod formula;
 mod inclusion;
 mod label;
@@ -32,4 +33,4 @@ pub use described::{Described, Piece, describe};
 use crate::engine::Builtin;
 
 /// The table of each file.
-pub const TABLES: &[&[Builtin]] = &[post::BUILTINS, claims::BUILTINS, inclusion::BUILTINS, reflect::BUILTINS, residuals::BUILTINS, solve::BUILTINS, tree::BUILTINS, tables::BUILTINS, taxonomy::BUILTINS, optional::BUILTINS, label::BUILTINS, paving::BUILTINS, consistency::BUILTINS, plot::BUILTINS];
+pub const TABLES: &[&[Builtin]] = &[post::BUILTINS, claims::BUILTINS, inclusion::BUILTINS, reflect::BUILTINS, residuals::BUILTINS, solve::BUILTINS, tree::BUILTINS, tables::BUILTINS, taxonomy::BUILTINS, optional::BUILTINS, label::BUILTINS, finite::BUILTINS, paving::BUILTINS, consistency::BUILTINS, plot::BUILTINS];

@@ -65,7 +65,7 @@ pub static FILES: &[LibraryFile] = embed![
 ];
 
 /// The libraries that are only there once they are asked for. See [`super::peers`].
-pub static PEERS: &[LibraryFile] = embed!["clpr", "clpq", "clpqr", "clpqr/dump", "clpBNR", "clpBNR_toolkit",];
+pub static PEERS: &[LibraryFile] = embed!["clpfd", "clpr", "clpq", "clpqr", "clpqr/dump", "clpBNR", "clpBNR_toolkit",];
 
 /// Libraries of other systems whose common predicates are always there.
 const BUILT_IN: &str = "apply_macros between charsio codesio dcgs debug dif files filesex format freeze gensym iso_ext \

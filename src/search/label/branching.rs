@@ -133,7 +133,7 @@ fn ends(range: &ExactRange) -> Option<(&Rational, &Rational)> {
 
 /// The number of values of an unknown, roughly if they are very many, and none if they are endless.
 #[inline]
-fn size(store: &Store, var: VarId) -> Option<f64> {
+pub(super) fn size(store: &Store, var: VarId) -> Option<f64> {
     if store.is_small(var) { Some(store.extent(var).count()) } else { exact_size(store, var) }
 }
 
@@ -152,9 +152,10 @@ fn exact_size(store: &Store, var: VarId) -> Option<f64> {
 }
 
 impl Strategy {
-    /// The next variable to narrow, which is an activity if one of `vars` may not exist. None when all are decided.
+    /// The next variable to narrow, which is an activity if one of `vars` may not exist. It comes with its number
+    /// of values, which no variable has fewer of than `floor`. None when all are decided.
     #[inline]
-    pub(super) fn select(&self, store: &Store, vars: &[VarId]) -> Result<Option<VarId>, Halt> {
+    pub fn select(&self, store: &Store, vars: &[VarId], floor: f64) -> Result<Option<(VarId, f64)>, Halt> {
         let (mut best, mut least, mut infinite) = (None, f64::INFINITY, None);
         for &listed in vars {
             let var = match store.presence(listed) {
@@ -169,15 +170,15 @@ impl Strategy {
                 continue;
             };
             let rank = match self.selection {
-                Selection::InputOrder => return Ok(Some(var)),
-                Selection::FirstFail if size <= 2.0 => return Ok(Some(var)),
+                Selection::InputOrder => return Ok(Some((var, size))),
+                Selection::FirstFail if size <= floor => return Ok(Some((var, size))),
                 Selection::FirstFail => size,
                 Selection::MostConstrained => size + 1.0 / (2 + store.constraints_on(var).count()) as f64,
                 Selection::Lowest => store.hull(var).lo(),
                 Selection::Highest => -store.hull(var).hi(),
             };
             if rank < least || best.is_none() {
-                (best, least) = (Some(var), rank);
+                (best, least) = (Some((var, size)), rank);
             }
         }
         match infinite {

@@ -16,6 +16,9 @@ use crate::domain::{ExactSet, Rational};
 use crate::expr::{Finding, Relation};
 use crate::store::{Failure, Mark, Outcome, Presence, Store, VarId};
 
+/// Among more variables than this, first fail looks at what has changed before it looks at them all.
+const MANY_VARIABLES: usize = 200;
+
 /// Why a labelling gave no answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Halt {
@@ -34,6 +37,8 @@ impl From<Failure> for Halt {
 struct Choice {
     mark: Mark,
     var: VarId,
+    /// Its number of values at the mark.
+    size: f64,
     rest: Rest,
     /// The variables before this place were all decided at the mark.
     first: usize,
@@ -113,7 +118,8 @@ impl Labeling {
             let mut first = self.choices.last().map_or(0, |choice| choice.first);
             let is_decided = |&&var: &&VarId| store.is_fixed(var) && store.presence(var) != Presence::Open;
             first += self.vars[first..].iter().take_while(is_decided).count();
-            let Some(var) = self.strategy.select(store, &self.vars[first..])? else { return Ok(()) };
+            let floor = if self.vars.len() - first > MANY_VARIABLES { self.least_size(store) } else { 2.0 };
+            let Some((var, size)) = self.strategy.select(store, &self.vars[first..], floor)? else { return Ok(()) };
             let (cut, rest) = self.strategy.branch(store, var);
             match self.choices.last_mut() {
                 // The new rest lies within the old, so the old mark serves, and a long run of values takes no memory.
@@ -121,6 +127,7 @@ impl Labeling {
                 _ => self.choices.push(Choice {
                     mark: store.mark(),
                     var,
+                    size,
                     rest,
                     first,
                     blame: self.learning.begin(store),
@@ -137,6 +144,13 @@ impl Labeling {
                 self.backtrack(store)?;
             }
         }
+    }
+
+    /// Under first fail, no unknown has fewer values than this: the last choice had fewest, but for what has changed.
+    fn least_size(&self, store: &Store) -> f64 {
+        let Some(last) = self.choices.last().filter(|_| self.strategy.selection == Selection::FirstFail) else { return 2.0 };
+        let unknowns = store.narrowed_since(last.mark).filter(|&var| !store.is_fixed(var));
+        unknowns.filter_map(|var| branching::size(store, var)).fold(last.size, f64::min).max(2.0)
     }
 
     /// Takes the next values of the newest choice that has any and may be to blame, until some survive propagation.

@@ -37,6 +37,14 @@ impl Store {
     }
 }
 
+impl Different {
+    /// Whether taking each value from the other variables, all of them whole, is all that there is to do.
+    pub(super) fn is_plain(&self, store: &Store, args: &[VarId]) -> bool {
+        let is_symbolic = |var: VarId| store.sort(var) == Sort::Symbol;
+        !self.has_repeat && args.iter().all(|&var| is_symbolic(var) == is_symbolic(args[0]))
+    }
+}
+
 impl Propagator for Different {
     fn revise(&self, store: &mut Store, args: &[VarId]) -> Outcome<Progress> {
         if self.has_repeat {

@@ -9,6 +9,7 @@ mod cumulative;
 mod different;
 mod matching;
 mod plan;
+mod spread;
 mod sum;
 mod table;
 
@@ -24,8 +25,8 @@ use crate::domain::{Domain, Rational};
 use crate::expr::{Formula, Graph, NodeId, Relation};
 use crate::interval::Interval;
 
-/// Below this magnitude, whole doubles add and subtract exactly.
-pub const SMALL: f64 = (1u64 << 52) as f64;
+/// Below this magnitude, whole doubles add and subtract exactly, with bits to spare.
+pub const SMALL: f64 = (1u64 << 50) as f64;
 
 /// The places of the set bits, ascending.
 #[inline]
@@ -68,24 +69,22 @@ impl Store {
     }
 
     /// Keeps the values of a discrete variable from one small whole number to another.
-    #[inline]
     pub fn keep_between(&mut self, var: VarId, lo: f64, hi: f64) -> Outcome {
-        let extent = self.extent(var);
-        if lo <= extent.hull().lo() && extent.hull().hi() <= hi {
+        let (extent, hull) = (self.extent(var), self.hull(var));
+        if lo <= hull.lo() && hull.hi() <= hi {
             return Ok(());
         }
-        self.commit(var, extent.clipped(Interval::closed(lo, hi), true))
+        let kept = extent.between(if lo > hull.lo() { lo } else { hull.lo() }, if hi < hull.hi() { hi } else { hull.hi() });
+        self.commit_small(var, kept)
     }
 
     /// Keeps the values `base + n` of a discrete variable, for each set bit `n`.
-    #[inline]
     fn keep_mask(&mut self, var: VarId, base: f64, allowed: u128) -> Outcome {
         let (extent, lo) = (self.extent(var), self.hull(var).lo());
         let Some(mask) = extent.mask() else {
             return self.narrow_to(var, &bits(allowed).map(|n| Interval::point(base + n as f64)).collect());
         };
-        let kept = mask & rebased(allowed, base, lo);
-        if kept == mask { Ok(()) } else { self.commit(var, Extent::of_mask(lo, kept)) }
+        self.replace_mask(var, mask, mask & rebased(allowed, base, lo))
     }
 
     /// Removes those values.
@@ -95,8 +94,17 @@ impl Store {
         let Some(mask) = extent.mask() else {
             return self.remove_all(var, bits(removed).map(|n| base + n as f64));
         };
-        let kept = mask & !rebased(removed, base, lo);
-        if kept == mask { Ok(()) } else { self.commit(var, Extent::of_mask(lo, kept)) }
+        self.replace_mask(var, mask, mask & !rebased(removed, base, lo))
+    }
+
+    #[inline(always)]
+    fn replace_mask(&mut self, var: VarId, old: u128, new: u128) -> Outcome {
+        if new == old { Ok(()) } else { self.install_mask(var, new) }
+    }
+
+    #[inline(never)]
+    fn install_mask(&mut self, var: VarId, mask: u128) -> Outcome {
+        self.commit_small(var, Extent::of_mask(self.hull(var).lo(), mask))
     }
 
     /// Removes some small whole numbers from a discrete variable.

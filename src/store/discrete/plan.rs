@@ -7,6 +7,7 @@ use std::rc::Rc;
 
 use smallvec::{SmallVec, smallvec};
 
+use super::Different;
 use super::sum::{Sum, Test};
 use crate::expr::{Circuit, Literal, Relation, Shape, Step, Tape};
 use crate::interval::{Binary, Unary};
@@ -22,6 +23,8 @@ pub(in crate::store) enum Plan {
     None,
     /// The first variable less the second is neither of two numbers.
     Apart([VarId; 2], [i32; 2]),
+    /// It is a [`Different`](super::Different) on small variables of one sort.
+    Different,
     Sum(Rc<Sum>),
     /// All the sums of some branch hold.
     Choice(Rc<[Vec<Sum>]>),
@@ -30,7 +33,7 @@ pub(in crate::store) enum Plan {
 impl Plan {
     pub fn trigger(&self) -> Trigger {
         match self {
-            Self::Apart(..) => Trigger::Fix,
+            Self::Apart(..) | Self::Different => Trigger::Fix,
             Self::Sum(sum) => sum.trigger(),
             Self::None | Self::Choice(_) => Trigger::Change,
         }
@@ -41,11 +44,18 @@ impl Plan {
 type Linear = (SmallVec<[(i64, VarId); 4]>, i64);
 
 impl Store {
-    /// The plan for a formula on these variables.
-    pub(in crate::store) fn plan(&self, shape: &Shape, args: &[VarId]) -> Plan {
-        if !args.iter().all(|&var| self.is_whole(var)) {
-            return Plan::None;
+    /// The plan for a constraint on these variables.
+    #[inline]
+    pub(in crate::store) fn plan(&self, kind: &Kind, args: &[VarId]) -> Plan {
+        match kind {
+            _ if !args.iter().all(|&var| self.is_whole(var)) => Plan::None,
+            Kind::Formula(shape) => self.plan_formula(shape, args),
+            _ if kind.as_custom::<Different>().is_some_and(|different| different.is_plain(self, args)) => Plan::Different,
+            _ => Plan::None,
         }
+    }
+
+    fn plan_formula(&self, shape: &Shape, args: &[VarId]) -> Plan {
         let plan = match &shape.circuit {
             Circuit::Compare(tape) => self.plan_apart(tape, args).or_else(|| Some(Plan::Sum(self.sum(tape, args)?.into()))),
             Circuit::Any(disjunction) => self.plan_choice(&disjunction.branches, args),
@@ -58,9 +68,8 @@ impl Store {
     pub(in crate::store) fn plan_constraints_on(&mut self, var: VarId) {
         for id in self.constraints_on(var).collect::<SmallVec<[_; 8]>>() {
             let constraint = &self.constraints[id];
-            if let (Kind::Formula(shape), false) = (&constraint.kind, constraint.state.is_planned)
-                && let plan @ (Plan::Apart(..) | Plan::Sum(_) | Plan::Choice(_)) = self.plan(shape, &constraint.args)
-            {
+            let plan = if constraint.state.is_planned { Plan::None } else { self.plan(&constraint.kind, &constraint.args) };
+            if !matches!(plan, Plan::None) {
                 self.constraints[id].plan = plan;
                 self.state_mut(id).is_planned = true;
             }

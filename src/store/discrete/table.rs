@@ -17,7 +17,7 @@ use crate::store::{Failure, Kind, Outcome, Pace, Progress, Propagator, Sort, Sto
 
 /// So few rows are scanned faster than a shorter list is made.
 const FEW_ROWS: usize = 48;
-/// A search does not wait for a scan of more rows than this, unless the scan promises to drop many.
+/// A search does not wait for a scan of more rows than this, unless one more variable has been fixed.
 const MANY_ROWS: usize = 256;
 
 /// What a row allows in one column.
@@ -255,7 +255,7 @@ impl Table {
         let stretches = self.rows.columns.iter().zip(args).map(|(column, &var)| (column, column.candidates(store.hull(var))));
         let best = stretches.min_by_key(|(_, stretches)| size(stretches)).filter(|(_, stretches)| size(stretches) < self.len());
         let count = best.as_ref().map_or(self.len(), |(_, stretches)| size(stretches));
-        if store.agenda.pace == Pace::Searching && count > MANY_ROWS.max(self.len() / 8) && unknowns == self.unknowns {
+        if store.agenda.pace == Pace::Searching && count > MANY_ROWS && unknowns == self.unknowns {
             return None;
         }
         let Some((column, [first, second])) = best else { return Some(self.listed()) };
