@@ -49,12 +49,12 @@ pub use support::interrupt::{Interrupt, Stop};
 #[doc(hidden)]
 pub mod internals {
     pub use crate::builtins::help::predicates;
-    pub use crate::domain::Node;
-    pub use crate::expr::{Draft, Operand, Relation};
+    pub use crate::domain::{ExactRange, Node, Rational};
+    pub use crate::expr::{Draft, Formula, Graph, NodeId, Operand, Relation};
     pub use crate::interval::{Backend, Binary, Interval, LANES, Lanes, Rounding, Task, Unary};
     pub use crate::minibex::read as read_minibex;
     pub use crate::space::{Axis, Effort, Paving, pave};
-    pub use crate::store::{Sort, Store};
+    pub use crate::store::{Entry, Failure, Kind, Progress, Propagator, Rows, Sort, Store, Table, Trigger, VarId};
     pub use crate::support::random::Random;
     pub use crate::support::text::decode;
 }

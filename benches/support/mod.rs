@@ -18,9 +18,11 @@ bench_time(Goal, Runs) :-
 
 /// A Prolog system, as a command that loads a file and runs a goal.
 #[derive(Clone, Copy, Debug)]
+#[allow(dead_code, reason = "each benchmark compiles this module, and has its own peers")]
 pub enum System {
     Puggle,
     Swi,
+    Gnu,
 }
 
 impl System {
@@ -28,12 +30,15 @@ impl System {
     pub fn seconds(self, program: &str, goal: &str) -> Option<f64> {
         let mut file = tempfile::Builder::new().suffix(".pl").tempfile().unwrap();
         write!(file, "{program}{TIMER}").unwrap();
+        let timed = format!("bench_time(({goal}), 1)");
+        let then_halt = format!("{timed}, halt");
         let (binary, options) = match self {
-            Self::Puggle => (env!("CARGO_BIN_EXE_puggle"), &[][..]),
-            Self::Swi => ("swipl", &["-O", "-q", "-t", "halt"][..]),
+            Self::Puggle => (env!("CARGO_BIN_EXE_puggle"), &["-g", &timed][..]),
+            Self::Swi => ("swipl", &["-O", "-q", "-t", "halt", "-g", &timed][..]),
+            Self::Gnu => ("gprolog", &["--entry-goal", &then_halt, "--consult-file"][..]),
         };
         let mut command = Command::new(binary);
-        command.args(options).args(["-g", &format!("bench_time(({goal}), 1)")]).arg(file.path());
+        command.args(options).arg(file.path());
         let output = command.stdin(Stdio::null()).output().ok()?;
         let (printed, messages) = (String::from_utf8_lossy(&output.stdout), String::from_utf8_lossy(&output.stderr));
         let seconds = printed.lines().last().and_then(|line| line.parse().ok());

@@ -2,6 +2,7 @@
 
 mod command_line;
 mod compiler;
+mod configuration;
 mod conformance;
 mod constraints;
 mod documentation;
