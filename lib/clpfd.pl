@@ -3,6 +3,7 @@
 %? fd_set/2 in_set/2 is_fdset/1 empty_fdset/1 fdset_parts/4 empty_interval/2 fdset_interval/3 fdset_singleton/2
 %? fdset_min/2 fdset_max/2 fdset_size/2 list_to_fdset/2 fdset_to_list/2 range_to_fdset/2 fdset_to_range/2
 %? fdset_add_element/3 fdset_del_element/3 fdset_disjoint/2 fdset_intersect/2 fdset_intersection/3 fdset_member/2
+%? make_propagator/2 init_propagator/2 trigger_once/1 kill/1
 %? fdset_eq/2 fdset_subset/2 fdset_subtract/3 fdset_union/2 fdset_union/3 fdset_complement/2
 
 :- module(clpfd, [

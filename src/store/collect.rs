@@ -62,6 +62,7 @@ impl Store {
         for variable in self.variables.iter_mut() {
             variable.on_change.retain(|watch| constraints[watch.constraint().index()]);
             variable.on_fix.retain(|id| constraints[id.index()]);
+            variable.neighbours = None;
         }
         self.pending.clear();
         self.directory.retain(collection);

@@ -110,6 +110,14 @@ pub(super) struct Constraint {
     pub serial: u64,
 }
 
+impl Constraint {
+    /// Whether all that it does in a search is to take the value of each fixed variable from the others.
+    #[inline]
+    pub fn is_plainly_different(&self) -> bool {
+        self.state.is_planned && self.guard.is_none() && matches!(self.plan, Plan::Different)
+    }
+}
+
 /// An entry of a variable's list of watchers: a constraint, and whether it ignores changes inside the hull.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Watch(u32);
@@ -153,7 +161,10 @@ impl Store {
             let variable = &mut self.variables[var];
             match trigger {
                 _ if variable.is_fixed => {}
-                Trigger::Fix => variable.on_fix.push(id),
+                Trigger::Fix => {
+                    variable.on_fix.push(id);
+                    variable.neighbours = None;
+                }
                 _ => variable.on_change.push(Watch(id.0 << 1 | u32::from(trigger == Trigger::Bounds))),
             }
         }
@@ -170,6 +181,7 @@ impl Store {
                 variable.on_change.pop();
             } else if variable.on_fix.last() == Some(&id) {
                 variable.on_fix.pop();
+                variable.neighbours = None;
             }
         }
         self.constraints.remove(id);

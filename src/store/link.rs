@@ -197,6 +197,19 @@ impl Store {
         }
     }
 
+    /// Keeps from the solver the bounds of systems that have no unknown left, as after most labellings.
+    pub(super) fn drop_decided_bounds(&mut self) {
+        let (mut pending, mut last) = (mem::take(&mut self.pending.variables), None);
+        let is_unknown = |var: &VarId| self.variables.get(*var).is_some_and(|variable| !variable.is_fixed);
+        let has_unknown = |system: SystemId| self.systems[system].columns.iter().flatten().any(is_unknown);
+        pending.retain(|&var| {
+            let system = self.column(var).map(|(system, _)| system);
+            last = last.filter(|&(known, _)| known == system).or_else(|| Some((system, system.is_some_and(has_unknown))));
+            last.is_some_and(|(_, is_open)| is_open)
+        });
+        self.pending.variables = pending;
+    }
+
     /// Hands over what is pending, and fixes the variables that the systems then determine.
     pub(super) fn consult_linear(&mut self) -> Outcome {
         let Pending { constraints, mut variables } = mem::take(&mut self.pending);

@@ -251,8 +251,10 @@ impl Store {
 
     /// Queues the constraints of a variable that a search has narrowed, but for those that it has done with.
     pub(super) fn wake_for_answer(&mut self, var: VarId) {
-        for id in self.variables[var].constraints() {
-            if !self.constraints[id].removes_values() {
+        let variable = &self.variables[var];
+        let waiting = variable.neighbours.as_ref().map_or(&variable.on_fix[..], |neighbours| &neighbours.rest);
+        for id in variable.on_change.iter().map(|watch| watch.constraint()).chain(waiting.iter().copied()) {
+            if !self.constraints[id].is_plainly_different() {
                 self.agenda.enqueue(id, &mut self.constraints[id]);
             }
         }

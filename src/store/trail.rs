@@ -136,5 +136,6 @@ impl Store {
                 self.wake_for_answer(var);
             }
         }
+        self.drop_decided_bounds();
     }
 }

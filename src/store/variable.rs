@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 
 use super::activity::Condition;
 use super::constraint::Watch;
+use super::discrete::Neighbours;
 use super::link::Link;
 use super::slab::Key;
 use super::trail::{Entry, Epoch};
@@ -97,6 +98,7 @@ pub(super) struct Variable {
     pub saved: Epoch,
     pub on_change: SmallVec<[Watch; 4]>,
     pub on_fix: SmallVec<[ConstraintId; 4]>,
+    pub neighbours: Option<Rc<Neighbours>>,
 }
 
 impl Default for Variable {
@@ -114,6 +116,7 @@ impl Default for Variable {
             saved: Epoch::default(),
             on_change: SmallVec::new(),
             on_fix: SmallVec::new(),
+            neighbours: None,
         }
     }
 }

@@ -22,7 +22,7 @@ raises(label([1], [quickly]), domain_error(label_option, quickly)).
 % Jumps, and nogoods: each bit is to blame, but only through the sum.
 no(( length(Bs, 60), Bs in 0..1, Ring = [X, Y, Z], Ring in 0..1, {X =\= Y, Y =\= Z, X =\= Z}, append(Bs, Ring, Vs), label(Vs, [input_order]) )).
 no(( length(Bs, 40), Bs in 0..1, foldl([B, S, T]>>( T in 0..40, {T = S + B} ), Bs, 0, Sum),
-     Ring = [X, Y, Z], Ring in 0..1, {X =\= Y or Sum > 50*X + 50*Y + 50*Z + 40 - 200*X*Y*Z*(1 - X), Y =\= Z, X =\= Z},
+     Ring = [X, Y, Z], Ring in 0..1, {X =\= Y or Sum*(X - Y) > 1, Y =\= Z, X =\= Z},
      append(Bs, Ring, Vs), label(Vs, [input_order]) )).
 
 % All different
@@ -31,6 +31,7 @@ all(Z, ( [X, Y] in {0.5, 1000}, Z in {0.5, 1000, 7}, all_different([X, Y, Z]) ),
 all(Y, ( all_different([X, Y]), [X, Y] in {a, b}, X = a ), [b]).
 all(X, ( X in {a, 1}, all_different([1, X]) ), [a]).
 no(all_different([X, _, X])).
+no(( all_different([X, Y, _]), Z in 1..3, X = Z, Z = Y )).
 no(all_different([1, 1.0])).
 raises(( X in 1..2, all_different([X, a]) ), type_error(symbol, _)).
 

@@ -18,7 +18,7 @@ const REWARD: u64 = 2;
 const MAX_SAVINGS: u64 = 1 << 14;
 
 const MAX_NOGOODS: usize = 256;
-const MAX_NOGOOD_SIZE: usize = 32;
+const MAX_NOGOOD_SIZE: usize = 128;
 /// A nogood that took fewer failures to find is not worth testing.
 const MIN_NOGOOD_COST: u64 = 3;
 

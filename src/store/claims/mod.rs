@@ -149,6 +149,11 @@ impl Journal {
         self.claim(id).statements.iter().flat_map(|&place| self.statements[place].1.variables()).copied()
     }
 
+    #[inline]
+    pub fn has_claims(&self) -> bool {
+        !self.claims.is_empty()
+    }
+
     /// Whether a statement on these variables must go through [`Store::hear`].
     #[inline]
     pub fn hears(&self, vars: &[VarId]) -> bool {

@@ -7,6 +7,9 @@ use crate::domain::{ExactRange, ExactSet};
 use crate::expr::{Formula, Graph, NodeId, Relation};
 use crate::store::{Failure, Kind, Outcome, Progress, Propagator, Sort, Store, Trigger, VarId};
 
+/// A unification looks no further than this many equal variables. A repeat among more is found when they are fixed.
+const MAX_EQUAL: usize = 16;
+
 /// How hard [`Store::all_different`] works.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Effort {
@@ -33,6 +36,26 @@ impl Store {
         self.attach(Kind::Custom(Rc::new(Different { has_repeat: distinct.len() < vars.len() })), vars);
         if effort != Effort::Pairwise && vars.len() > 2 {
             self.attach(Kind::Custom(Rc::new(Matching::new(effort))), vars);
+        }
+    }
+}
+
+impl Store {
+    /// Refutes each [`Different`] that holds two of the variables that this one has been said to equal.
+    pub fn notice_repeats(&mut self, var: VarId) {
+        let (mut equal, mut seen, mut next) = (vec![var], Vec::new(), 0);
+        while let Some(&var) = equal.get(next).filter(|_| next < MAX_EQUAL) {
+            next += 1;
+            for id in self.constraints_on(var) {
+                let new = self.aliased_by(id).and_then(|pair| pair.into_iter().find(|other| !equal.contains(other)));
+                equal.extend(new.filter(|_| equal.len() < MAX_EQUAL));
+                seen.extend(self.kind(id).as_custom::<Different>().map(|_| id));
+            }
+        }
+        seen.sort_unstable();
+        for pair in seen.windows(2).filter(|pair| pair[0] == pair[1]) {
+            let args = self.args(pair[0]).to_vec();
+            self.attach(Kind::Custom(Rc::new(Different { has_repeat: true })), &args);
         }
     }
 }

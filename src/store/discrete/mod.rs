@@ -18,6 +18,7 @@ pub use counting::{Cardinality, Element};
 pub use cumulative::Cumulative;
 pub use different::{Different, Effort};
 pub(super) use plan::Plan;
+pub(super) use spread::Neighbours;
 pub use table::{Entry, Rows, Table};
 
 use super::{Extent, Outcome, Store, VarId};

@@ -1,43 +1,83 @@
-//! The commonest step of a search: a variable gets its value, and others lose one or two of theirs.
+//! The commonest step of a search: a variable gets its value, and others lose a few of theirs.
 //!
-//! The disequations that ask for that are not queued, revised and retired one by one. They are read off the variable's
-//! list, and those on the same other variable remove their values together.
+//! The disequations that ask for that are not queued, revised and retired one by one. A variable's [`Neighbours`] say
+//! what all of them take from each other variable, as one pattern of bits.
 
-use super::{Plan, SMALL};
-use crate::store::constraint::Constraint;
+use std::rc::Rc;
+
+use super::{Plan, SMALL, bits};
 use crate::store::extent::whole;
-use crate::store::{ConstraintId, Outcome, Store, VarId};
+use crate::store::{ConstraintId, Failure, Outcome, Store, VarId};
 
-impl Constraint {
-    /// Whether all that it does in a search is to remove values when one of its variables is fixed.
-    #[inline(always)]
-    pub(in crate::store) fn removes_values(&self) -> bool {
-        self.state.is_planned && self.guard.is_none() && matches!(self.plan, Plan::Apart(..) | Plan::Different)
-    }
+/// When a variable gets the value `v`, another loses `v + offset + n` for each set bit `n` of the pattern.
+#[derive(Debug)]
+struct Exclusion {
+    other: VarId,
+    offset: i64,
+    pattern: u64,
+    /// One of the constraints that say so.
+    cause: ConstraintId,
 }
 
-/// The bit for an offset in a mask, if it has one.
-#[inline(always)]
-fn bit(offset: i64) -> u128 {
-    u128::from((offset as u64) < 128).wrapping_shl(offset as u32)
+/// A digest of the constraints that wait for a variable to be fixed. It is dropped when their list changes.
+#[derive(Debug, Default)]
+pub(in crate::store) struct Neighbours {
+    exclusions: Vec<Exclusion>,
+    /// The constraints that must be revised as usual.
+    pub rest: Vec<ConstraintId>,
 }
 
 impl Store {
-    /// Tells the constraints that wait for a variable to be fixed that it is.
+    /// A constraint that has been retired is still true, so the digest need not know. A withdrawn one is not, and so
+    /// a store with names has no use for digests.
+    pub(in crate::store) fn neighbours(&mut self, var: VarId) -> Rc<Neighbours> {
+        if let Some(known) = &self.variables[var].neighbours {
+            return known.clone();
+        }
+        let mut found = Neighbours::default();
+        let mut singles = Vec::new();
+        for &id in &self.variables[var].on_fix {
+            match (&self.constraints[id].plan, self.constraints[id].guard) {
+                (&Plan::Apart([x, y], gaps), None) => {
+                    singles.extend(gaps.map(i64::from).map(|gap| if y == var { (x, gap, id) } else { (y, -gap, id) }));
+                }
+                _ => found.rest.push(id),
+            }
+        }
+        singles.sort_unstable();
+        for (other, offset, cause) in singles {
+            match found.exclusions.last_mut() {
+                Some(last) if last.other == other && offset - last.offset < 64 => last.pattern |= 1 << (offset - last.offset),
+                _ => found.exclusions.push(Exclusion { other, offset, pattern: 1, cause }),
+            }
+        }
+        self.variables[var].neighbours.insert(Rc::new(found)).clone()
+    }
+
+    /// Tells the constraints that wait for a small variable to be fixed that it is.
     #[inline(never)]
     pub(in crate::store) fn spread_value(&mut self, var: VarId) -> Outcome {
-        let (value, mut place) = (self.hull(var).lo(), 0);
-        while let Some(&id) = self.variables[var].on_fix.get(place) {
-            place += 1;
+        let (value, neighbours) = (self.hull(var).lo(), self.neighbours(var));
+        if value.abs() >= SMALL || self.journal.has_claims() {
+            self.wake_all(var);
+            return Ok(());
+        }
+        for exclusion in &neighbours.exclusions {
+            self.agenda.running = Some(exclusion.cause);
+            self.exclude(exclusion.other, value + exclusion.offset as f64, exclusion.pattern)?;
+        }
+        for &id in &neighbours.rest {
             let constraint = &mut self.constraints[id];
-            match constraint.plan {
-                _ if !constraint.state.is_live => {}
-                _ if !constraint.removes_values() || value.abs() >= SMALL => self.agenda.enqueue(id, constraint),
-                Plan::Apart([x, y], _) => {
-                    self.agenda.running = Some(id);
-                    place = self.spread_to(if x == var { y } else { x }, var, place - 1)?;
+            if !(constraint.is_plainly_different() && constraint.state.is_live) {
+                self.agenda.enqueue(id, constraint);
+                continue;
+            }
+            self.agenda.running = Some(id);
+            for place in 0..constraint.args.len() {
+                let other = self.constraints[id].args[place];
+                if other != var {
+                    self.exclude(other, value, 1)?;
                 }
-                _ => self.take_from_others(id, var, value)?,
             }
         }
         self.statistics.revisions += 1;
@@ -45,43 +85,22 @@ impl Store {
         Ok(())
     }
 
-    /// Applies the run of disequations between two variables that starts at a place in the list of the fixed one.
-    /// Returns the place after it.
+    /// Removes the values `base + n` for each set bit `n`.
     #[inline(always)]
-    fn spread_to(&mut self, other: VarId, fixed: VarId, first: usize) -> Outcome<usize> {
-        let (extent, list) = (self.extent(other), &self.variables[fixed].on_fix[first..]);
-        let Some(mask) = extent.mask().filter(|_| extent.hull().lo().abs() < SMALL) else {
-            self.wake(list[0]);
-            return Ok(first + 1);
-        };
-        let (offset, mut removed, mut count) = (whole(self.hull(fixed).lo() - extent.hull().lo()), 0, 0);
-        for constraint in list.iter().map(|&id| &self.constraints[id]) {
-            let gaps = match constraint.plan {
-                _ if !(constraint.state.is_live && constraint.removes_values()) => break,
-                Plan::Apart([x, _], gaps) if x == other => gaps.map(i64::from),
-                Plan::Apart([_, y], gaps) if y == other => gaps.map(|gap| -i64::from(gap)),
-                _ => break,
-            };
-            removed |= bit(offset + gaps[0]) | bit(offset + gaps[1]);
-            count += 1;
+    fn exclude(&mut self, var: VarId, base: f64, pattern: u64) -> Outcome {
+        let (variable, pattern) = (&self.variables[var], u128::from(pattern));
+        let (lo, distance) = (variable.extent.hull().lo(), base - variable.extent.hull().lo());
+        if variable.is_fixed {
+            let is_hit = (-63.0..=0.0).contains(&distance) && (pattern as u64).wrapping_shr(whole(-distance) as u32) & 1 == 1;
+            return if is_hit { Err(Failure::Empty) } else { Ok(()) };
         }
-        self.replace_mask(other, mask, mask & !removed)?;
-        Ok(first + count)
-    }
-
-    #[inline(always)]
-    fn take_from_others(&mut self, id: ConstraintId, fixed: VarId, value: f64) -> Outcome {
-        self.agenda.running = Some(id);
-        for place in 0..self.constraints[id].args.len() {
-            let other = self.constraints[id].args[place];
-            let (extent, hull) = (self.extent(other), self.hull(other));
-            if hull.lo() <= value && value <= hull.hi() && other != fixed {
-                match extent.mask() {
-                    Some(mask) => self.replace_mask(other, mask, mask & !bit(whole(value - hull.lo())))?,
-                    None => self.remove(other, value)?,
-                }
+        match variable.extent.mask() {
+            // Offset by 64, the shift is to the left, and needs no branch on its sign.
+            Some(mask) if mask >> 64 == 0 && distance.abs() < 64.0 => {
+                self.replace_mask(var, mask, mask & !(pattern.wrapping_shl(whole(distance + 64.0) as u32) >> 64))
             }
+            Some(mask) => self.replace_mask(var, mask, mask & !super::rebased(pattern, base, lo)),
+            None => bits(pattern).try_for_each(|n| self.remove(var, base + n as f64)),
         }
-        Ok(())
     }
 }
