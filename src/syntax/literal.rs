@@ -44,7 +44,11 @@ pub fn fail<T>(problem: Problem, at: &str) -> Lexed<'_, T> {
 /// The number that the whole text spells, after any layout, as `number_codes/2` reads it.
 pub fn parse_number(text: &str) -> Option<Number> {
     let text = skip_layout(text).ok()?;
-    let (rest, value) = number(text.strip_prefix(['-', '+']).unwrap_or(text), false).ok()?;
+    let digits = match text.strip_prefix('-') {
+        Some(signed) => skip_layout(signed).ok()?,
+        None => text.strip_prefix('+').unwrap_or(text),
+    };
+    let (rest, value) = number(digits, false).ok()?;
     rest.is_empty().then(|| if text.starts_with('-') { negated(value) } else { value })
 }
 

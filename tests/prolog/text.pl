@@ -33,7 +33,7 @@ raises(atom_codes(_, [-1]), representation_error(character_code)).
 raises(char_code(_, _), instantiation_error).
 raises(char_code(ab, _), type_error(character, ab)).
 raises(char_code(_, 0xD800), representation_error(character_code)).
-all(N, ( member(T, [" 12", "-3.5e1", "0'a", "0x1f", "/**/1", "1r3"]), number_codes(N, T) ), [12, -35.0, 97, 31, 1, 1r3]).
+all(N, ( member(T, [" 12", "-3.5e1", "0'a", "0x1f", "/**/1", "1r3", "- 1"]), number_codes(N, T) ), [12, -35.0, 97, 31, 1, 1r3, -1]).
 yes(number_chars(3.3, ['3', '.', '3', 'E', +, '0'])).
 raises(number_codes(_, "3 "), syntax_error(_)).
 raises(number_codes(_, "1."), syntax_error(_)).

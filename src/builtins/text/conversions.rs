@@ -66,7 +66,7 @@ fn number_list(machine: &mut Machine, args: &[Cell], form: TextForm) -> Outcome 
 
 /// The number that a text spells with nothing around it.
 pub fn bare_number(machine: &mut Machine, text: &str) -> Option<Cell> {
-    let starts_well = text.starts_with(|first: char| first.is_ascii_digit() || first == '-' || first == '+');
+    let starts_well = text.strip_prefix(['-', '+']).unwrap_or(text).starts_with(|first: char| first.is_ascii_digit());
     parse_number(text).filter(|_| starts_well).map(|number| machine.heap.number(&number))
 }
 
