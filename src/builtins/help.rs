@@ -31,7 +31,7 @@ pub struct Entry {
     pub head: String,
     pub help: &'static str,
     /// The library to ask for, if the predicate is not there by itself.
-    needs: Option<&'static str>,
+    pub needs: Option<&'static str>,
 }
 
 fn builtin_entry(builtin: &Builtin) -> Entry {

@@ -6,7 +6,7 @@
 use std::sync::LazyLock;
 use std::time::Duration;
 
-use puggle::internals::predicates;
+use puggle::internals::{Entry, predicates};
 use puggle::{Error, Prolog};
 
 /// A predicate is left out if it has one of these among its modes.
@@ -36,7 +36,7 @@ const LEAVES: &[&str] = &[
 #[rustfmt::skip]
 const SHAPES: &[&str] = &[
     "[#]", "[#, #]", "[#, #, #]", "[#|#]", "f(#)", "p(#)", "g(#, #)", "{#}", "(#, #)", "(# ; #)", "(# -> #)", "(# :- #)",
-    "(# --> #)", "(\\+ #)", "(#:#)", "(#-#)", "(#+#)", "(# * #)", "(# / #)", "(# ^ #)", "(# ** #)", "(# // #)", "(# mod #)",
+    "(# --> #)", "(\\+ #)", "(# : #)", "(# - #)", "(# + #)", "(# * #)", "(# / #)", "(# ^ #)", "(# ** #)", "(# // #)", "(# mod #)",
     "(# << #)", "(# >> #)", "(# rdiv #)", "-(#)", "abs(#)", "sqrt(#)", "log(#)", "exp(#)", "sin(#)", "tan(#)", "floor(#)",
     "min(#, #)", "atan2(#, #)", "gcd(#, #)", "msb(#)", "random(#)", "(# = #)", "(# < #)", "(# >= #)", "(# =\\= #)",
     "(# or #)", "(# and #)", "(# in #)", "(# .. #)", "(# \\/ #)", "'$VAR'(#)", "'$stream'(#)", "atom(#)", "codes(#, #)",
@@ -49,13 +49,12 @@ const OPENINGS: &[&str] = &[
     "freeze(A, B = 1)", "[A, B] in [0, 4], precision([A, B], 3), A + B =< 3", "assertz(p(1)), assertz((p(C) :- C > 1))",
 ];
 
-static PREDICATES: LazyLock<Vec<(&str, usize)>> = LazyLock::new(|| {
+static PREDICATES: LazyLock<Vec<Entry>> = LazyLock::new(|| {
     let is_inside =
         |name, head: &str| !OUTSIDE_NAMES.contains(&name) && !OUTSIDE_MODES.iter().any(|mode| head.contains(mode));
     predicates()
         .into_iter()
         .filter(|entry| is_inside(entry.name, &entry.head))
-        .map(|entry| (entry.name, entry.arity))
         .collect()
 });
 
@@ -81,10 +80,12 @@ impl Choices<'_> {
     }
 
     fn goal(&mut self) -> String {
-        let (name, arity) = self.among(&PREDICATES);
-        let args: Vec<String> = (0..arity).map(|_| self.term(3)).collect();
-        let name = name.replace('\\', "\\\\");
-        if args.is_empty() { format!("('{name}')") } else { format!("'{name}'({})", args.join(", ")) }
+        let entry = &PREDICATES[self.below(PREDICATES.len())];
+        let args: Vec<String> = (0..entry.arity).map(|_| self.term(3)).collect();
+        let name = entry.name.replace('\\', "\\\\");
+        let goal = if args.is_empty() { format!("('{name}')") } else { format!("'{name}'({})", args.join(", ")) };
+        let Some(library) = entry.needs else { return goal };
+        format!("( {library}_user:use_module(library({library})), {library}_user:{goal} )")
     }
 }
 
