@@ -218,9 +218,7 @@ impl Solution<'_> {
     /// The side of the box along one of the model's unknowns. Any other expression has none.
     pub fn get(&self, unknown: Expr<'_>) -> Option<Bounds> {
         match unknown.model.built.borrow().graph.node(unknown.node) {
-            Node::Var(index) if std::ptr::eq(self.model, unknown.model) => {
-                self.sides.get(index as usize).copied().map(bounds)
-            }
+            Node::Var(index) if std::ptr::eq(self.model, unknown.model) => self.sides.get(index).copied().map(bounds),
             _ => None,
         }
     }

@@ -24,7 +24,7 @@ fn skip_clashes(machine: &mut Machine, args: &[Cell]) -> Outcome {
     let heap = &machine.heap;
     let (wanted, key) = (args[0], heap.args(args[0]).first().map(|&key| heap.deref(key)));
     let (mut items, mut rest) = (heap.items(args[1]), args[1]);
-    while let Some(item) = items.next() {
+    for item in items.by_ref() {
         if !clash(heap, wanted, item)
             && !key.is_some_and(|key| item.is_compound() && clash(heap, key, heap.arg(item, 0)))
         {

@@ -51,18 +51,6 @@ pub struct Syntax<'a> {
     pub conversions: &'a [(char, char)],
 }
 
-impl<'a> Syntax<'a> {
-    pub fn new(operators: &'a Operators) -> Self {
-        Self {
-            operators,
-            double_quotes: TextForm::Codes,
-            back_quotes: TextForm::Codes,
-            strict: false,
-            conversions: &[],
-        }
-    }
-}
-
 /// What the end of the given text means.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Ending {

@@ -1,6 +1,18 @@
 use super::*;
 use crate::term::{Cell, Heap, Number};
 
+impl<'a> Syntax<'a> {
+    fn new(operators: &'a Operators) -> Self {
+        Self {
+            operators,
+            double_quotes: TextForm::Codes,
+            back_quotes: TextForm::Codes,
+            strict: false,
+            conversions: &[],
+        }
+    }
+}
+
 struct Bench {
     heap: Heap,
     operators: Operators,

@@ -76,12 +76,6 @@ impl Heap {
         self.first_var(term).is_none()
     }
 
-    /// Whether the dereferenced variable occurs in the term.
-    pub fn occurs(&self, var: Cell, term: Cell) -> bool {
-        self.try_each_var(term, |other| if other == var { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
-            .is_break()
-    }
-
     /// Whether the term is a finite tree.
     pub fn is_acyclic(&self, term: Cell) -> bool {
         enum Task {

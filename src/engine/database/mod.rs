@@ -221,11 +221,6 @@ impl Machine {
         }
     }
 
-    /// The built-ins, in the order in which they were first named.
-    pub fn builtins(&self) -> Vec<&'static Builtin> {
-        (0..self.database.predicates.len()).filter_map(|index| self.builtin(PredicateId(index as u32))).collect()
-    }
-
     /// The row of a predicate that is written in Rust.
     #[inline]
     pub fn builtin(&self, predicate: PredicateId) -> Option<&'static Builtin> {
