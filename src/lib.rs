@@ -48,7 +48,7 @@ pub use support::interrupt::{Interrupt, Stop};
 /// What the benchmarks and the fuzz targets need. It is no part of the public interface.
 #[doc(hidden)]
 pub mod internals {
-    pub use crate::builtins::help::{Entry, predicates};
+    pub use crate::builtins::help::{Entry as HelpEntry, predicates};
     pub use crate::domain::{ExactRange, Node, Rational};
     pub use crate::expr::{Draft, Formula, Graph, NodeId, Operand, Relation};
     pub use crate::interval::{Backend, Binary, Interval, LANES, Lanes, Rounding, Task, Unary};

@@ -6,7 +6,7 @@
 use std::sync::LazyLock;
 use std::time::Duration;
 
-use puggle::internals::{Entry, predicates};
+use puggle::internals::{HelpEntry, predicates};
 use puggle::{Error, Prolog};
 
 /// A predicate is left out if it has one of these among its modes.
@@ -49,13 +49,10 @@ const OPENINGS: &[&str] = &[
     "freeze(A, B = 1)", "[A, B] in [0, 4], precision([A, B], 3), A + B =< 3", "assertz(p(1)), assertz((p(C) :- C > 1))",
 ];
 
-static PREDICATES: LazyLock<Vec<Entry>> = LazyLock::new(|| {
+static PREDICATES: LazyLock<Vec<HelpEntry>> = LazyLock::new(|| {
     let is_inside =
         |name, head: &str| !OUTSIDE_NAMES.contains(&name) && !OUTSIDE_MODES.iter().any(|mode| head.contains(mode));
-    predicates()
-        .into_iter()
-        .filter(|entry| is_inside(entry.name, &entry.head))
-        .collect()
+    predicates().into_iter().filter(|entry| is_inside(entry.name, &entry.head)).collect()
 });
 
 struct Choices<'a>(std::slice::Iter<'a, u8>);
