@@ -31,7 +31,7 @@ clash(ring, Count, Points) :-
     First is Count // 4, Last is First + 3, arg(First, Points, X), arg(Last, Points, Y),
     named(high, X >= 60), named(low, Y =< 53).
 
-posting(Model, Count) :- call(Model, Count, _).
+posting(Model, Count) :- \+ ( call(Model, Count, Vars), clash(Model, Count, Vars) ).
 
 explaining(Model, Count) :- conflict(( call(Model, Count, Vars), clash(Model, Count, Vars) ), Names), length(Names, 5).
 

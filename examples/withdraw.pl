@@ -21,7 +21,3 @@ headroom(Depth) :- named(headroom, Depth =< 2).
 
 % Or keep the timber, and halve the span with a pier in the river. The name is free to be used again.
 ?- footbridge(Span, Depth, Material), withdraw(river), named(river, 2*Span >= 36), headroom(Depth).
-
-% The same question with no names at all.
-?- Span >= 36, Span =< 50, Depth >= Span/12, Depth =< 2.
-?- why.

@@ -61,8 +61,9 @@ rethrow(Name, Formal, Context) :-
 explore(Run, Agenda, Fired, Left) :-
     (   next_firing(Run, Agenda, Fired, firing(Instance, Key, Verdict), Rest, Rounds)
     ->  Instance = rule(Number, Name, Level, Given, _, _),
-        spend(Left, Rounds, Name, Remaining),
-        select(Level-Keys, Fired, Level-[Key, Number-Given|Keys], Marked), !,
+        spend(Left, Rounds, Key, Name, Remaining),
+        ( Key == Number-Given -> Done = [Key|Keys] ; Done = [Key, Number-Given|Keys] ),
+        once(select(Level-Keys, Fired, Level-Done, Marked)),
         Run = run(Table, Lessons), nb_setarg(2, Lessons, []), Node = node([]),
         (   contexts(Verdict, Instance, Lessons-Node, explore(Run, Rest, Marked, Remaining)) *-> true
         ;   arg(Number, Table, Rule), learn(Lessons-Node, Rule, Instance), fail
@@ -70,8 +71,10 @@ explore(Run, Agenda, Fired, Left) :-
     ;   true
     ).
 
-spend(left(Rounds, Firings), Spent, Name, left(RoundsLeft, FiringsLeft)) :-
-    RoundsLeft is Rounds - Spent, FiringsLeft is Firings - 1,
+% A round counts for more once the names have grown long, since a runaway would else take minutes to reach the limit.
+spend(left(Rounds, Firings), Spent, Key, Name, left(RoundsLeft, FiringsLeft)) :-
+    ( Spent =:= 0 -> Size = 0 ; aggregate_all(count, sub_term(_, Key), Size) ),
+    RoundsLeft is Rounds - Spent - Size // 100, FiringsLeft is Firings - 1,
     (   ( RoundsLeft < 0 -> Limit = max_rounds ; FiringsLeft < 0, Limit = max_firings )
     ->  format(atom(Words), 'the design rule ~q seems to fire without end; design([~w(N)]) raises the limit', [Name, Limit]),
         throw(error(resource_error(design_rules), context(design/0, Words)))

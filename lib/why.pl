@@ -102,7 +102,7 @@ primitive(Goal, General, Module, Voice, Site) :-
     ;   term_variables(General, Slots), copy_term(General-Slots, Goal-Values), unbound(Slots, Values, Open, Results),
         ( Module:Goal *-> true ; record(Goal, Item, Voice), fail ),
         mirror(Open, Results, Site),
-        ( arg(1, Goal, Closure), is_lambda(Closure), \+ term_attvars(Goal, []) -> keep(Item) ; true ),
+        ( compound(Goal), arg(1, Goal, Closure), is_lambda(Closure), \+ term_attvars(Goal, []) -> keep(Item) ; true ),
         ( Goal = withdraw(Name) -> forget(Name) ; true )
     ).
 

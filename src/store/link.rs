@@ -80,12 +80,14 @@ impl System {
 pub(super) struct Pending {
     constraints: Vec<ConstraintId>,
     variables: Vec<VarId>,
+    /// Nothing is handed over, in a supposition that will be undone.
+    pub is_ignored: bool,
 }
 
 impl Pending {
     #[inline]
     pub fn is_empty(&self) -> bool {
-        self.constraints.is_empty() && self.variables.is_empty()
+        self.constraints.is_empty() && self.variables.is_empty() || self.is_ignored
     }
 
     #[inline]
@@ -212,7 +214,7 @@ impl Store {
 
     /// Hands over what is pending, and fixes the variables that the systems then determine.
     pub(super) fn consult_linear(&mut self) -> Outcome {
-        let Pending { constraints, mut variables } = mem::take(&mut self.pending);
+        let Pending { constraints, mut variables, .. } = mem::take(&mut self.pending);
         variables.sort_unstable();
         variables.dedup();
         let mut touched: Vec<SystemId> = variables.into_iter().filter_map(|var| self.pass_bounds(var)).collect();

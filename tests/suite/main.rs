@@ -9,6 +9,7 @@ mod documentation;
 mod embedding;
 mod engine;
 mod examples;
+mod explaining;
 mod fuzzing;
 mod imports;
 mod limits;

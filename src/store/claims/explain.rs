@@ -19,18 +19,34 @@ impl Store {
     /// A minimal set of names, oldest first, that gives a variable its domain. The store must be settled.
     pub fn why(&mut self, var: VarId) -> Outcome<Vec<ClaimId>> {
         let (twin, candidates) = (self.twin(var), self.names_reaching([var]));
+        let domain_of = |store: &Self, var| {
+            let outside = loosened(&store.exact_domain(var)).complement();
+            Fact::Domain { twin, outside, is_discrete: store.sort(var).is_discrete() }
+        };
+        let fact = domain_of(self, var);
+        if let Some(fewer) = self.by_intervals(|store| store.sift(&candidates, &fact))? {
+            return self.explain(&fewer, &fact);
+        }
+        // The twins may not get quite as far as the variable did, so the aim is what all the names give them.
         let fact = self.suppose(|store| {
-            if store.shows(&candidates, &Fact::Failure)? {
-                return Outcome::Ok(Fact::Failure);
-            }
-            let outside = loosened(&store.exact_domain(twin)).complement();
-            Ok(Fact::Domain { twin, outside, is_discrete: store.sort(twin).is_discrete() })
+            let fails = store.shows(&candidates, &Fact::Failure)?;
+            Outcome::Ok(if fails { Fact::Failure } else { domain_of(store, twin) })
         })?;
         self.explain(&candidates, &fact)
     }
 
     /// A minimal set of names, suspended or not, that contradicts the unnamed constraints, if all of them do.
     pub fn conflict(&mut self) -> Outcome<Option<Vec<ClaimId>>> {
+        let sifted = self.by_intervals(|store| match store.suspects()? {
+            Some(suspects) => store.sift(&suspects, &Fact::Failure),
+            None => Ok(None),
+        })?;
+        let suspects = if sifted.is_some() { sifted } else { self.suspects()? };
+        suspects.map(|suspects| self.explain(&suspects, &Fact::Failure)).transpose()
+    }
+
+    /// The first name at which the names fail, after the older ones that it is connected to.
+    fn suspects(&mut self) -> Outcome<Option<Vec<ClaimId>>> {
         let is_name = |&id: &ClaimId| matches!(self.force(id), Some(Force::Named | Force::Suspended));
         let mut names: Vec<ClaimId> = (0..self.journal.claims.len() as u32).map(ClaimId).filter(is_name).collect();
         let mut culprit = None;
@@ -48,7 +64,37 @@ impl Store {
             names.retain(|&id| id < culprit);
             names.push(culprit);
         }
-        self.explain(&names, &Fact::Failure).map(Some)
+        Ok(Some(names))
+    }
+
+    /// Runs suppositions without the linear solver. Intervals mostly suffice, and on a large system cost far less.
+    fn by_intervals<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        self.pending.is_ignored = true;
+        let result = work(self);
+        self.pending.is_ignored = false;
+        result
+    }
+
+    /// Some few of the candidates that show a fact, unless they do not.
+    fn sift(&mut self, candidates: &[ClaimId], fact: &Fact) -> Outcome<Option<Vec<ClaimId>>> {
+        if !self.suffices(candidates, fact)? {
+            return Ok(None);
+        }
+        let needed = self.halve(candidates, fact)?;
+        Ok(self.suffices(&needed, fact)?.then_some(needed))
+    }
+
+    fn suffices(&mut self, names: &[ClaimId], fact: &Fact) -> Outcome<bool> {
+        self.suppose(|store| store.shows(names, fact))
+    }
+
+    fn halve(&mut self, candidates: &[ClaimId], fact: &Fact) -> Outcome<Vec<ClaimId>> {
+        let mut needed = Vec::new();
+        if !candidates.is_empty() && !self.suffices(&[], fact)? {
+            self.find_needed(candidates, fact, &mut needed)?;
+        }
+        needed.sort_unstable();
+        Ok(needed)
     }
 
     fn names_reaching(&self, roots: impl IntoIterator<Item = VarId>) -> Vec<ClaimId> {
@@ -73,22 +119,16 @@ impl Store {
     }
 
     fn explain(&mut self, candidates: &[ClaimId], fact: &Fact) -> Outcome<Vec<ClaimId>> {
-        let suffices = |store: &mut Self, names: &[ClaimId]| store.suppose(|store| store.shows(names, fact));
-        let mut needed = Vec::new();
-        if candidates.is_empty() || suffices(self, &[])? {
-            return Ok(needed);
-        }
-        self.find_needed(candidates, fact, &mut needed)?;
-        needed.sort_unstable();
+        let mut needed = self.halve(candidates, fact)?;
         // Propagation stops bounds that creep, so what it finds can depend on the order, which the halving changed.
-        let is_sufficient = suffices(self, &needed)?;
+        let is_sufficient = self.suffices(&needed, fact)?;
         if !is_sufficient {
             needed = candidates.to_vec();
         }
         if !is_sufficient || needed.len() <= MAX_CHECKED {
             for place in (0..needed.len()).rev() {
                 let left_out = needed.remove(place);
-                if !suffices(self, &needed)? {
+                if !self.suffices(&needed, fact)? {
                     needed.insert(place, left_out);
                 }
             }
