@@ -23,10 +23,20 @@ arcs(Point, Size, Points) :-
         Next is Point + 1, arcs(Next, Size, Points)
     ).
 
-% Two more names that contradict three of the model's, in its middle.
+% A chain of strict inequalities with no bounds, which only the linear solver can decide.
+order(Count, Items) :- Size is Count + 1, functor(Items, items, Size), before(1, Count, Items).
+
+before(Item, Count, Items) :-
+    (   Item > Count -> true
+    ;   Next is Item + 1, arg(Item, Items, X), arg(Next, Items, Y), named(before(Item), X < Y), before(Next, Count, Items)
+    ).
+
+% More names that contradict a few of the model's, in its middle.
 clash(schedule, Count, Tasks) :-
     First is Count // 4, Last is First + 3, arg(First, Tasks, X), arg(Last, Tasks, Y),
     named(release, X >= 500000), named(deadline, Y =< 500002).
+clash(order, Count, Items) :-
+    First is Count // 2, Last is First + 4, arg(First, Items, X), arg(Last, Items, Y), named(reversal, Y < X).
 clash(ring, Count, Points) :-
     First is Count // 4, Last is First + 3, arg(First, Points, X), arg(Last, Points, Y),
     named(high, X >= 60), named(low, Y =< 53).

@@ -79,6 +79,8 @@ unfolded(Goal, General, Body, Copy) :-
     ( var(ClosureCopy) -> copy_term_nat(Closure, ClosureCopy) ; true ),
     (   Name == call -> extended(Closure, Arguments, Body), extended(ClosureCopy, Copies, Copy)
     ;   Name == once -> Arguments == [], Body = (Closure, !), Copy = (ClosureCopy, !)
+    ;   Name == phrase -> \+ is_list(Closure), \+ control(Closure, _, _, _), Closure \= {_},
+        rule_call(Closure, Arguments, Body), rule_call(ClosureCopy, Copies, Copy)
     ;   Name == maplist, Arguments = [List|_], nonvar(List),
         map_step(Closure, Arguments, Body), map_step(ClosureCopy, Copies, Copy)
     ).
@@ -87,6 +89,9 @@ is_lambda(Closure) :- strip_module(Closure, _, Plain), compound(Plain), functor(
 
 extended(Module:Closure, Extra, Module:Goal) :- !, callable(Closure), extended(Closure, Extra, Goal).
 extended(Closure, Extra, Goal) :- Closure =.. Parts, append(Parts, Extra, All), Goal =.. All.
+
+rule_call(Rule, [List], Goal) :- extended(Rule, [List, []], Goal).
+rule_call(Rule, [List, Rest], Goal) :- extended(Rule, [List, Rest], Goal).
 
 map_step(Closure, Lists, (First, Rest)) :-
     maplist(head_and_tail, Lists, Heads, Tails), First =.. [call, Closure|Heads], Rest =.. [maplist, Closure|Tails].

@@ -119,7 +119,8 @@ fn goal_text(machine: &Machine, goal: Cell, variables: &[Variable]) -> String {
         names.entry(var).or_insert_with(|| "_".to_owned());
     }
     let (mut text, names) = (String::new(), Some(&names));
-    let options = WriteOptions { names, quoted: true, spacing: true, spaced_relations: true, ..WriteOptions::default() };
+    let options =
+        WriteOptions { names, quoted: true, spacing: true, spaced_relations: true, ..WriteOptions::default() };
     write_term(&mut text, &machine.heap, machine.operators(), goal, options);
     text
 }
@@ -135,7 +136,8 @@ fn find(source: &str, start: usize, goal: &str, is_filler: fn(char) -> bool) -> 
             solid.next().filter(|&(_, found)| found == expected).map(|(at, found)| at + found.len_utf8())
         })?;
         let is_commented = source[..first].rsplit('\n').next().is_some_and(|line| line.contains("% "));
-        (!source[..first].ends_with(is_word) && !source[end..].starts_with(is_word) && !is_commented).then_some((first, end))
+        (!source[..first].ends_with(is_word) && !source[end..].starts_with(is_word) && !is_commented)
+            .then_some((first, end))
     })
 }
 
@@ -144,7 +146,11 @@ fn reread(machine: &mut Machine, file: &str, line: usize, stored: Cell) -> Optio
     let whole = text::read(file.as_ref()).ok()?;
     let rest: String = whole.split_inclusive('\n').skip(line.checked_sub(1)?).collect();
     let (mut start, first_line) = (0, rest.find('\n').unwrap_or(rest.len()));
-    for (dot, _) in rest.match_indices('.').filter(|&(at, _)| !rest[at + 1..].starts_with(|next: char| !next.is_whitespace() && next != '%')).take(64) {
+    for (dot, _) in rest
+        .match_indices('.')
+        .filter(|&(at, _)| !rest[at + 1..].starts_with(|next: char| !next.is_whitespace() && next != '%'))
+        .take(64)
+    {
         let Ok(Some(clause)) = machine.read_text(file, &rest[start..=dot]) else { continue };
         if machine.heap.is_variant(clause.term, stored) {
             return Some((Clause { offset: start, ..clause }, rest[..=dot].to_owned()));
@@ -167,7 +173,9 @@ fn goal_source(machine: &mut Machine, args: &[Cell]) -> Outcome {
             (Clause { term: body, offset, ..clause }, source, (line > 0).then_some((file, line)))
         }
         _ => {
-            let Some(FailedQuery { text, source, .. }) = machine.host().last_failed_query.clone() else { return Ok(false) };
+            let Some(FailedQuery { text, source, .. }) = machine.host().last_failed_query.clone() else {
+                return Ok(false);
+            };
             let place = source.map(|Source { file, line }| (machine.heap.atoms.shared_name(file), line as usize));
             (Clause { offset: 0, ..machine.read_query(&text)? }, text, place)
         }

@@ -25,7 +25,10 @@ fn why_shows_goals_as_written_with_their_lines() {
     blames("beam(S, D), S>=30, D > 0, low(D)", &together(&rule));
     blames("X in [0, 10], Y = 2*X, X = 3, write(''), Y > 7", &together(&["Y = 2*X", "X = 3", "Y > 7"]));
     blames("size(X), X > 7", &together(&["size(X)", "X > 7"]));
-    blames("length(L, 2), maplist(low, L), L = [A, B], A + B > 4", &together(&["Depth =< 2  % beam.pl:5, 2 times", "A + B > 4"]));
+    blames(
+        "length(L, 2), maplist(low, L), L = [A, B], A + B > 4",
+        &together(&["Depth =< 2  % beam.pl:5, 2 times", "A + B > 4"]),
+    );
     blames("count(1.5)", &together(&["M = N - 1  % beam.pl:8, 2 times", "N > 0      % beam.pl:8"]));
     blames("low(3)", "This goal cannot hold:\n    Depth =< 2  % beam.pl:5, with Depth = 3\n");
     blames("member(_, [])", "No constraint is to blame: the query failed as plain Prolog.\n");

@@ -31,7 +31,10 @@ fn change(machine: &mut Machine, work: impl FnOnce(&mut Store)) -> Outcome {
 }
 
 /// Settles the store, and asks it something. None if settling fails.
-fn ask<T>(machine: &mut Machine, question: impl FnOnce(&mut Bridge, &mut Machine) -> Told<T>) -> Result<Option<T>, Error> {
+fn ask<T>(
+    machine: &mut Machine,
+    question: impl FnOnce(&mut Bridge, &mut Machine) -> Told<T>,
+) -> Result<Option<T>, Error> {
     if !settle(machine)? {
         return Ok(None);
     }

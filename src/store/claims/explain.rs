@@ -1,5 +1,7 @@
 //! Minimal sets of names, by Junker's QuickXplain on the network without names.
 
+use ahash::AHashSet;
+
 use super::{ClaimId, Force, Network};
 use crate::domain::{End, ExactRange, ExactSet, Rational};
 use crate::store::{Failure, Outcome, Store, VarId};
@@ -29,7 +31,9 @@ impl Store {
         }
         // The twins may not get quite as far as the variable did, so the aim is what all the names give them.
         let fact = self.suppose(|store| {
-            let fails = store.shows(&candidates, &Fact::Failure)?;
+            let mut oldest_first = candidates.clone();
+            oldest_first.sort_unstable();
+            let fails = store.shows(&oldest_first, &Fact::Failure)?;
             Outcome::Ok(if fails { Fact::Failure } else { domain_of(store, twin) })
         })?;
         self.explain(&candidates, &fact)
@@ -45,7 +49,7 @@ impl Store {
         suspects.map(|suspects| self.explain(&suspects, &Fact::Failure)).transpose()
     }
 
-    /// The first name at which the names fail, after the older ones that it is connected to.
+    /// The first name at which the names fail, and the older ones that it is connected to, nearest first.
     fn suspects(&mut self) -> Outcome<Option<Vec<ClaimId>>> {
         let is_name = |&id: &ClaimId| matches!(self.force(id), Some(Force::Named | Force::Suspended));
         let mut names: Vec<ClaimId> = (0..self.journal.claims.len() as u32).map(ClaimId).filter(is_name).collect();
@@ -62,7 +66,7 @@ impl Store {
         if let Some(culprit) = culprit {
             names = self.names_reaching(self.journal.variables_of(culprit));
             names.retain(|&id| id < culprit);
-            names.push(culprit);
+            names.insert(0, culprit);
         }
         Ok(Some(names))
     }
@@ -77,11 +81,26 @@ impl Store {
 
     /// Some few of the candidates that show a fact, unless they do not.
     fn sift(&mut self, candidates: &[ClaimId], fact: &Fact) -> Outcome<Option<Vec<ClaimId>>> {
-        if !self.suffices(candidates, fact)? {
+        let near = self.neighbourhood(candidates, fact)?;
+        if !self.suffices(&near, fact)? {
             return Ok(None);
         }
-        let needed = self.halve(candidates, fact)?;
+        let needed = self.halve(&near, fact)?;
         Ok(self.suffices(&needed, fact)?.then_some(needed))
+    }
+
+    /// The nearest candidates that show a fact, or else all, oldest first. Most causes lie close to their effects.
+    fn neighbourhood(&mut self, nearest_first: &[ClaimId], fact: &Fact) -> Outcome<Vec<ClaimId>> {
+        let mut count = MAX_CHECKED;
+        loop {
+            let is_all = count >= nearest_first.len() / 2;
+            let mut near = if is_all { nearest_first } else { &nearest_first[..count] }.to_vec();
+            near.sort_unstable();
+            if is_all || self.suffices(&near, fact)? {
+                return Ok(near);
+            }
+            count *= 8;
+        }
     }
 
     fn suffices(&mut self, names: &[ClaimId], fact: &Fact) -> Outcome<bool> {
@@ -97,12 +116,10 @@ impl Store {
         Ok(needed)
     }
 
+    /// The names that are connected to some variables, nearest first.
     fn names_reaching(&self, roots: impl IntoIterator<Item = VarId>) -> Vec<ClaimId> {
-        let places = self.reach(roots).named;
-        let mut names: Vec<ClaimId> = places.into_iter().map(|place| self.journal.statements[place].0).collect();
-        names.sort_unstable();
-        names.dedup();
-        names
+        let (places, mut seen) = (self.reach(roots).named, AHashSet::new());
+        places.into_iter().map(|place| self.journal.statements[place].0).filter(|&id| seen.insert(id)).collect()
     }
 
     /// Adds some names to the twins, and tells whether the fact then holds.
@@ -119,11 +136,12 @@ impl Store {
     }
 
     fn explain(&mut self, candidates: &[ClaimId], fact: &Fact) -> Outcome<Vec<ClaimId>> {
-        let mut needed = self.halve(candidates, fact)?;
+        let candidates = self.neighbourhood(candidates, fact)?;
+        let mut needed = self.halve(&candidates, fact)?;
         // Propagation stops bounds that creep, so what it finds can depend on the order, which the halving changed.
         let is_sufficient = self.suffices(&needed, fact)?;
         if !is_sufficient {
-            needed = candidates.to_vec();
+            needed = candidates;
         }
         if !is_sufficient || needed.len() <= MAX_CHECKED {
             for place in (0..needed.len()).rev() {

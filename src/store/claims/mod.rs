@@ -53,7 +53,11 @@ pub enum Force {
 #[derive(Clone)]
 pub(super) enum Statement {
     /// The variable lies in the set. If `is_revision`, it is narrowed as far as its grid allows.
-    Within { var: VarId, set: ExactSet, is_revision: bool },
+    Within {
+        var: VarId,
+        set: ExactSet,
+        is_revision: bool,
+    },
     Relation(Kind, SmallVec<[VarId; 4]>),
     Sort(VarId, Sort),
     Root(VarId, Node),

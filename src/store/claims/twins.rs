@@ -1,5 +1,6 @@
 //! The network without names: making it, and going back to it.
 
+use std::collections::VecDeque;
 use std::mem;
 
 use ahash::AHashSet;
@@ -16,7 +17,7 @@ pub(super) struct Reach {
     twins: Vec<VarId>,
     /// The live constraints on the twins.
     unnamed: Vec<ConstraintId>,
-    /// The places of the named statements, ascending.
+    /// The places of the named statements, nearest first.
     pub named: Vec<usize>,
 }
 
@@ -72,7 +73,8 @@ impl Store {
         if !is_new(self, first) {
             return;
         }
-        let (mut pending, mut found, mut constraints, mut seen) = (vec![first], Vec::new(), Vec::new(), AHashSet::new());
+        let (mut pending, mut found, mut constraints, mut seen) =
+            (vec![first], Vec::new(), Vec::new(), AHashSet::new());
         while let Some(var) = pending.pop() {
             if !is_new(self, var) {
                 continue;
@@ -103,7 +105,12 @@ impl Store {
     }
 
     /// Gives the counterparts of some variables their guards, and copies of some constraints.
-    fn copy_network(&mut self, vars: &[VarId], mut constraints: Vec<ConstraintId>, counterpart: fn(&Self, VarId) -> VarId) {
+    fn copy_network(
+        &mut self,
+        vars: &[VarId],
+        mut constraints: Vec<ConstraintId>,
+        counterpart: fn(&Self, VarId) -> VarId,
+    ) {
         for &var in vars {
             let condition = self.variables[var].condition.renamed(|other| Some(counterpart(self, other)));
             let copy = counterpart(self, var);
@@ -133,10 +140,10 @@ impl Store {
 
     pub(super) fn reach(&self, roots: impl IntoIterator<Item = VarId>) -> Reach {
         let twins = roots.into_iter().map(|var| self.twin(var)).filter(|&twin| self.is_twin(twin));
-        let (mut reach, mut pending) = (Reach::default(), Vec::from_iter(twins));
+        let (mut reach, mut pending) = (Reach::default(), VecDeque::from_iter(twins));
         let (mut seen_twins, mut seen_constraints, mut seen_statements) =
             (AHashSet::new(), AHashSet::new(), AHashSet::new());
-        while let Some(twin) = pending.pop() {
+        while let Some(twin) = pending.pop_front() {
             if self.is_final(twin) || !seen_twins.insert(twin) {
                 continue;
             }
@@ -156,7 +163,6 @@ impl Store {
                 }
             }
         }
-        reach.named.sort_unstable();
         reach
     }
 
@@ -183,7 +189,8 @@ impl Store {
                 roots.extend(self.journal.variables_of(id));
             }
         }
-        let Reach { twins, unnamed, named } = self.reach(roots);
+        let Reach { twins, unnamed, mut named } = self.reach(roots);
+        named.sort_unstable();
         self.unheard(|store| {
             let originals: Vec<VarId> = twins.iter().map(|&twin| store.restore_original(twin)).collect();
             store.unlist_helpers(&originals);
@@ -220,7 +227,8 @@ impl Store {
         let traits = self.traits_mut(var);
         (traits.sort, traits.root, traits.link) = (sort, root, Default::default());
         let variable = &mut self.variables[var];
-        let (extent, was_fixed) = (mem::replace(&mut variable.extent, extent), mem::replace(&mut variable.is_fixed, is_fixed));
+        let (extent, was_fixed) =
+            (mem::replace(&mut variable.extent, extent), mem::replace(&mut variable.is_fixed, is_fixed));
         if mem::replace(&mut variable.saved, self.trail.epoch()) != variable.saved {
             self.trail.push(|| Entry::Narrowed { var, extent, was_fixed });
         }

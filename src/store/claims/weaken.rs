@@ -83,10 +83,13 @@ impl Store {
         if self.attempt(|store| store.narrow(var, slice))? {
             let range = self.exact_domain(var).hull().unwrap_or_default();
             let exact = [range.lo, range.hi].into_iter().flatten().map(|end| end.value);
-            let exact = exact.filter(|value| value.enclosure().as_point().is_none() && value.enclosure().contains(nearest));
+            let exact =
+                exact.filter(|value| value.enclosure().as_point().is_none() && value.enclosure().contains(nearest));
             // The exact solver tells only whether a slice holds a solution, so the nearest may lie anywhere in it.
             let errors = [(1e-14 * nearest.abs().max(1.0), 1e7), (slice.hi() - slice.lo(), 1e4)];
-            for value in exact.chain(errors.into_iter().filter_map(|(error, most)| simple_fraction(nearest, error, most))) {
+            for value in
+                exact.chain(errors.into_iter().filter_map(|(error, most)| simple_fraction(nearest, error, most)))
+            {
                 self.attempt(|store| store.fix(var, &value))?;
             }
         }
