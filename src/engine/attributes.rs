@@ -180,7 +180,11 @@ impl Machine {
         if !self.wake_solver()? {
             return Ok(routines::fail());
         }
-        let Some(goal) = self.take_woken_goal() else { return Ok(pc) };
+        Ok(self.take_woken_goal().map_or(pc, |goal| self.interpose(goal, pc)))
+    }
+
+    /// Runs a goal in the middle of a clause, which then goes on at `pc` with its registers as they were.
+    pub(super) fn interpose(&mut self, goal: Cell, pc: Pc) -> Pc {
         let live = self.code.liveness(pc).registers;
         let count = live.iter().last().map_or(0, |last| last + 1);
         self.push_frame(interrupted::REGISTERS + count);
@@ -194,10 +198,10 @@ impl Machine {
         }
         self.continuation = routines::resume();
         self.set_arguments(&[goal, Context::SYSTEM.to_cell()]);
-        Ok(routines::execute_goal())
+        routines::execute_goal()
     }
 
-    /// Returns to the clause that [`Self::wake`] interrupted.
+    /// Returns to the clause that [`Self::interpose`] interrupted.
     pub(super) fn resume(&mut self) -> Pc {
         for register in 0..self.slot_of(self.frame(), interrupted::COUNT).as_count() {
             self.stack[register] = self.slot_of(self.frame(), interrupted::REGISTERS + register);

@@ -139,9 +139,18 @@ impl AtomTable {
             if let Some(entry) = slot.take_if(|entry| !entry.pinned && !used[index]) {
                 self.bytes -= entry.name.len() + OVERHEAD;
                 self.bytes -= self.objects.remove(&Atom(index as u32)).map_or(0, |(_, bytes)| bytes);
-                self.by_name.remove(&entry.name);
                 self.free.push(Atom(index as u32));
             }
+        }
+        // Filling the table again hashes only the survivors, and leaves no tombstones to slow later searches.
+        if self.by_name.len() + self.free.len() > self.entries.len() {
+            self.by_name.clear();
+            let named = self
+                .entries
+                .iter()
+                .zip(0..)
+                .filter_map(|(entry, index)| Some((entry.as_ref()?.name.clone(), Atom(index))));
+            self.by_name.extend(named);
         }
     }
 }

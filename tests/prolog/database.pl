@@ -19,6 +19,7 @@ all(K, ( assertz(pair(_, any)), asserta(pair(42, first)), pair(42, K) ), [first,
 yes(( call_cleanup(pair(200, _), Done = true), Done == true )).
 
 raises(assertz(_), instantiation_error).
+raises(assertz(_:fact), instantiation_error).
 raises(assertz(( foo :- 1 )), type_error(callable, 1)).
 raises(assertz(( atom(_) :- true )), permission_error(modify, static_procedure, atom/1)).
 raises(assertz(judge(_, _, _)), permission_error(modify, static_procedure, judge/3)).
@@ -54,6 +55,7 @@ yes(( dif(Y, a), findall(Y, path(b, Y), Ys), msort(Ys, [b, c, d]) )).
 yes(( assertz(n(boom)), catch(( risky(_), fail ), boom, true), setof(N, risky(N), [0, 1, 2, 3]) )).
 yes(( assertz(edge(d, e)), \+ ( path(a, Y), Y == e ), abolish_all_tables, path(a, e) )).
 raises(liar, permission_error(wait_for, incomplete_table, liar)).
+raises(( abolish(liar/0), table(liar/0), dynamic(liar/0), assertz(( liar :- call(\+ liar) )), liar ), permission_error(_, _, liar)).
 raises(all(_), permission_error(wait_for, incomplete_table, _)).
 
 % Indexes on several arguments and inside them, and switches for clauses that have stopped changing.

@@ -36,7 +36,7 @@ impl Writer {
         match self.random.below(if depth == 0 { 10 } else { 14 }) {
             0..6 => self.variable(),
             6 => "_".to_owned(),
-            7..10 => self.pick(&["0", "1", "2", "1", "2", "a", "[]", "1.0", "100000000000000000000", "[1,2,3,4]"]),
+            7..10 => self.pick(&["0", "1", "2", "1", "2", "a", "[]", "1.5", "100000000000000000000", "[1,2,3,4]"]),
             10 => format!("f({})", self.term(depth - 1)),
             11 => format!("g({})", self.arguments(depth - 1)),
             _ => format!("[{}|{}]", self.term(depth - 1), self.term(depth - 1)),
@@ -74,7 +74,7 @@ impl Writer {
             11..13 => format!("{} is {}", self.variable(), self.expression(2)),
             13..15 => "!".to_owned(),
             15 => format!("freeze({}, {})", self.variable(), self.pick(&["D = 1", "A = f(E)", "member(E, [1, 2])"])),
-            16 => format!("arg({}, g({}), {})", self.pick(&["1", "3", "4"]), self.arguments(1), self.term(1)),
+            16 => format!("arg({}, g({}), {})", self.pick(&["1", "3", "4", "A", "E"]), self.arguments(1), self.term(1)),
             17 => self.pick(&[
                 "true",
                 "fail",

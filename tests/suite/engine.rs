@@ -61,9 +61,10 @@ fn deep_terms_and_long_bodies_need_no_native_stack() {
 
 #[test]
 fn an_uncaught_error_names_the_goal_and_the_clauses() {
-    let program = "outer :- inner(a), true, nl.\n\ninner(X) :- atom_length(f(X), _), nl.\nhalve(X, Y) :- Y is X / 2.";
+    let program = "outer :- inner(a), true, nl.\n\ninner(X) :- atom_length(f(X), _), nl.\nhalve(X, Y) :- Y is X / 2, Y > 0.\nlarge(X) :- X + 1 > 9.";
     run(program, &["-g", "outer"]).expect(2, "", &["atom_length(f(a), _", "inner/1 at p.pl:3", "outer/0 at p.pl:1"]);
     run(program, &["-g", "halve(a, _)"]).expect(2, "", &["is a/2", "halve/2 at p.pl:4"]);
+    run(program, &["--dialect", "prolog", "-g", "large(a)"]).expect(2, "", &["a+1>9", "large/1 at p.pl:5"]);
 }
 
 #[test]
@@ -119,4 +120,14 @@ fn old_values_of_a_global_variable_do_not_pile_up_between_queries() {
         prolog.first("length(_List, 3000), nb_setval(k, _List)").unwrap().unwrap();
     }
     assert!(prolog.first("nb_getval(k, _List), length(_List, 3000)").unwrap().is_some());
+}
+
+#[test]
+fn heads_and_indexes_compare_numbers_by_value() {
+    let program = "
+        few(1, a). few(2.0, b). few(1r2, c). few(f(3), d).
+        :- forall(between(1, 100, I), ( Half is I / 2, assertz(many(Half, f(Half), I)) )).
+        main :- few(1.0, a), few(2, b), few(0.5, c), few(f(3.0), d), many(2.0, _, 4), many(_, f(3r2), 3).";
+    run(program, &["-g", "main"]).expect(0, "", &[]);
+    assert_eq!(run(program, &["--dialect", "prolog", "-g", "few(2, _) ; many(2.0, _, _)"]).status, 1);
 }

@@ -14,6 +14,7 @@ pub mod routines;
 
 use std::any::Any;
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::rc::Rc;
 
 use ahash::AHashMap;
@@ -36,6 +37,8 @@ pub struct Code {
     pub slots: usize,
     /// Whether this is a clause that only unifies and tests before its first cut, and keeps its arguments till then.
     pub guarded: bool,
+    /// The instructions that evaluate the sides of each arithmetic comparison, for error messages.
+    pub comparisons: Box<[(Range<usize>, Accept)]>,
     /// The clause that this is the code of.
     pub clause: Option<(PredicateId, Option<Source>)>,
 }
@@ -43,6 +46,12 @@ pub struct Code {
 impl Code {
     pub fn entry(&self) -> Pc {
         Pc::to(&self.instructions)
+    }
+
+    /// The comparison that an instruction evaluates a side of.
+    pub fn comparison_at(&self, pc: Pc) -> Option<Accept> {
+        let position = (pc.address() - self.entry().address()) / size_of::<Instr>();
+        self.comparisons.iter().find(|(range, _)| range.contains(&position)).map(|&(_, accept)| accept)
     }
 
     fn contains(&self, address: usize) -> bool {

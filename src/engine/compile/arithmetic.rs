@@ -91,7 +91,7 @@ impl Generator<'_> {
 
     /// The fast path of a test.
     pub fn test(&mut self, test: &Test, otherwise: Jump, bail: Jump) {
-        let busy = self.busy;
+        let (busy, start) = (self.busy, self.position());
         let instruction = match *test {
             Test::Type(tags, ref term) => Instr::TestType { tags, from: self.operand(term), otherwise },
             Test::Order(accept, ref left, ref right) => {
@@ -120,6 +120,11 @@ impl Generator<'_> {
                 }
             }
         };
+        if let Test::Compare(accept, .., None) = *test
+            && start < self.position()
+        {
+            self.comparisons.push((start..self.position(), accept));
+        }
         self.emit(instruction);
         self.busy = busy;
     }

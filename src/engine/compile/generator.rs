@@ -1,10 +1,11 @@
 //! The code generator's state: the instructions so far, and where each variable is.
 
+use std::ops::Range;
 use std::rc::Rc;
 
 use super::tree::{Tree, Var};
 use crate::engine::arith::Evaluator;
-use crate::engine::code::{Bits, Code, Instr, Jump, Slot};
+use crate::engine::code::{Accept, Bits, Code, Instr, Jump, Slot};
 use crate::term::Record;
 
 /// Where a variable is. It is nowhere until its first occurrence.
@@ -37,6 +38,7 @@ pub struct Generator<'a> {
     /// Where the branches of a disjunction agree to leave each variable that they create.
     pub homes: Vec<Option<Slot>>,
     pub images: Vec<Rc<Record>>,
+    pub comparisons: Vec<(Range<usize>, Accept)>,
     /// The usual path, and the rare one, which is placed after it.
     streams: [Vec<Instr>; 2],
     stream: usize,
@@ -61,6 +63,7 @@ pub fn generate(tree: &Tree, evaluator: &Evaluator) -> Option<(Code, usize)> {
         crossing: Bits::EMPTY,
         homes: vec![None; count],
         images: Vec::new(),
+        comparisons: Vec::new(),
         streams: [Vec::new(), Vec::new()],
         stream: 0,
         labels: vec![(0, 0)],
@@ -94,6 +97,7 @@ impl Generator<'_> {
         let code = Code {
             instructions: instructions.into(),
             images: self.images,
+            comparisons: self.comparisons.into(),
             guarded: self.tree.guarded,
             slots: self.slots,
             ..Code::default()
@@ -120,6 +124,11 @@ impl Generator<'_> {
         }
         stream.push(merged.unwrap_or(instruction));
         self.mergeable = true;
+    }
+
+    /// How many instructions the usual path has so far.
+    pub fn position(&self) -> usize {
+        self.streams[0].len()
     }
 
     pub fn label(&mut self) -> Jump {

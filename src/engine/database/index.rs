@@ -77,6 +77,7 @@ impl List {
     }
 }
 
+/// The clauses that a call may match.
 enum Bucket {
     One(Rc<Clause>),
     Many(Rc<List>),
@@ -86,18 +87,6 @@ impl Bucket {
     #[inline]
     fn len(&self) -> usize {
         if let Self::Many(list) = self { list.len() } else { 1 }
-    }
-
-    fn add(&mut self, clause: Rc<Clause>, end: End) {
-        match self {
-            Self::One(only) if only.is_erased() => *only = clause,
-            Self::One(only) => {
-                let mut list = List::of([only.clone()].into_iter());
-                list.add(clause, end);
-                *self = Self::Many(list);
-            }
-            Self::Many(list) => list.add(clause, end),
-        }
     }
 }
 
@@ -131,7 +120,9 @@ fn deref_in(cells: &[Cell], mut term: Cell) -> Cell {
 /// For each key at some places, the clauses that have that key or a variable there.
 struct Index {
     places: Box<[Place]>,
-    buckets: AHashMap<Cell, Bucket>,
+    lists: AHashMap<Cell, Rc<List>>,
+    /// The keys that have one clause, as most do in a large table. They are kept apart to save memory.
+    singles: AHashMap<Cell, Rc<Clause>>,
     /// The clauses with a variable.
     open: Rc<List>,
     /// How many more times an open clause may be copied into a bucket. Below zero the index is given up.
@@ -141,7 +132,13 @@ struct Index {
 impl Index {
     fn new(places: &[Place], clauses: &List) -> Self {
         let allowance = 8 * clauses.len() as isize + 1000;
-        let mut index = Self { places: places.into(), buckets: AHashMap::new(), open: Rc::default(), allowance };
+        let mut index = Self {
+            places: places.into(),
+            lists: AHashMap::new(),
+            singles: AHashMap::new(),
+            open: Rc::default(),
+            allowance,
+        };
         clauses
             .items
             .borrow()
@@ -155,14 +152,11 @@ impl Index {
     #[inline]
     fn narrow(&mut self, best: &mut Bucket, heap: &Heap, args: &[Cell]) {
         let Some(key) = key_at(&heap.cells, args, &self.places).filter(|_| self.allowance >= 0) else { return };
-        let list = match self.buckets.get_mut(&key) {
-            Some(Bucket::One(clause)) => {
-                *best = Bucket::One(clause.clone());
-                return;
-            }
-            Some(Bucket::Many(list)) => list,
-            None => &mut self.open,
-        };
+        if let Some(clause) = self.singles.get(&key) {
+            *best = Bucket::One(clause.clone());
+            return;
+        }
+        let list = self.lists.get_mut(&key).unwrap_or(&mut self.open);
         list.tidy();
         if list.len() < best.len() {
             *best = Bucket::Many(list.clone());
@@ -171,24 +165,33 @@ impl Index {
 
     fn add(&mut self, clause: &Rc<Clause>, end: End) {
         if self.allowance < 0 {
-            self.buckets = AHashMap::new();
+            (self.lists, self.singles) = Default::default();
             return;
         }
         self.allowance += 8;
         let cells = clause.record.cells();
         let Some(key) = key_at(cells, &cells[clause.arguments_at()..], &self.places) else {
-            self.allowance -= self.buckets.len() as isize;
-            self.buckets.values_mut().for_each(|bucket| bucket.add(clause.clone(), end));
+            let singles = std::mem::take(&mut self.singles);
+            self.lists.extend(singles.into_iter().map(|(key, only)| (key, List::of([only].into_iter()))));
+            self.allowance -= self.lists.len() as isize;
+            self.lists.values_mut().for_each(|list| list.add(clause.clone(), end));
             return self.open.add(clause.clone(), end);
         };
-        match self.buckets.entry(key) {
-            Entry::Occupied(bucket) => bucket.into_mut().add(clause.clone(), end),
-            Entry::Vacant(place) if self.open.len() == 0 => drop(place.insert(Bucket::One(clause.clone()))),
-            Entry::Vacant(place) => {
-                self.allowance -= self.open.len() as isize;
-                place.insert(Bucket::Many(self.open.compacted())).add(clause.clone(), end);
-            }
+        if let Some(list) = self.lists.get_mut(&key) {
+            return list.add(clause.clone(), end);
         }
+        let mut list = match self.singles.entry(key) {
+            Entry::Occupied(mut only) if only.get().is_erased() => return drop(only.insert(clause.clone())),
+            Entry::Occupied(only) => List::of([only.remove()].into_iter()),
+            Entry::Vacant(place) if self.open.len() == 0 => {
+                place.insert(clause.clone());
+                return;
+            }
+            Entry::Vacant(_) => self.open.compacted(),
+        };
+        self.allowance -= self.open.len() as isize;
+        list.add(clause.clone(), end);
+        self.lists.insert(key, list);
     }
 }
 

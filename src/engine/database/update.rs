@@ -43,6 +43,14 @@ impl Machine {
         Parts { head, module: head_context.module(), body, context }
     }
 
+    /// The functor of a head whose modules were taken off, as far as they are known.
+    fn head_functor(&self, head: Cell) -> Result<Functor, Error> {
+        match self.heap.unpack(head, atoms::COLON) {
+            Some([module, _]) => Err(Error::expected("module", module)),
+            None => self.expect_callable(head),
+        }
+    }
+
     pub(in crate::engine) fn check_arity(&self, functor: Functor) -> Result<(), Error> {
         if functor.arity() > MAX_PREDICATE_ARITY { Err(Error::representation("max_procedure_arity")) } else { Ok(()) }
     }
@@ -82,13 +90,13 @@ impl Machine {
     /// The predicate that [`Self::add_clause`] would add this clause to.
     pub fn clause_target(&mut self, clause: Cell, context: Context) -> Result<PredicateId, Error> {
         let parts = self.clause_parts(clause, context, true);
-        self.writable(parts.module, self.expect_callable(parts.head)?, true)
+        self.writable(parts.module, self.head_functor(parts.head)?, true)
     }
 
     /// Adds a clause from a file: a fact, `Head :- Body` or `Head control Body`.
     pub fn add_clause(&mut self, clause: Cell, context: Context, source: Source) -> Result<PredicateId, Error> {
         let mut parts = self.clause_parts(clause, context, true);
-        let functor = self.expect_callable(parts.head)?;
+        let functor = self.head_functor(parts.head)?;
         parts.body = self.convert_body(parts.body)?;
         let predicate = self.writable(parts.module, functor, true)?;
         self.tables.clear();
@@ -99,7 +107,7 @@ impl Machine {
     /// Adds a clause to a dynamic predicate, which it creates if need be.
     pub fn assert(&mut self, clause: Cell, context: Context, end: End) -> Result<(), Error> {
         let mut parts = self.clause_parts(clause, context, false);
-        let functor = self.expect_callable(parts.head)?;
+        let functor = self.head_functor(parts.head)?;
         parts.body = self.convert_body(parts.body)?;
         let predicate = self.dynamic_predicate(parts.module, functor)?;
         self.store_clause(predicate, parts, Source { file: atoms::EMPTY, line: 0 }, end)

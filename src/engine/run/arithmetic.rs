@@ -194,22 +194,20 @@ impl Machine {
     #[cold]
     fn blame_expression(&mut self, pc: Pc, to: Slot, expression: Cell, error: Error) -> Error {
         self.site = pc;
-        let (functor, sides) = match *pc.next().instruction() {
-            Instr::CompareInt { accept, left, right, .. } if left == to && self.is_dead_after(pc.next(), to) => {
-                (accept.functor(), [expression, Cell::int(right.into())])
-            }
-            Instr::Compare { accept, left, right, .. }
-                if (left == to) != (right == to) && self.is_dead_after(pc.next(), to) =>
-            {
-                (accept.functor(), [left, right].map(|side| if side == to { expression } else { self.get(side) }))
-            }
-            _ => (Functor::new(atoms::IS, 2), [self.heap.var(), expression]),
+        let Some(accept) = self.code.find(pc.address()).and_then(|code| code.comparison_at(pc)) else {
+            let result = self.heap.var();
+            return self.blame(Functor::new(atoms::IS, 2), &[result, expression], error);
         };
-        self.blame(functor, &sides, error)
-    }
-
-    fn is_dead_after(&mut self, pc: Pc, slot: Slot) -> bool {
-        slot.as_register().is_some_and(|register| !self.code.liveness(pc.next()).registers.contains(register))
+        match *pc.next().instruction() {
+            Instr::CompareInt { accept, right, .. } => {
+                self.blame(accept.functor(), &[expression, Cell::int(right.into())], error)
+            }
+            Instr::Compare { left, right, .. } => {
+                let sides = [left, right].map(|side| if side == to { expression } else { self.get(side) });
+                self.blame(accept.functor(), &sides, error)
+            }
+            _ => error.raised_by(accept.functor()),
+        }
     }
 
     #[inline(never)]
@@ -262,21 +260,17 @@ impl Machine {
         self.run_deterministic(post, &[goal])
     }
 
-    /// `arg/3` with an index that is not a small positive integer, or a term that is not compound.
+    /// Leaves `arg/3` to the built-in, which may enumerate the index or raise an error.
     #[cold]
     pub(super) fn arg_slowly(&mut self, pc: Pc) -> Result<Pc, Error> {
-        let Instr::Arg { index, term, .. } = *pc.instruction() else { unreachable!("only `arg/3` comes here") };
+        let Instr::Arg { to, index, term } = *pc.instruction() else { unreachable!("only `arg/3` comes here") };
         if !self.pending.is_empty() {
             return self.wake(pc);
         }
-        let (index, term) = (self.value(index), self.value(term));
-        let error = match self.expect_count(index) {
-            Err(error) => error,
-            Ok(_) if term.is_compound() => return Ok(routines::fail()),
-            Ok(_) => Error::expected("compound", term),
-        };
-        let args = [index, term, self.heap.var()];
-        self.site = pc;
-        Err(self.blame(Functor::new(atoms::ARG, 3), &args, error))
+        self.deepen();
+        let args = [self.get(index), self.get(term), self.heap.var()];
+        self.set(to, args[2]);
+        let goal = self.heap.compound(atoms::ARG, &args);
+        Ok(self.interpose(goal, pc.next()))
     }
 }

@@ -37,12 +37,12 @@ impl Machine {
                 };
             }
             macro_rules! call {
-                ($context:expr, $predicate:expr, $prepare:expr) => {{
+                ($context:expr, $predicate:expr $(, $prepare:expr)?) => {{
                     if self.fuel == 0 {
                         goto!(self.attend(pc)?)
                     }
                     self.fuel -= 1;
-                    $prepare;
+                    $($prepare;)?
                     (self.site, self.context, self.barrier) = (pc, $context, self.choices.len());
                     goto!(self.switched(self.database.entry($predicate)))
                 }};
@@ -230,7 +230,7 @@ impl Machine {
                         }
                     }
                     Call { context, predicate, .. } => call!(context, predicate, self.continuation = pc.next()),
-                    Execute { context, predicate, .. } => call!(context, predicate, ()),
+                    Execute { context, predicate, .. } => call!(context, predicate),
                     LastCall { context, predicate, .. } => call!(context, predicate, self.pop_frame()),
                     Proceed => goto!(self.continuation),
                     Return => {

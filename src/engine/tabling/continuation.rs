@@ -69,6 +69,11 @@ impl Machine {
                 pc = entry;
                 continue;
             }
+            if pc == routines::then_branch()
+                && matches!(self.slot_of(frame, 0).as_atom(), Some(atoms::FAIL | atoms::FALSE))
+            {
+                return None;
+            }
             let known_levels = levels.len();
             let slots = used.into_iter().map(|slot| match self.slot_of(frame, slot) {
                 word if is_interrupted && slot == interrupted::PC => (slot, Content::Word(word)),
