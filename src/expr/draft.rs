@@ -37,7 +37,7 @@ enum Token {
     Not,
 }
 
-/// Builds one formula, operands first, and finds its [`Shape`] among those seen before. It can be used again and again.
+/// Builds one formula, operands first, and finds its `Shape` among those seen before. It can be used again and again.
 #[derive(Default)]
 pub struct Draft {
     tokens: Vec<Token>,
@@ -165,7 +165,9 @@ impl Draft {
                 (Some(Step::Unary(function, _)), true) => self.unary(function),
                 (Some(Step::Binary(function, ..)), true) => self.binary(function),
                 (Some(Step::Unary(_, x)), false) => pending.extend([(register, true), (x as usize, false)]),
-                (Some(Step::Binary(_, x, y)), false) => pending.extend([(register, true), (y as usize, false), (x as usize, false)]),
+                (Some(Step::Binary(_, x, y)), false) => {
+                    pending.extend([(register, true), (y as usize, false), (x as usize, false)])
+                }
                 (None, _) => match register.checked_sub(tape.inputs.len()).map(|place| &tape.literals[place]) {
                     None => self.operand(Operand::Unknown(unknowns[tape.inputs[register]])),
                     Some(Literal::Pi) => self.pi(),

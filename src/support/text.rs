@@ -28,7 +28,7 @@ pub fn read(path: &Path) -> io::Result<String> {
 /// Turns the bytes of a source file into text with `\n` line ends.
 ///
 /// UTF-8 and UTF-16 are recognised with or without a byte-order mark, and anything else is Windows-1252. A `#!` line
-/// is emptied, which keeps the line numbers. No-break spaces stay, since a quoted one is data: see [`is_blank`].
+/// is emptied, which keeps the line numbers. No-break spaces stay, since a quoted one is data: see `is_blank`.
 pub fn decode(bytes: Vec<u8>) -> String {
     let mut text = match wide_encoding(&bytes) {
         Some(encoding) => encoding.decode(&bytes).0.into_owned(),
