@@ -1,6 +1,5 @@
 //! Choosing which variable to cut, and where.
 
-use super::knob;
 use super::numeric::Span;
 use super::problem::{Branch, Problem};
 use super::system::{Demand, Slopes};
@@ -8,21 +7,27 @@ use crate::interval::{Interval, LANES};
 
 /// Cuts fall a little off the middle, where roots often are.
 const SHARE: f64 = 0.4871;
+/// A range that is wider than this many times its least magnitude is divided by ratio.
+const MAX_EVEN_RATIO: f64 = 100.0;
+/// The bend that even a linear row is given.
+const LEAST_BEND: f64 = 1e-4;
+/// What the widest variable gets for that alone, as a share of the best score.
+const WIDTH_BONUS: f64 = 0.05;
 /// A range that lies wholly beyond this is not cut: products overflow there, so nothing could be decided.
 const HORIZON: f64 = 1e150;
 
 /// A scale on which equal steps are equal ratios far from zero. Its inverse is [`stretch`].
 fn squeeze(x: f64) -> f64 {
-    pxfm::f_log(1.0 + x.abs() / knob(11, 1.0)).copysign(x)
+    pxfm::f_log(1.0 + x.abs()).copysign(x)
 }
 
 fn stretch(x: f64) -> f64 {
-    ((pxfm::f_exp(x.abs()) - 1.0) * knob(11, 1.0)).copysign(x)
+    (pxfm::f_exp(x.abs()) - 1.0).copysign(x)
 }
 
 /// The points at these shares of a range. One that spans many magnitudes is divided by ratio.
 fn points<const N: usize>(range: Span, shares: [f64; N]) -> [f64; N] {
-    if range.width() <= knob(10, 100.0) * range.mignitude().max(1.0) && range.is_bounded() {
+    if range.width() <= MAX_EVEN_RATIO * range.mignitude().max(1.0) && range.is_bounded() {
         return shares.map(|share| range.clamp(range.lo + share * range.width()));
     }
     let (lo, hi) = (squeeze(range.lo), squeeze(range.hi));
@@ -94,7 +99,8 @@ impl Cutter {
     /// The best cut of a variable that the problem wants narrowed, if one can still be cut.
     ///
     /// Discrete choices come first. Otherwise a variable scores its share of each undecided row's smear, which is slope
-    /// times width, summed over the rows (Trombettoni, Araya, Neveu and Chabert).
+    /// times width, summed over the rows (Trombettoni, Araya, Neveu and Chabert). A row counts by how much its slopes
+    /// vary: the contractors already get all there is from a straight one.
     pub fn choose(&mut self, Choice { problem, branch, region, ranges, depth, tolerance }: Choice<'_>) -> Option<Cut> {
         let system = &branch.compiled.plain;
         self.scores.clear();
@@ -110,23 +116,20 @@ impl Cutter {
                     slope.magnitude().min(1e150) * region[variable].width().min(1e150)
                 };
                 let total = gradient.clone().map(smear).sum::<f64>().max(f64::MIN_POSITIVE);
-                let weight = if row.demand == Demand::Objective {
-                    knob(12, 1.0)
-                } else if row.tape.len() == 1 {
-                    knob(13, 1.0)
-                } else {
-                    1.0
-                };
-                gradient.for_each(|entry| self.scores[entry.0] += weight * smear(entry) / total);
+                let spread =
+                    |&(variable, slope): &(usize, Span)| slope.width().min(1e150) * region[variable].width().min(1e150);
+                let weight = (gradient.clone().map(spread).sum::<f64>().min(total) / total).max(LEAST_BEND).sqrt();
+                gradient.for_each(|entry| self.scores[entry.0] += weight * (smear(entry) / total));
             }
         }
         let relative = |range: &Span| range.width().min(1e300) / range.mignitude().max(1.0);
         let widest = region[..problem.variables.len()].iter().map(relative).fold(f64::MIN_POSITIVE, f64::max);
         self.scores.truncate(problem.variables.len());
+        let top = self.scores.iter().copied().fold(1e-100, f64::max);
         for ((score, declared), range) in self.scores.iter_mut().zip(&problem.variables).zip(region) {
             let few_values = declared.integer && (range.width() <= 64.0 || depth.is_multiple_of(2));
             let discrete = few_values || declared.domain.meeting(range.interval()).len() > 1;
-            *score += knob(14, 0.01) * relative(range) / widest + if discrete { 1e9 } else { 0.0 };
+            *score += WIDTH_BONUS * top * (relative(range) / widest) + if discrete { 1e9 } else { 0.0 };
         }
         loop {
             let candidates = (0..self.scores.len()).filter(|&at| problem.wanted[at] && self.scores[at] >= 0.0);

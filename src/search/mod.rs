@@ -2,6 +2,7 @@
 //!
 //! `split` and `label` work on the store. The rest works on a [`Model`](crate::expr::Model), apart from any store:
 //!
+//! - `parts` divides a model into independent ones;
 //! - `problem` holds a model and its branches, and `system` compiles a branch;
 //! - `contract` narrows a box, and `cut` divides it;
 //! - `judge` and `proof` decide what may be claimed of a box;
@@ -76,10 +77,4 @@ pub fn thread_count(limit: usize) -> usize {
         0 => *PROCESSORS.get_or_init(|| std::thread::available_parallelism().map_or(1, usize::from)),
         threads => threads,
     }
-}
-
-fn knob(index: usize, default: f64) -> f64 {
-    static KNOBS: std::sync::OnceLock<Vec<Option<f64>>> = std::sync::OnceLock::new();
-    KNOBS.get_or_init(|| (0..40).map(|at| std::env::var(format!("K{at}")).ok()?.parse().ok()).collect())[index]
-        .unwrap_or(default)
 }

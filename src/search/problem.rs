@@ -113,8 +113,7 @@ impl Problem {
     fn compile(&self, comparisons: &[Comparison]) -> Compiled {
         let known = &vec![None; self.variables.len()];
         let source = Source { graph: &self.graph, comparisons, known, objective: self.objective, slack: self.slack };
-        let (factored, differs) =
-            source.compile(if super::knob(15, 1.0) > 0.0 { Style::Factored } else { Style::Plain });
+        let (factored, differs) = source.compile(Style::Factored);
         match differs {
             true => Compiled { plain: source.compile(Style::Plain).0, factored: Some(factored) },
             false => Compiled { plain: factored, factored: None },

@@ -3,8 +3,8 @@
 //! Each works on a [`Site`], which holds the box and keeps propagation and the linearisation up to date with it.
 //! [`Contraction`] runs them from the cheapest to the dearest, and starts over whenever one gains much.
 //!
-//! To add a contractor, implement [`Contractor`], give it a [`Phase`], and list it in [`Contraction::narrow`]. The
-//! property tests run everything listed there against planted solutions.
+//! To add a contractor, implement [`Contractor`], give it a [`Phase`], and list it in [`Contraction::narrow`], in
+//! [`Tuning`] and in the test that runs each contractor against planted solutions.
 
 mod far;
 mod linearise;
@@ -20,7 +20,6 @@ mod tuning;
 
 pub use tuning::Tuning;
 
-use super::knob;
 use super::numeric::{Infeasible, Span};
 use super::problem::Compiled;
 use super::stats::{Phase, Stats};
@@ -131,6 +130,10 @@ pub struct Effort<'a> {
 
 /// How many times the contractors may start over on one box.
 const MAX_ROUNDS: usize = 60;
+/// They do so after one gains this much.
+const GOOD_GAIN: f64 = 0.2;
+/// With more rows, the relaxation is dearer than shaving.
+const MANY_ROWS: usize = 40;
 
 impl Contraction {
     /// Narrows a box until the contractors gain little.
@@ -149,7 +152,7 @@ impl Contraction {
         let mut site = Site { compiled, region, derived, interrupt, work: 0, hints };
         let mut contractors: [(Phase, &mut dyn Contractor); 3] =
             [(Phase::Newton, newton), (Phase::Relaxation, relaxation), (Phase::Shaving, shaving)];
-        if compiled.plain.rows.len() > knob(1, 40.0) as usize {
+        if compiled.plain.rows.len() > MANY_ROWS {
             contractors.swap(1, 2);
         }
         let outcome = (|| {
@@ -167,7 +170,7 @@ impl Contraction {
                     let outcome = stats.time(*phase, || contractor.contract(&mut site));
                     let gain = outcome.map(|()| gain(before, site.region, tolerance));
                     tuning.record(*phase, gain, site.work - work);
-                    if gain? > knob(2, 0.2) {
+                    if gain? > GOOD_GAIN {
                         continue 'rounds;
                     }
                 }

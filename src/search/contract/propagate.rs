@@ -8,6 +8,7 @@ use crate::search::system::{Op, System};
 
 /// Propagation stops after this many revisions of each tree, on average.
 const REVISIONS: usize = 12;
+const SHAVING_REVISIONS: usize = 4;
 
 /// Ranges for the slots of one system that hold every solution in a box.
 #[derive(Default)]
@@ -75,7 +76,7 @@ impl Propagator {
             Lanes { lo: std::array::from_fn(|lane| cuts[lane]), hi: std::array::from_fn(|lane| cuts[lane + 1]) };
         self.revision.touch(variable);
         self.revision.wake(system, variable);
-        self.propagate(system, region, crate::search::knob(0, 4.0) as usize * system.trees.len(), work)
+        self.propagate(system, region, SHAVING_REVISIONS * system.trees.len(), work)
     }
 
     fn propagate(&mut self, system: &System, region: &mut [Span], budget: usize, work: &mut u64) -> Result<(), Empty> {

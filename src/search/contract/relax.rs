@@ -5,7 +5,6 @@
 use num_integer::Integer;
 
 use super::{Contractor, Empty, Site};
-use crate::search::knob;
 use crate::search::numeric::{Simplex, Span};
 use crate::search::system::{Demand, Values};
 
@@ -13,6 +12,9 @@ use crate::search::system::{Demand, Values};
 const MAX_ENTRIES: usize = 1 << 22;
 /// A bound is not optimised once a solution has come this near it, in radii.
 const REACHED: f64 = 0.05;
+/// After this many variables in a row have not narrowed, the rest are not tried.
+const MAX_IDLE: usize = 8;
+const CUT_ROUNDS: usize = 2;
 
 #[derive(Default)]
 pub struct Relaxation {
@@ -63,16 +65,13 @@ impl Relaxation {
         self.seen.resize(system.variables, Span::new(f64::INFINITY, f64::NEG_INFINITY));
         if system.objective().is_some() {
             self.bound_objective(site)?;
-            if knob(6, 1.0) == 0.0 {
-                return Ok(());
-            }
         }
         let count = system.variables - usize::from(system.objective().is_some());
         let mut idle = 0;
         // Large steps, so that the first few variables are a fair sample.
         let step = (1..).map(|step| count * 5 / 13 + step).find(|step| step.gcd(&count) == 1).unwrap_or(1);
         for variable in (0..count).map(|turn| turn * step % count) {
-            if site.interrupt.check().is_err() || idle >= knob(29, 1000.0) as usize {
+            if site.interrupt.check().is_err() || idle == MAX_IDLE {
                 break;
             }
             if site.region[variable].is_narrow(1e-12) {
@@ -81,12 +80,12 @@ impl Relaxation {
             let work = self.simplex.work;
             for sign in [1.0, -1.0] {
                 let (seen, (lo, hi)) = (self.seen[variable], self.simplex.bounds(variable));
-                if if sign > 0.0 { seen.lo - lo } else { hi - seen.hi } > knob(7, REACHED) {
+                if if sign > 0.0 { seen.lo - lo } else { hi - seen.hi } > REACHED {
                     self.push_bound(variable, sign)?;
                 }
             }
             let (lo, hi) = self.simplex.bounds(variable);
-            idle = if hi - lo < 2.0 - knob(30, 0.1) { 0 } else { idle + usize::from(self.simplex.work > work) };
+            idle = if hi - lo < 2.0 - 2.0 * REACHED { 0 } else { idle + usize::from(self.simplex.work > work) };
         }
         Ok(())
     }
@@ -114,10 +113,7 @@ impl Relaxation {
             };
             site.hints.best_point.clear();
             site.hints.best_point.extend((0..system.variables).map(place));
-            if round == knob(8, 3.0) as usize
-                || least - previous < knob(9, 0.05) * (1.0 - previous)
-                || !self.add_cuts(site)?
-            {
+            if round == CUT_ROUNDS || least - previous < REACHED * (1.0 - previous) || !self.add_cuts(site)? {
                 break;
             }
             previous = least;
@@ -125,11 +121,11 @@ impl Relaxation {
         Ok(())
     }
 
-    /// Adds tangents at the best solution, if that lies in the box. On a convex problem they alone close the gap.
+    /// Adds tangents at the best solution, if that lies in or beside the box. On a convex problem they alone close the gap.
     fn touch_at_incumbent(&mut self, site: &mut Site<'_>) -> Result<(), Empty> {
         let (system, point) = (&site.compiled.plain, &site.hints.incumbent);
-        let is_near = |(&x, range): (&f64, &Span)| (x - range.clamp(x)).abs() <= knob(27, 0.5) * range.width();
-        if point.is_empty() || !point.iter().zip(&*site.region).all(is_near) || knob(28, 1.0) == 0.0 {
+        let is_near = |(&x, range): (&f64, &Span)| (x - range.clamp(x)).abs() <= 0.5 * range.width();
+        if point.is_empty() || !point.iter().zip(&*site.region).all(is_near) {
             return Ok(());
         }
         self.values.at(system, point);

@@ -5,7 +5,7 @@ use crate::search::numeric::Span;
 use crate::search::system::{Op, Slot, System, Term, entropy};
 
 /// A port wakes its trees when its width falls below this share.
-const NOTABLE: f64 = 0.9;
+const NOTABLE: f64 = 0.85;
 /// Beyond this size, a sum's terms are too far apart for one shared bound on rounding.
 const LARGE: f64 = 1e18;
 
@@ -30,7 +30,6 @@ pub struct Revision {
     /// Each sum's range from the forward pass. It is empty when the terms were too large for the quick way.
     totals: Vec<Option<Lanes>>,
     prefixes: Vec<Lanes>,
-    pub notable: f64,
     /// Operations revised so far.
     pub work: u64,
 }
@@ -38,7 +37,6 @@ pub struct Revision {
 impl Revision {
     /// Makes room for a system.
     pub fn fit(&mut self, system: &System) {
-        self.notable = crate::search::knob(25, NOTABLE);
         self.lanes.resize(system.ops.len(), splat(Span::ZERO));
         self.totals.resize(system.ops.len(), None);
         self.narrowed.resize(system.ops.len(), false);
@@ -188,7 +186,7 @@ impl Revision {
             let (least, greatest) = (r.splat(-1e300), r.splat(1e300));
             let width = hi.min(greatest) - lo.max(least) + r.splat(1e-14);
             let old_width = old_hi.min(greatest) - old_lo.max(least);
-            if self.live & width.lt(old_width * r.splat(self.notable)).bits() != 0 {
+            if self.live & width.lt(old_width * r.splat(NOTABLE)).bits() != 0 {
                 self.wake(system, slot);
             }
         }

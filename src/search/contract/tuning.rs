@@ -3,8 +3,16 @@
 //! It looks only at counted work, never at a clock, so every run makes the same choices.
 
 use super::Empty;
-use crate::search::knob;
 use crate::search::stats::Phase;
+
+/// A contractor pauses when it gains less than this share of what the others gain for the same work.
+const TOLERATED: f64 = 0.1;
+const LONGEST_PAUSE: f64 = 30.0;
+/// What cutting is taken to gain and to cost, since it is always among the others.
+const CUT_GAIN: f64 = 0.02;
+const CUT_WORK: f64 = 2000.0;
+const FIRST_GUESS: f64 = 0.2;
+const LEARNING_RATE: f64 = 0.15;
 
 /// What one contractor has lately gained, and what it cost.
 #[derive(Clone, Copy, Debug, Default)]
@@ -30,24 +38,25 @@ fn place(phase: Phase) -> usize {
 }
 
 impl Tuning {
-    /// Whether to run a contractor now. One that gains far less for its work than all do together runs only now and
+    /// Whether to run a contractor now. One that gains far less for its work than the others runs only now and
     /// then, to see whether that has changed.
     pub fn wants(&mut self, phase: Phase) -> bool {
         let (gain, work) =
             self.records.iter().fold((0.0, 0.0), |(gain, work), record| (gain + record.gain, work + record.work));
         let own = &mut self.records[place(phase)];
-        let (others_gain, others_work) = (gain - own.gain + knob(20, 0.02), work - own.work + 2000.0);
-        let shortfall = knob(21, 0.25) * own.work * others_gain / (others_work * (own.gain + 1e-9));
-        let pause = shortfall.min(knob(22, 10.0) * own.work / others_work).min(knob(23, 30.0));
+        let (others_gain, others_work) = (gain - own.gain + CUT_GAIN, work - own.work + CUT_WORK);
+        let shortfall = TOLERATED * own.work * others_gain / (others_work * (own.gain + 1e-9));
+        // A pause need only be long enough to make its share of the work small.
+        let pause = shortfall.min(10.0 * own.work / others_work).min(LONGEST_PAUSE);
         own.skipped = if f64::from(own.skipped + 1) < pause { own.skipped + 1 } else { 0 };
         own.skipped == 0
     }
 
     pub fn record(&mut self, phase: Phase, gain: Result<f64, Empty>, work: u64) {
         let own = &mut self.records[place(phase)];
-        let (gain, rate) = (gain.unwrap_or(1.0), knob(24, 0.15));
+        let (gain, rate) = (gain.unwrap_or(1.0), LEARNING_RATE);
         if own.work == 0.0 {
-            own.gain = 0.2;
+            own.gain = FIRST_GUESS;
             own.work = work as f64;
         }
         own.gain += rate * (gain - own.gain);

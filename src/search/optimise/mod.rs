@@ -21,7 +21,7 @@ use super::judge::{Judge, sides};
 use super::numeric::Span;
 use super::problem::Problem;
 use super::worker::{Cell, Crew, Setting};
-use super::{Answer, Options, Question, Status, knob};
+use super::{Answer, Options, Question, Status};
 use crate::domain::{Domain, EXACT_INTEGERS, Rational};
 use crate::expr::{Model, Node, NodeId};
 use crate::interval::{Binary, Interval, Unary};
@@ -116,6 +116,8 @@ struct Search<'a> {
     patience: u64,
     /// Whether the objective takes whole values only.
     is_whole: bool,
+    /// The hull of the boxes that the first visit left.
+    whole: Arc<[Span]>,
     tuning: Tuning,
     visits: u64,
     searches: u64,
@@ -220,6 +222,7 @@ impl<'a> Search<'a> {
             stuck_ceiling: f64::NEG_INFINITY,
             patience: u64::MAX,
             is_whole,
+            whole: Arc::default(),
             tuning: Tuning::default(),
             visits: 0,
             searches: 0,
@@ -276,7 +279,7 @@ impl<'a> Search<'a> {
         let (cutoff, best) = (self.cutoff(), self.best());
         let size = (self.visits / 16).clamp(1, LARGEST_BATCH);
         // Local searches get a share of the work, which is larger until one succeeds.
-        let share = if best.is_finite() { knob(16, 0.1) } else { 0.5 };
+        let share = if best.is_finite() { 0.1 } else { 0.5 };
         let credit =
             (share * self.work as f64 - self.local_work as f64) / (self.local_work / self.searches.max(1) + 1) as f64;
         let searches = if self.searches == 0 { 1 } else { credit.ceil() as u64 };
@@ -291,6 +294,7 @@ impl<'a> Search<'a> {
                 cutoff,
                 best,
                 best_point: best_point.clone(),
+                whole: self.whole.clone(),
                 search,
                 tuning: self.tuning,
             }));
@@ -322,6 +326,12 @@ impl<'a> Search<'a> {
         self.local_work += report.local_work;
         if let Some(incumbent) = report.incumbent.filter(|incumbent| incumbent.value < self.best()) {
             self.incumbent = Some(incumbent);
+        }
+        if self.visits == 1 {
+            let regions = report.children.iter().map(|cell| cell.region.clone());
+            let hull =
+                regions.reduce(|hull, region| hull.iter().zip(region).map(|(hull, range)| hull.hull(range)).collect());
+            self.whole = hull.unwrap_or_default().into();
         }
         for cell in report.children {
             self.queued += 1;

@@ -34,6 +34,8 @@ pub struct Visit {
     pub best_point: Arc<[f64]>,
     /// A seed for a local search, if there is to be one.
     pub search: Option<u64>,
+    /// The box that the first narrowing left, or empty.
+    pub whole: Arc<[Span]>,
     pub tuning: Tuning,
 }
 
@@ -71,7 +73,7 @@ impl Visitor {
     fn explore(
         &mut self,
         setting: Setting<'_>,
-        Visit { mut cell, cutoff, best, search, .. }: Visit,
+        Visit { mut cell, cutoff, best, search, whole, .. }: Visit,
         report: &mut Report,
     ) -> Option<()> {
         let problem = setting.problem;
@@ -88,8 +90,12 @@ impl Visitor {
         }
         let cut = self.worker.cut(setting, &cell);
         let search = search.or(cut.is_none().then_some(1));
+        // The most promising boxes may all lie around one singularity, so some searches start anywhere.
+        let roams = search.is_some_and(|seed| seed % 6 == 2) && !whole.is_empty();
+        let anywhere = roams.then(|| Cell { region: whole.to_vec(), branch: cell.branch.clone(), depth: 0 });
         let mut stats = std::mem::take(&mut self.worker.stats);
-        report.incumbent = stats.time(Phase::LocalSearch, || self.find_point(problem, &cell, cutoff, search));
+        report.incumbent = stats
+            .time(Phase::LocalSearch, || self.find_point(problem, anywhere.as_ref().unwrap_or(&cell), cutoff, search));
         report.incumbent.take_if(|incumbent| incumbent.value >= best);
         let judge = &mut self.worker.judge;
         let moved =

@@ -227,7 +227,7 @@ impl Builder {
             (self.logarithms[&logarithm].clone(), self.as_term(factor.clone()));
         let is_shared = |&(slot, exponent): &(Slot, i32)| exponent > 0 && exponent_of(&monomial, slot) >= exponent;
         let Op::Unary(_, u) = self.system.ops[logarithm] else { return None };
-        if !argument.iter().any(is_shared) || (argument.len() > 1 && crate::search::knob(26, 1.0) == 0.0) {
+        if !argument.iter().any(is_shared) {
             return None;
         }
         let slot = self.entropies.get(&u).copied().unwrap_or_else(|| self.push(Op::Entropy(u)));
