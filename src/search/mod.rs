@@ -35,7 +35,7 @@ pub use answer::{Answer, Question, Status};
 pub use optimise::{NoOptimum, Optimum, minimize};
 pub use sample::sample;
 pub use solve::solve;
-pub use stats::{Monitor, Stats};
+pub use stats::Monitor;
 pub use worker::Crew;
 
 use crate::support::interrupt::Interrupt;

@@ -27,7 +27,7 @@ all(M-X, ( {3*X >= 1}, minimize(X, M) ), [1r3-1r3]).
 all(M, ( {X > 1}, minimize(X, M), var(X), near(X, 1.0000001) ), [1]).
 all(M-A-B, ( [A, B] in 0..100, {3*A + 5*B >= 37}, minimize(2*A + 3.5*B, M) ), [25-9-2]).
 all(M-X, ( {X =< 2 or X >= 7}, X in [3, 10], minimize(X/2, M) ), [3.5-7]).
-all(M-N, ( N in -9..9, minimize(N*N - 5*N + N^3//50, M) ), [-6-2]).
+all(M-N, ( N in -9..9, minimize(2*N*N - 9*N + N^3//50, M) ), [-10-2]).
 all(M, minimize(3 + 4, M), [7]).
 yes(( X in [1, 2], minimize(X, 1) )).
 no(( X in [1, 2], minimize(X, 2) )).
@@ -51,6 +51,6 @@ all(K, ( K in 1..3, X in [0, 1], {X*X*K >= 1.5}, sample([K, X]), X*X*K >= 1.5 ),
 yes(( X in [1, 2], {Y = exp(X)}, sample([X, Y]), X == 1.5, Value is exp(1.5), near(Y, Value) )).
 yes(( {X*X + Y*Y < 1, X*Y > 0.4999}, sample([X, Y]), X*X + Y*Y < 1, X*Y > 0.4999 )).
 yes(( [X, Y] in [-1, 1], {X*Y > 0.1}, statistics(backtracks, A), sample([X, Y]), statistics(backtracks, B), A == B )).
-yes(( [X, Y] in [-1, 1], {X*Y*(X - Y)^2 > 0.01}, statistics(backtracks, A), sample([X, Y]), statistics(backtracks, B), B > A )).
+yes(( X in [-1, 1], {sin(X*X) - X*X*X*X > 0.01}, statistics(backtracks, A), sample(X), statistics(backtracks, B), B > A )).
 no(( {X*X + Y*Y < 1, X*Y > 0.6}, sample([X, Y]) )).
 raises(( X in [0, 3], {sin(X) = 1}, sample(X) ), evaluation_error(undecided)).

@@ -13,7 +13,7 @@ use crate::search::proof::Finding;
 /// With more answers than this held back, the first goes out as it is.
 const MAX_HELD: usize = 256;
 /// So does one that has grown from this many leaves. It is a curve of solutions, not a cluster.
-const MAX_LEAVES: usize = 200_000;
+const MAX_LEAVES: usize = 20_000;
 /// How many reported roots are remembered, at most.
 const MAX_REMEMBERED: usize = 4096;
 
