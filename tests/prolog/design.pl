@@ -8,6 +8,7 @@ yes(( X in [0, 10], named(a, X = 3), {Y = X + 1}, var(X), var(Y), domain(Y, {4})
 yes(( named(a, Y >= 0), {X + Y = 10}, X = 3, Y == 7 )).
 yes(( named(a, X >= 4), {X =< 4}, var(X), {X >= 4}, X == 4 )).
 yes(( named(a, X in 1..5), withdraw(a), X = 0.5 )).
+yes(( named(a, X in 0..5), X notin 1..3, withdraw(a), X = 1.5 )).
 yes(( named(a, X + Y = 3), named(b, X - Y = 1), domain(X, {2}), withdraw(b), named(b, X = Y), domain(X, {1.5}) )).
 yes(( named(a, X >= 1), named(b, Y =< 5), X = Y, why(X, [a, b]), withdraw(a), X = -7 )).
 all(X-Y, ( [X, Y] in 0..2, named(sum, X + Y = 3), label([X, Y]) ), [1-2, 2-1]).
@@ -89,6 +90,20 @@ yes(forall(between(1, 150, Seed), (
     findall(Vars, ( parts(Vars), G2, G3, G5, label(Vars) ), Wanted),
     (   parts(Vars), named(1, G1), G2, named(3, G3), named(4, G4), G5
     ->  withdraw(4), withdraw(1), findall(Vars, label(Vars), Found), msort(Found, Sorted), msort(Wanted, Sorted)
+    ;   true
+    )
+))).
+
+% A planted point meets every constraint but two. Once those are withdrawn, it is a solution again.
+(:- assertz((planted(Vars, Point, Offset, Constraint) :-
+    pairs_keys_values(Pairs, Vars, Point), random_permutation(Pairs, [X-A, Y-B, Z-C|_]),
+    random_member(Side-Value, [X-A, (X + Y)-(A + B), (X - 2*Y + Z)-(A - 2*B + C), (X*Y)-(A*B), (X*X - Z)-(A*A - C), abs(X - Y)-abs(A - B)]),
+    random_member(Constraint, [Side = Value + Offset, Side >= Value + Offset, Side =< Value - Offset, Side = Value + Offset or Z > 20])))).
+yes(forall(between(1, 300, Seed), (
+    set_random(seed(Seed)), length(Point, 5), maplist([V]>>( random_between(-20, 20, N), V is N rdiv 3 ), Point), length(Vars, 5),
+    maplist(planted(Vars, Point), [0, 1, 0, 0, 2, 0, 0], [C1, C2, C3, C4, C5, C6, C7]),
+    (   Vars in [-9, 9], {C1}, named(2, C2), named(3, C3), {C4}, named(5, C5), named(6, C6)
+    ->  withdraw(2), withdraw(5), {C7}, Vars = Point
     ;   true
     )
 ))).

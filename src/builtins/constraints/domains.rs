@@ -226,11 +226,13 @@ impl Bridge {
                 .transpose()?;
             let set = own.as_ref().unwrap_or(&common);
             let is_plain = subject.is_var() && (sort == Sort::Open || (sort == Sort::Symbol) == set.has_symbols());
+            let is_whole =
+                Self::known(machine, subject).is_some_and(|var| self.store.lasting_sort(var) == Sort::Integer);
             if is_plain && is_inside {
                 let var = self.variable(machine, subject, set.sort);
                 self.store.declare(var, set.sort, &set.values)?;
             }
-            if is_plain && set.is_exact && !is_inside && (set.sort != Sort::Integer || sort == Sort::Integer) {
+            if is_plain && set.is_exact && !is_inside && (set.sort != Sort::Integer || is_whole) {
                 let var = self.variable(machine, subject, set.sort);
                 self.store.require_sort(var, set.sort)?;
                 self.store.if_present(var, |store| store.restrict(var, &set.values.complement()))?;

@@ -8,7 +8,7 @@ use ahash::AHashSet;
 use super::{Change, ClaimId, Force, Network, Role};
 use crate::store::trail::Entry;
 use crate::store::variable::{Traits, Variable};
-use crate::store::{ConstraintId, Outcome, Presence, Store, VarId};
+use crate::store::{ConstraintId, Outcome, Presence, Sort, Store, VarId};
 
 /// Everything that the constraints, named or not, connect to some variables.
 #[derive(Default)]
@@ -44,6 +44,11 @@ impl Store {
     /// Whether a variable has its value only thanks to a name, and so may lose it.
     pub fn is_held(&self, var: VarId) -> bool {
         self.is_final(var) && !self.is_final(self.twin(var))
+    }
+
+    /// The sort that a variable has whatever is withdrawn.
+    pub fn lasting_sort(&self, var: VarId) -> Sort {
+        self.sort(self.twin(var))
     }
 
     /// Makes the value of a held variable rest on no name, as when a search has been asked for it.
