@@ -7,7 +7,7 @@ use super::contract::Empty;
 use super::numeric::Span;
 use super::problem::Problem;
 use super::system::Comparison;
-use crate::domain::Rational;
+use crate::domain::{EXACT_INTEGERS, Rational};
 use crate::expr::{Exactly, Formula, Node, NodeId, Relation};
 use crate::interval::{Interval, Regularity};
 
@@ -199,6 +199,40 @@ impl Judge {
         }
         sides.copy_from_slice(&hull);
         if possible.contains(&true) { Ok(possible) } else { Err(Empty) }
+    }
+
+    /// Moves the ends of an integer past a value that a disequation forbids, once the other variables are fixed. Says
+    /// whether one moved.
+    pub fn exclude(
+        &mut self,
+        problem: &Problem,
+        disequation: Comparison,
+        sides: &mut [Interval],
+    ) -> Result<bool, Empty> {
+        let variables =
+            problem.tape(disequation.1, disequation.2).iter().filter_map(|&id| match problem.graph.node(id) {
+                Node::Var(at) => Some(at),
+                _ => None,
+            });
+        let mut open = variables.filter(|&at| sides[at].as_point().is_none());
+        let at = match (open.next(), open.next()) {
+            (None, _) if self.compare(problem, disequation, Place::from(&*sides)) == Truth::False => return Err(Empty),
+            (Some(at), None) if problem.variables[at].integer => at,
+            _ => return Ok(false),
+        };
+        let (before, mut left) = (sides[at], sides[at]);
+        let ends = [
+            (before.lo(), Interval::open(before.lo(), f64::INFINITY)),
+            (before.hi(), Interval::open(f64::NEG_INFINITY, before.hi())),
+        ];
+        for (end, beyond) in ends.into_iter().filter(|(end, _)| end.abs() < EXACT_INTEGERS) {
+            sides[at] = Interval::point(end);
+            if self.compare(problem, disequation, Place::from(&*sides)) == Truth::False {
+                left = left.intersect(beyond).whole_numbers();
+            }
+        }
+        sides[at] = left;
+        if left.is_empty() { Err(Empty) } else { Ok(left != before) }
     }
 
     /// Forward-backward revision of one comparison.

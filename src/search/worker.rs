@@ -9,7 +9,7 @@ use super::numeric::Span;
 use super::problem::{Branch, Problem};
 use super::proof::Prover;
 use super::stats::{Phase, Stats};
-use crate::expr::Formula;
+use crate::expr::{Formula, Relation};
 use crate::support::interrupt::Interrupt;
 
 /// How often domains and disjunctions may send one box back to the contractors.
@@ -70,7 +70,9 @@ impl Worker {
             if !cell.branch.open.is_empty() && pass < MAX_PASSES {
                 changed = self.stats.time(Phase::Disjunctions, || decide(&mut self.judge, setting, cell))?;
             }
-            if !(problem.fit_to_domains(&mut cell.region)? || changed) || pass == MAX_PASSES {
+            changed |= problem.fit_to_domains(&mut cell.region)?;
+            changed |= exclude(&mut self.judge, problem, cell)?;
+            if !changed || pass == MAX_PASSES {
                 break;
             }
         }
@@ -83,6 +85,27 @@ impl Worker {
         let choice = Choice { problem, branch: &cell.branch, region, ranges, depth: cell.depth, tolerance };
         self.stats.time(Phase::Cutting, || self.cutter.choose(choice))
     }
+}
+
+/// Narrows by the disequations, which the contractors leave out. Says whether the box changed.
+fn exclude(judge: &mut Judge, problem: &Problem, cell: &mut Cell) -> Result<bool, Empty> {
+    let disequations = cell.branch.comparisons.iter().filter(|comparison| comparison.0 == Relation::NotEqual);
+    if disequations.clone().next().is_none() {
+        return Ok(false);
+    }
+    let (mut sides, mut changed) = (cell.region.iter().map(|range| range.interval()).collect::<Vec<_>>(), false);
+    for _ in 0..MAX_PASSES {
+        let mut moved = false;
+        for &disequation in disequations.clone() {
+            moved |= judge.exclude(problem, disequation, &mut sides)?;
+        }
+        if !moved {
+            break;
+        }
+        changed = true;
+    }
+    cell.region.iter_mut().zip(sides).for_each(|(range, side)| *range = Span::around(side));
+    Ok(changed)
 }
 
 /// Narrows by each open disjunction, and drops its impossible parts. Says whether the contractors should run again.

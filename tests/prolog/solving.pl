@@ -28,6 +28,7 @@ all(M, ( {X > 1}, minimize(X, M), var(X), near(X, 1.0000001) ), [1]).
 all(M-A-B, ( [A, B] in 0..100, {3*A + 5*B >= 37}, minimize(2*A + 3.5*B, M) ), [25-9-2]).
 all(M-X, ( {X =< 2 or X >= 7}, X in [3, 10], minimize(X/2, M) ), [3.5-7]).
 all(M-N, ( N in -9..9, minimize(2*N*N - 9*N + N^3//50, M) ), [-10-2]).
+all(M, ( length(Q, 8), Q in 1..8, all_different(Q), Q = [A, B, C|_], maximize(A*B - C, M) ), [55]).
 all(M, minimize(3 + 4, M), [7]).
 yes(( X in [1, 2], minimize(X, 1) )).
 no(( X in [1, 2], minimize(X, 2) )).

@@ -148,7 +148,9 @@ impl Labeling {
 
     /// Under first fail, no unknown has fewer values than this: the last choice had fewest, but for what has changed.
     fn least_size(&self, store: &Store) -> f64 {
-        let Some(last) = self.choices.last().filter(|_| self.strategy.selection == Selection::FirstFail) else { return 2.0 };
+        let Some(last) = self.choices.last().filter(|_| self.strategy.selection == Selection::FirstFail) else {
+            return 2.0;
+        };
         let unknowns = store.narrowed_since(last.mark).filter(|&var| !store.is_fixed(var));
         unknowns.filter_map(|var| branching::size(store, var)).fold(last.size, f64::min).max(2.0)
     }

@@ -333,7 +333,12 @@ impl<'a> Search<'a> {
                 regions.reduce(|hull, region| hull.iter().zip(region).map(|(hull, range)| hull.hull(range)).collect());
             self.whole = hull.unwrap_or_default().into();
         }
-        for cell in report.children {
+        for mut cell in report.children {
+            // Equal bounds make the search go deep, which is how it reaches a first whole point.
+            if let Some(value) = cell.region.last_mut().filter(|_| self.is_whole) {
+                let Some(whole) = value.intersect(Span::new(value.lo.ceil(), f64::INFINITY)) else { continue };
+                *value = whole;
+            }
             self.queued += 1;
             self.queue.push(Queued { cell, number: self.queued });
         }
