@@ -19,6 +19,7 @@ impl Add for Interval {
     type Output = Self;
 
     #[inline(always)]
+    #[expect(clippy::suspicious_arithmetic_impl, reason = "`|` joins two flags without a branch")]
     fn add(self, other: Self) -> Self {
         if self.is_empty() | other.is_empty() {
             return Self::EMPTY;

@@ -109,16 +109,17 @@ impl Task for Division<'_> {
         }
         let (present, is_regular) =
             (u64::MAX >> (BLOCK - count), divisible[..arity].iter().all(|&mask| mask == u64::MAX));
-        for child in 0..1_usize << arity {
+        let [inner, boundary] = masks;
+        for (child, (inner, boundary)) in inner.iter_mut().zip(boundary.iter_mut()).enumerate() {
             let lower_axes = (0..arity).filter(|axis| child >> axis & 1 == 0);
             let exists =
                 if is_regular { present } else { lower_axes.fold(present, |mask, axis| mask & divisible[axis]) };
             let verdict = registers.judge(r, program, child as u32);
-            masks[0][child] = exists & verdict.possible & verdict.certain;
-            masks[1][child] = exists & verdict.possible & !verdict.certain;
+            *inner = exists & verdict.possible & verdict.certain;
+            *boundary = exists & verdict.possible & !verdict.certain;
         }
-        push_families(r, &masks[0], count, &mut marks.inner);
-        push_families(r, &masks[1], count, &mut marks.boundary);
+        push_families(r, inner, count, &mut marks.inner);
+        push_families(r, boundary, count, &mut marks.boundary);
         if let Some(children) = children {
             registers.flip(arity);
             children.ends.resize_with(2 * arity, Vec::new);

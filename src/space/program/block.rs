@@ -36,6 +36,7 @@ impl Verdict {
 #[derive(Default)]
 pub struct Registers {
     /// The variables come first.
+    #[expect(clippy::vec_box, reason = "halves change places without being copied")]
     blocks: Vec<Box<Block>>,
     /// What each register holds in the other half of its axis, if it depends on just one.
     others: Vec<(Box<Block>, Verdict)>,

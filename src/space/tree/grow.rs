@@ -28,6 +28,11 @@ pub trait Cells: Default + Send + Sync {
     fn select(&self, places: impl Iterator<Item = usize> + Clone) -> Self;
     /// Drops the first few.
     fn discard(&mut self, count: usize);
+
+    /// Their memory, if their number does not bound it.
+    fn bytes(&self) -> usize {
+        0
+    }
 }
 
 impl<T: Clone + Send + Sync> Cells for Vec<T> {
@@ -158,6 +163,12 @@ struct Stage<C> {
 }
 
 impl<P: Painter> Grower<'_, P> {
+    /// Polls the interrupt, and leaves room for the children of some cells, which may take 32 times as much.
+    fn check(&self, cells: &P::Cells) -> Result<(), Trouble> {
+        self.effort.interrupt.check()?;
+        if cells.bytes() > self.room / 16 { Err(Trouble::TooDeep(None)) } else { Ok(()) }
+    }
+
     fn divide_all(
         &self,
         scratch: &mut P::Scratch,
@@ -167,12 +178,12 @@ impl<P: Painter> Grower<'_, P> {
     ) -> Result<P::Cells, Trouble> {
         let (mut children, batch) = (P::Cells::default(), self.painter.batch());
         for start in (0..cells.len()).step_by(batch) {
-            self.effort.interrupt.check()?;
+            self.check(&children)?;
             let parents = (cells, start..cells.len().min(start + batch));
             self.painter.divide(scratch, level, parents, marks, (level + 1 < self.depth).then_some(&mut children));
         }
         self.effort.cells.fetch_add((cells.len() as u64) << self.painter.arity(), Ordering::Relaxed);
-        Ok(children)
+        self.check(&children).map(|()| children)
     }
 
     /// Refuses a tree that is sure to be too large, by following a random sample of each level to the bottom.
@@ -217,7 +228,7 @@ impl<P: Painter> Grower<'_, P> {
         let (batch, waiting) = (self.painter.batch(), stage.waiting.len());
         let ready = if is_final { waiting } else { waiting - waiting % batch };
         for start in (0..ready).step_by(batch) {
-            self.effort.interrupt.check()?;
+            self.check(&stage.waiting)?;
             let parents = (&stage.waiting, start..ready.min(start + batch));
             let children = below.first_mut().map(|next| &mut next.waiting);
             self.painter.divide(scratch, level, parents, &mut stage.marks, children);

@@ -185,6 +185,10 @@ impl Cells for Supported {
         selected
     }
 
+    fn bytes(&self) -> usize {
+        size_of_val(&self.supports[..])
+    }
+
     fn discard(&mut self, count: usize) {
         let dropped = self.start(count);
         self.supports.drain(..dropped);

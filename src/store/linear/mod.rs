@@ -165,6 +165,7 @@ impl LinearSystem {
     }
 
     /// The tags of facts that suffice to give a determined variable its value, in ascending order.
+    #[cfg(test)]
     pub fn why(&self, variable: LinearVar) -> Vec<Tag> {
         self.row(variable).map_or_else(Vec::new, |row| self.reasons.tags(row.reason))
     }
