@@ -56,6 +56,7 @@ impl Pace {
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Turn {
     is_queued: bool,
+    is_postponed: bool,
     is_slow: bool,
     /// Its revisions in the propagation numbered `round`.
     count: u16,
@@ -79,7 +80,7 @@ pub(super) struct Agenda {
     slow: VecDeque<ConstraintId>,
     /// In a search: fixed variables whose constraints with [`Trigger::Fix`](super::Trigger) have yet to hear of it.
     fixed: Vec<VarId>,
-    pub postponed: Vec<ConstraintId>,
+    postponed: Vec<ConstraintId>,
     pub running: Option<ConstraintId>,
     pub pace: Pace,
     /// The most turns that the running constraint's own narrowings would wake it after.
@@ -126,7 +127,7 @@ impl Store {
         let mut allowance = self.agenda.postponed.len() + self.constraints.span();
         self.propagate()?;
         while allowance > 0
-            && let Some(id) = self.agenda.postponed.pop()
+            && let Some(id) = self.take_postponed()
         {
             self.trail.push(|| Entry::Resumed(id));
             if self.constraints.get(id).is_some() {
@@ -138,6 +139,25 @@ impl Store {
             allowance = allowance.saturating_sub(1 + (self.statistics.revisions - before) as usize / 16);
         }
         Ok(())
+    }
+
+    /// Takes the newest of the postponed constraints, which may have been collected since.
+    pub(super) fn take_postponed(&mut self) -> Option<ConstraintId> {
+        let id = self.agenda.postponed.pop()?;
+        self.note_postponed(id, false);
+        Some(id)
+    }
+
+    /// Undoes [`Self::take_postponed`].
+    pub(super) fn postpone_again(&mut self, id: ConstraintId) {
+        self.agenda.postponed.push(id);
+        self.note_postponed(id, true);
+    }
+
+    fn note_postponed(&mut self, id: ConstraintId, is_postponed: bool) {
+        if self.constraints.get(id).is_some() {
+            self.constraints[id].turn.is_postponed = is_postponed;
+        }
     }
 
     /// Whether [`Self::settle`] has nothing to do.
@@ -301,12 +321,12 @@ impl Store {
             {
                 continue;
             }
-            if needs_credit && agenda.debt >= MAX_CREDIT {
-                agenda.postponed.push(id);
-                self.trail.push(|| Entry::Postponed);
-            } else {
+            if !needs_credit || agenda.debt < MAX_CREDIT {
                 agenda.debt += u32::from(needs_credit);
                 agenda.enqueue(id, constraint);
+            } else if !mem::replace(&mut constraint.turn.is_postponed, true) {
+                agenda.postponed.push(id);
+                self.trail.push(|| Entry::Postponed);
             }
         }
     }

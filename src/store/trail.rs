@@ -101,8 +101,8 @@ impl Store {
                 Entry::State(id, state) => self.constraints[id].state = state,
                 Entry::NewSystem(id) => self.systems.remove(id),
                 Entry::System(id, mark) => self.systems[id].undo(*mark),
-                Entry::Postponed => drop(self.agenda.postponed.pop()),
-                Entry::Resumed(id) => self.agenda.postponed.push(id),
+                Entry::Postponed => _ = self.take_postponed(),
+                Entry::Resumed(id) => self.postpone_again(id),
                 Entry::Journal(change) => self.journal.undo(change),
                 Entry::Doubted => self.has_doubts = false,
             }

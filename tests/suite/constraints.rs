@@ -66,6 +66,17 @@ fn constraints_work_with_unification_and_coroutines() {
 }
 
 #[test]
+fn many_small_narrowings_of_a_shared_variable_take_little_memory() {
+    let mut prolog = Prolog::new();
+    prolog.set_memory_limit(16 << 20);
+    let program = "above(0, _, []) :- !.
+        above(N, X, [Y | Ys]) :- Y in [-1.0e5, 1.0e5], Y >= X + 3000 - N, M is N - 1, above(M, X, Ys).";
+    prolog.consult_text("star", program).unwrap();
+    let answer = prolog.first("X in [0, 1.0e6], above(3000, X, _Ys), X >= 5, last(_Ys, Y)").unwrap().unwrap();
+    assert_eq!(answer.to_string(), "X in [5, 97001], Y in [3004, 100000]");
+}
+
+#[test]
 fn bad_constraints_name_their_cause() {
     let mut prolog = Prolog::new();
     for (query, cause) in [
