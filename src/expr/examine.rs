@@ -272,7 +272,7 @@ fn invert_unary(function: Unary, z: &Rational) -> Option<Vec<Rational>> {
             Exactly::Value(square) => vec![square],
             _ => return None,
         },
-        Unary::Powi(n @ -64..0) if !z.is_zero() => invert_unary(Unary::Powi(-n), &z.recip())?,
+        Unary::Powi(n @ -64..=-1) if !z.is_zero() => invert_unary(Unary::Powi(-n), &z.recip())?,
         Unary::Powi(n @ 1..=64) if n % 2 == 0 => both_signs(z.root(n as u32)?),
         Unary::Powi(n @ 1..=64) => vec![z.root(n as u32)?],
         _ => return None,

@@ -18,9 +18,9 @@ mod tape;
 
 pub use draft::{Draft, Operand};
 pub use exact::Exactly;
-pub use examine::{Examiner, Finding, Row};
+pub use examine::{Examiner, Finding};
 pub use formula::{Formula, Relation};
-pub use graph::{Constant, ConstantId, Graph, Node, NodeId};
+pub use graph::{Graph, Node, NodeId};
 pub use model::{Model, Variable};
 pub use revise::{Reviser, Verdict};
 pub use shape::{Circuit, Shape};

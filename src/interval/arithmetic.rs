@@ -15,17 +15,20 @@ impl Neg for Interval {
     }
 }
 
+#[inline(always)]
+fn plus(a: Bound, b: Bound) -> (Nearest, bool) {
+    (sum(a.value, b.value), a.open | b.open)
+}
+
 impl Add for Interval {
     type Output = Self;
 
     #[inline(always)]
-    #[expect(clippy::suspicious_arithmetic_impl, reason = "`|` joins two flags without a branch")]
     fn add(self, other: Self) -> Self {
-        if self.is_empty() | other.is_empty() {
+        if self.is_empty() || other.is_empty() {
             return Self::EMPTY;
         }
-        let end = |a: Bound, b: Bound| (sum(a.value, b.value), a.open | b.open);
-        let ((lo, lo_open), (hi, hi_open)) = (end(self.lower(), other.lower()), end(self.upper(), other.upper()));
+        let ((lo, lo_open), (hi, hi_open)) = (plus(self.lower(), other.lower()), plus(self.upper(), other.upper()));
         Self::spanning(lo.down().opened_if(lo_open), hi.up().opened_if(hi_open))
     }
 }

@@ -7,7 +7,7 @@
 
 use std::mem;
 
-use super::linear::{LinearFailure, LinearMark, LinearSystem, LinearVar, Tag};
+use super::linear::{LinearFailure, LinearMark, LinearSystem, LinearVar};
 use super::propagate::Pace;
 use super::slab::Key;
 use super::trail::{Entry, Epoch};
@@ -20,8 +20,6 @@ use crate::interval::Interval;
 const CLOSE_CALL: f64 = 1e-11;
 /// A bound that is longer than this would cost the solver more than it tells.
 const MAX_BOUND_BITS: u64 = 300;
-
-const UNTAGGED: Tag = Tag(0);
 
 /// One of the store's linear systems.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -206,7 +204,8 @@ impl Store {
         let has_unknown = |system: SystemId| self.systems[system].columns.iter().flatten().any(is_unknown);
         pending.retain(|&var| {
             let system = self.column(var).map(|(system, _)| system);
-            last = last.filter(|&(known, _)| known == system).or_else(|| Some((system, system.is_some_and(has_unknown))));
+            last =
+                last.filter(|&(known, _)| known == system).or_else(|| Some((system, system.is_some_and(has_unknown))));
             last.is_some_and(|(_, is_open)| is_open)
         });
         self.pending.variables = pending;
@@ -226,7 +225,7 @@ impl Store {
         for system in touched {
             match self.systems[system].solver.check(&self.interrupt) {
                 Ok(()) => {}
-                Err(LinearFailure::Conflict(_)) => return Err(Failure::Empty),
+                Err(LinearFailure::Conflict) => return Err(Failure::Empty),
                 Err(LinearFailure::Stopped(stop)) => return Err(stop.into()),
             }
             while let Some((column, value)) = self.systems[system].solver.next_determined() {
@@ -262,14 +261,14 @@ impl Store {
         let ExactRange { lo, hi } = set.hull()?;
         let (solver, term) = (self.solver_mut(system), [(column, Rational::ONE)]);
         if let Some(value) = value {
-            solver.add(&term, Relation::Equal, &value, UNTAGGED);
+            solver.add(&term, Relation::Equal, &value);
             return Some(system);
         }
         for (end, relations) in
             [(lo, [Relation::GreaterOrEqual, Relation::Greater]), (hi, [Relation::LessOrEqual, Relation::Less])]
         {
             if let Some(End { value, open }) = end.filter(|end| end.value.bits() <= MAX_BOUND_BITS) {
-                solver.add(&term, relations[usize::from(open)], &value, UNTAGGED);
+                solver.add(&term, relations[usize::from(open)], &value);
             }
         }
         Some(system)
@@ -330,7 +329,7 @@ impl Store {
         let row = self.examiner.row(shape.as_tape()?, &|slot| self.variables[constraint.args[slot]].value())?;
         let term = |(slot, coefficient): (usize, Rational)| Some((self.column(self.args(id)[slot])?.1, coefficient));
         let terms: Vec<_> = row.terms.into_iter().map(term).collect::<Option<_>>()?;
-        self.solver_mut(system).add(&terms, row.relation, &row.bound, UNTAGGED);
+        self.solver_mut(system).add(&terms, row.relation, &row.bound);
         Some(())
     }
 }

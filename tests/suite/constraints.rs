@@ -33,6 +33,7 @@ fn functions_narrow_their_arguments() {
         ("X in [0, 10], X mod 3 = 1", "X in {1, 4, 7, 10}"),
         ("X in [0, 10], sign(X) = 0", "X = 0"),
         ("X = 4^0.5, Y = 0^0, Z = -7 // 2", "X = 2, Y = 1, Z = -3"),
+        ("X = copysign(1r3, -1), Y = copysign(-2, 0)", "X = -1r3, Y = 2"),
         ("X = (-8)^(1/3)", "false"),
         ("Y in [1, 5], (-2)^Y > 0", "Y in {2, 4}"),
         (r#"C >= "a", C =< "z""#, "C in [97, 122]"),
@@ -63,6 +64,12 @@ fn constraints_work_with_unification_and_coroutines() {
         ("_X > 0, catch(throw(ball(_X)), ball(Y), true)", "Y in (0, inf)"),
         ("maplist(<(0), [A, B])", "A in (0, inf), B in (0, inf)"),
     ]);
+}
+
+#[test]
+fn consistency_labels_go_with_the_name_that_they_rest_on() {
+    let labelled = "[X, Y] in [0, 10], named(a, X >= 5), X + Y =< 10, consistency(path, [X, Y], 3)";
+    check(&[(&format!("{labelled}, withdraw(a), X = 1, Y = 9"), "X = 1, Y = 9")]);
 }
 
 #[test]

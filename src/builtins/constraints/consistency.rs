@@ -34,7 +34,8 @@ fn consistency(machine: &mut Machine, args: &[Cell]) -> Outcome {
         let network =
             laboured(&effort, |effort| Network::new(model, &roots, level, depth, effort))?.ok_or(Fault::Failed)?;
         if !variables.is_empty() {
-            store.attach(Kind::Custom(Rc::new(Labels(network))), &variables);
+            // Labels may rest on names, so they stay out of the network that a withdrawal goes back to.
+            store.unheard(|store| store.attach(Kind::Custom(Rc::new(Labels(network))), &variables));
         }
         Ok(())
     })

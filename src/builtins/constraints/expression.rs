@@ -71,6 +71,15 @@ fn logarithm(heap: &mut Heap, base: Cell, x: Cell) -> Cell {
     quotient(heap, x, base)
 }
 
+/// `abs(x) * sign(2 * sign(y) + 1)`, so that zero counts as positive.
+fn copy_sign(heap: &mut Heap, x: Cell, y: Cell) -> Cell {
+    let [size, sign] = [("abs", x), ("sign", y)].map(|(name, term)| heap.term(name, &[term]));
+    let twice = heap.compound(atoms::STAR, &[Cell::int(2), sign]);
+    let odd = heap.compound(atoms::PLUS, &[twice, Cell::int(1)]);
+    let sign = heap.term("sign", &[odd]);
+    heap.compound(atoms::STAR, &[size, sign])
+}
+
 /// The functions of `is/2` that the reals' own functions define.
 const DEFINED: &[(&str, usize, Function)] = &[
     ("+", 1, Function::Defined(|_, x, _| x)),
@@ -82,6 +91,7 @@ const DEFINED: &[(&str, usize, Function)] = &[
     ("trunc", 1, Function::Unary(Unary::Truncate)),
     ("float_integer_part", 1, Function::Unary(Unary::Truncate)),
     ("float_fractional_part", 1, Function::Defined(|heap, x, _| heap.term("rem", &[x, Cell::int(1)]))),
+    ("copysign", 2, Function::Defined(copy_sign)),
     ("plus", 2, Function::Binary(Binary::Add)),
     ("rdiv", 2, Function::Binary(Binary::Div)),
     ("log", 2, Function::Defined(logarithm)),
@@ -226,36 +236,43 @@ impl Reading {
     #[inline]
     fn read(&mut self, machine: &mut Machine, term: Cell) -> Result<(), Refusal> {
         let term = machine.heap.deref(term);
-        let (function, x, y) = match machine.heap.view(term) {
-            View::Var(var) => return Ok(self.leaf(Leaf::Var(var))),
-            View::Atom(atoms::PI) => return Ok(self.draft.pi()),
-            View::Atom(atoms::E) => return Ok(self.draft.e()),
-            View::Atom(atoms::INACTIVE) if self.is_constraint => return Ok(self.inactive()),
-            View::Compound(atoms::PLUS, &[x, y]) => (Some(Function::Binary(Binary::Add)), x, y),
-            View::Compound(atoms::MINUS, &[x, y]) => (Some(Function::Binary(Binary::Sub)), x, y),
-            View::Compound(atoms::STAR, &[x, y]) => (Some(Function::Binary(Binary::Mul)), x, y),
+        match machine.heap.view(term) {
+            View::Var(var) => self.leaf(Leaf::Var(var)),
+            View::Atom(atoms::PI) => self.draft.pi(),
+            View::Atom(atoms::E) => self.draft.e(),
+            View::Atom(atoms::INACTIVE) if self.is_constraint => self.inactive(),
+            View::Compound(atoms::PLUS, &[x, y]) => self.plan_binary(Binary::Add, x, y),
+            View::Compound(atoms::MINUS, &[x, y]) => self.plan_binary(Binary::Sub, x, y),
+            View::Compound(atoms::STAR, &[x, y]) => self.plan_binary(Binary::Mul, x, y),
             View::Compound(atoms::DOT, &[x, rest])
                 if self.takes_characters && machine.heap.deref(rest) == Cell::NIL =>
             {
-                (Some(Function::Defined(|_, x, _| x)), x, x)
+                self.tasks.push(Task::Read(x));
             }
-            View::Compound(_, &[x @ y] | &[x, y]) => (self.function(&mut machine.heap, term), x, y),
-            View::Atom(_) | View::Compound(..) => (None, term, term),
+            View::Compound(_, &[x @ y] | &[x, y]) => match self.function(&mut machine.heap, term) {
+                Some(Function::Unary(function)) => self.tasks.extend([Task::Unary(function), Task::Read(x)]),
+                Some(Function::Binary(function)) => self.plan_binary(function, x, y),
+                Some(Function::Defined(expand)) => self.tasks.push(Task::Read(expand(&mut machine.heap, x, y))),
+                None => self.plan_evaluation(machine, term)?,
+            },
+            View::Atom(_) | View::Compound(..) => self.plan_evaluation(machine, term)?,
             View::Float(value) if value.is_nan() => return Err(Refusal::Raised(not_a_number())),
-            _ => return Ok(self.value(value_of(&machine.heap, term).ok_or(Refusal::NotArithmetic(term))?)),
-        };
-        match function {
-            Some(Function::Unary(function)) => self.tasks.extend([Task::Unary(function), Task::Read(x)]),
-            Some(Function::Binary(function)) => {
-                self.tasks.extend([Task::Binary(function), Task::Read(y), Task::Read(x)])
-            }
-            Some(Function::Defined(expand)) => self.tasks.push(Task::Read(expand(&mut machine.heap, x, y))),
-            None if machine.heap.functor(term).is_some_and(|functor| machine.evaluator.is_evaluable(functor)) => {
-                self.tasks.push(Task::Evaluate(term));
-                self.tasks.extend(machine.heap.args(term).iter().rev().map(|&arg| Task::Read(arg)));
-            }
-            None => return Err(Refusal::NotArithmetic(term)),
+            _ => self.value(value_of(&machine.heap, term).ok_or(Refusal::NotArithmetic(term))?),
         }
+        Ok(())
+    }
+
+    #[inline]
+    fn plan_binary(&mut self, function: Binary, x: Cell, y: Cell) {
+        self.tasks.extend([Task::Binary(function), Task::Read(y), Task::Read(x)]);
+    }
+
+    fn plan_evaluation(&mut self, machine: &Machine, term: Cell) -> Result<(), Refusal> {
+        if !machine.heap.functor(term).is_some_and(|functor| machine.evaluator.is_evaluable(functor)) {
+            return Err(Refusal::NotArithmetic(term));
+        }
+        self.tasks.push(Task::Evaluate(term));
+        self.tasks.extend(machine.heap.args(term).iter().rev().map(|&arg| Task::Read(arg)));
         Ok(())
     }
 
@@ -277,7 +294,8 @@ impl Reading {
         if self.holds_inactive || !self.awaited.is_empty() || !machine.heap.is_ground(term) {
             // The draft will not be posted, so reading goes on only to find what else is wrong.
             self.awaited.push(term);
-            return Ok(self.draft.pi());
+            self.draft.pi();
+            return Ok(());
         }
         let mut args = vec![Cell::NIL; functor.arity()];
         for arg in args.iter_mut().rev() {

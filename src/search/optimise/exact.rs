@@ -8,7 +8,7 @@ use crate::domain::{Domain, Rational};
 use crate::expr::{Formula, Graph, Node, NodeId, Relation};
 use crate::interval::{Binary, Interval, Unary};
 use crate::search::Question;
-use crate::store::linear::{LinearFailure, LinearSystem, LinearVar, Optimum, Tag};
+use crate::store::linear::{LinearFailure, LinearSystem, LinearVar, Optimum};
 use crate::support::interrupt::Interrupt;
 
 const MAX_BRANCHES: usize = 3000;
@@ -186,7 +186,7 @@ impl Programme<'_> {
             Condition::Compare(relation, Linear { terms, constant }) => {
                 let terms: Vec<_> =
                     terms.iter().map(|(variable, factor)| (self.columns[*variable], factor.clone())).collect();
-                self.system.add(&terms, *relation, &-constant, Tag(0));
+                self.system.add(&terms, *relation, &-constant);
             }
             Condition::Any(parts) if parts.len() != 1 => open.push(parts),
             Condition::All(parts) | Condition::Any(parts) => parts.iter().for_each(|part| self.require(part, open)),
@@ -207,7 +207,7 @@ impl Programme<'_> {
                 self.best = Exact::Unbounded;
                 return Some(());
             }
-            Err(LinearFailure::Conflict(_)) => return Some(()),
+            Err(LinearFailure::Conflict) => return Some(()),
             Ok(Optimum::Unbounded | Optimum::Unknown) | Err(LinearFailure::Stopped(_)) => return None,
         };
         if matches!(&self.best, Exact::Least { value: best, .. } if *best <= value) {

@@ -16,8 +16,8 @@ impl LinearSystem {
     pub fn check(&mut self, interrupt: &Interrupt) -> Result<(), LinearFailure> {
         let (deadline, mut steps) = (self.effort + CHECK_EFFORT, 0);
         loop {
-            if let Some(reason) = self.status.conflict {
-                return Err(LinearFailure::Conflict(self.reasons.tags(reason)));
+            if self.status.has_conflict {
+                return Err(LinearFailure::Conflict);
             }
             let Some(&Reverse(suspect)) = self.suspects.peek() else {
                 if self.status.fill == Fill::Overflowing {
@@ -53,9 +53,7 @@ impl LinearSystem {
         let Some(row) = state.row.as_ref().filter(|row| row.terms.is_empty()) else {
             return state.excess(&state.value);
         };
-        if let Some(fact) = state.not_zero.filter(|_| row.constant.is_zero()) {
-            self.status.conflict = Some(self.reasons.both(fact, row.reason));
-        }
+        self.status.has_conflict |= state.not_zero && row.constant.is_zero();
         [Side::Lower, Side::Upper].into_iter().find(|&side| {
             state
                 .bound(side)
@@ -121,22 +119,20 @@ impl LinearSystem {
     fn conclude(&mut self, violated: LinearVar, side: Side) {
         let state = &self.variables[violated.index()];
         let (Some(row), Some(own)) = (&state.row, state.bound(side)) else { return self.settle(violated) };
-        let mut reason = self.reasons.both(row.reason, own.reason);
         let mut is_attainable = !own.strict && state.value.real == own.value;
         let mut forced = Vec::with_capacity(row.terms.len());
         for (variable, factor) in &row.terms {
             if let Some(bound) = self.variables[variable.index()].bound(side.opposite().times(factor)) {
-                reason = self.reasons.both(reason, bound.reason);
                 is_attainable &= !bound.strict;
                 forced.push((*variable, bound.value.clone()));
             }
         }
         if !is_attainable {
-            self.status.conflict = Some(reason);
+            self.status.has_conflict = true;
             return;
         }
         for (variable, value) in forced {
-            self.fix(variable, &value, reason);
+            self.fix(variable, &value);
         }
     }
 }

@@ -12,7 +12,6 @@
 //! Numbers, fill and effort are capped. Past a cap the solver forgets a row, which can only hide a contradiction or a
 //! determined value, never invent one.
 
-mod blame;
 mod feasibility;
 mod optimum;
 mod row;
@@ -23,8 +22,6 @@ mod tests;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-pub use blame::Tag;
-use blame::{Reason, Reasons};
 pub use optimum::Optimum;
 use row::{Row, Value};
 use tableau::{Bound, Change, Fill, Side, Variable};
@@ -50,8 +47,8 @@ impl LinearVar {
 /// Why [`LinearSystem::check`] did not succeed.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum LinearFailure {
-    /// The facts with these tags, in ascending order, contradict each other. The set need not be minimal.
-    Conflict(Vec<Tag>),
+    /// The facts contradict each other.
+    Conflict,
     /// The check was interrupted, and can be run again.
     Stopped(Stop),
 }
@@ -67,14 +64,13 @@ impl From<Stop> for LinearFailure {
 pub struct LinearMark {
     trail: usize,
     variables: usize,
-    reasons: usize,
     status: Status,
 }
 
 /// The part of the state that a mark simply copies.
 #[derive(Clone, Copy, Debug, Default)]
 struct Status {
-    conflict: Option<Reason>,
+    has_conflict: bool,
     forgot_a_row: bool,
     fill: Fill,
     /// The terms of all facts so far, which earn the tableau its allowance of entries.
@@ -91,7 +87,6 @@ pub struct LinearSystem {
     /// Basic variables that may be out of bounds, lowest first.
     suspects: BinaryHeap<Reverse<LinearVar>>,
     determined: Vec<LinearVar>,
-    reasons: Reasons,
     trail: Vec<Change>,
     status: Status,
     /// Counts marks and undos. A row or value goes on the trail once in each epoch.
@@ -110,8 +105,8 @@ impl LinearSystem {
 
     /// Adds the fact `Σ coefficient·variable  relation  constant`. A variable may occur more than once, and a single
     /// term makes a bound. The consequences are known after the next [`Self::check`].
-    pub fn add(&mut self, terms: &[(LinearVar, Rational)], relation: Relation, constant: &Rational, tag: Tag) {
-        if self.status.conflict.is_some() {
+    pub fn add(&mut self, terms: &[(LinearVar, Rational)], relation: Relation, constant: &Rational) {
+        if self.status.has_conflict {
             return;
         }
         if constant.bits() > MAX_BITS || terms.iter().any(|(_, coefficient)| coefficient.bits() > MAX_BITS) {
@@ -119,7 +114,6 @@ impl LinearSystem {
             return;
         }
         self.status.given_terms += terms.len();
-        let fact = self.reasons.fact(tag);
         let side = match relation {
             Relation::Greater | Relation::GreaterOrEqual => Some(Side::Lower),
             Relation::Less | Relation::LessOrEqual => Some(Side::Upper),
@@ -129,24 +123,21 @@ impl LinearSystem {
         if let (Some(side), [(variable, coefficient)]) = (side, terms)
             && !coefficient.is_zero()
         {
-            let bound = Bound { value: constant / coefficient, strict, reason: fact };
+            let bound = Bound { value: constant / coefficient, strict };
             return self.restrict(*variable, side.times(coefficient), bound);
         }
-        let mut row = self.reduce(terms, -constant);
+        let row = self.reduce(terms, -constant);
         if row.terms.is_empty() {
-            if !relation.admits(row.constant.sign()) {
-                self.status.conflict = Some(self.reasons.both(row.reason, fact));
-            }
+            self.status.has_conflict = !relation.admits(row.constant.sign());
         } else if !self.can_afford(&row, true) {
             self.status.forgot_a_row = true;
         } else if relation == Relation::Equal {
-            row.reason = self.reasons.both(row.reason, fact);
             self.eliminate(row);
         } else {
             let slack = self.new_slack(row);
             match side {
-                Some(side) => self.restrict(slack, side, Bound { value: Rational::ZERO, strict, reason: fact }),
-                None => self.variables[slack.index()].not_zero = Some(fact),
+                Some(side) => self.restrict(slack, side, Bound { value: Rational::ZERO, strict }),
+                None => self.variables[slack.index()].not_zero = true,
             }
         }
     }
@@ -164,12 +155,6 @@ impl LinearSystem {
         self.row(variable).filter(|row| row.terms.is_empty()).map(|row| &row.constant)
     }
 
-    /// The tags of facts that suffice to give a determined variable its value, in ascending order.
-    #[cfg(test)]
-    pub fn why(&self, variable: LinearVar) -> Vec<Tag> {
-        self.row(variable).map_or_else(Vec::new, |row| self.reasons.tags(row.reason))
-    }
-
     /// Whether no fact was forgotten, so that a successful check proves that there is a solution.
     pub fn is_complete(&self) -> bool {
         !self.status.forgot_a_row
@@ -178,37 +163,30 @@ impl LinearSystem {
     /// Notes the present state. Until the first mark, nothing is trailed.
     pub fn mark(&mut self) -> LinearMark {
         self.epoch += 1;
-        LinearMark {
-            trail: self.trail.len(),
-            variables: self.variables.len(),
-            reasons: self.reasons.len(),
-            status: self.status,
-        }
+        LinearMark { trail: self.trail.len(), variables: self.variables.len(), status: self.status }
     }
 
     /// Returns to the state at `mark`, which stays valid. Later marks and variables are gone.
     pub fn undo(&mut self, mark: LinearMark) {
         self.epoch += 1;
         self.restore(mark.trail, mark.variables);
-        self.reasons.truncate(mark.reasons);
         self.determined.truncate(mark.status.determined);
         self.status = mark.status;
     }
 
     /// `constant + Σ terms`, in the variables that are not basic.
     fn reduce(&mut self, terms: &[(LinearVar, Rational)], mut constant: Rational) -> Row {
-        let (mut expanded, mut reason) = (Vec::with_capacity(terms.len()), Reason::NONE);
+        let mut expanded = Vec::with_capacity(terms.len());
         for (variable, factor) in terms.iter().filter(|(_, factor)| !factor.is_zero()) {
             match &self.variables[variable.index()].row {
                 None => expanded.push((*variable, factor.clone())),
                 Some(row) => {
                     expanded.extend(row.terms.iter().map(|(variable, coefficient)| (*variable, coefficient * factor)));
                     constant = &constant + &(&row.constant * factor);
-                    reason = self.reasons.both(reason, row.reason);
                 }
             }
         }
-        Row::collect(expanded, constant, reason)
+        Row::collect(expanded, constant)
     }
 
     fn new_slack(&mut self, row: Row) -> LinearVar {
@@ -230,14 +208,12 @@ impl LinearSystem {
                 self.assign(variable, self.evaluate(&solved));
                 self.make_basic(variable, solved);
             }
-            None if row.constant.is_zero() => {}
-            None => self.status.conflict = self.status.conflict.or(Some(row.reason)),
+            None => self.status.has_conflict |= !row.constant.is_zero(),
         }
     }
 
-    fn fix(&mut self, variable: LinearVar, value: &Rational, reason: Reason) {
-        let mut row = self.reduce(&[(variable, Rational::ONE)], -value);
-        row.reason = self.reasons.both(row.reason, reason);
+    fn fix(&mut self, variable: LinearVar, value: &Rational) {
+        let row = self.reduce(&[(variable, Rational::ONE)], -value);
         self.eliminate(row);
     }
 
@@ -252,11 +228,10 @@ impl LinearSystem {
             && let room = side.outward(&bound.value, &other.value)
             && room.is_le()
         {
-            let reason = self.reasons.both(bound.reason, other.reason);
             if room.is_lt() || bound.strict || other.strict {
-                self.status.conflict = Some(reason);
+                self.status.has_conflict = true;
             } else {
-                self.fix(variable, &bound.value, reason);
+                self.fix(variable, &bound.value);
             }
             return;
         }

@@ -1,6 +1,6 @@
 //! The least value of a linear objective, by the primal simplex method.
 
-use super::{Bound, LinearFailure, LinearSystem, LinearVar, Rational, Reason, Side, Value};
+use super::{Bound, LinearFailure, LinearSystem, LinearVar, Rational, Side, Value};
 use crate::support::interrupt::Interrupt;
 
 /// The infimum of an objective. A point has a value at the [`LinearVar::index`] of each variable.
@@ -51,14 +51,14 @@ impl LinearSystem {
         let value = self.variables[goal.index()].value.real.clone();
         let limit = self.variables[..count].iter().map(|state| state.value.real.clone()).collect();
         // Held at its infimum, the objective leaves a solution exactly when that is attained.
-        self.restrict(goal, Side::Upper, Bound { value: value.clone(), strict: false, reason: Reason::NONE });
+        self.restrict(goal, Side::Upper, Bound { value: value.clone(), strict: false });
         match self.check(interrupt) {
             Ok(()) => {
                 let mut point = self.solution(interrupt)?;
                 point.truncate(count);
                 Ok(Optimum::Attained { value, point })
             }
-            Err(LinearFailure::Conflict(_)) => Ok(Optimum::Approached { value, point: limit }),
+            Err(LinearFailure::Conflict) => Ok(Optimum::Approached { value, point: limit }),
             Err(stopped) => Err(stopped),
         }
     }
@@ -99,10 +99,10 @@ impl LinearSystem {
     fn solution(&mut self, interrupt: &Interrupt) -> Result<Vec<Rational>, LinearFailure> {
         for slack in (0..self.variables.len() as u32).map(LinearVar) {
             let state = &self.variables[slack.index()];
-            if let Some(reason) = state.not_zero.filter(|_| !state.is_constant()) {
+            if state.not_zero && !state.is_constant() {
                 // The present point is interior, so there are solutions on its side of zero, or on both if it is zero.
                 let side = if state.value < Value::default() { Side::Upper } else { Side::Lower };
-                self.restrict(slack, side, Bound { value: Rational::ZERO, strict: true, reason });
+                self.restrict(slack, side, Bound { value: Rational::ZERO, strict: true });
                 self.check(interrupt)?;
             }
         }

@@ -1,7 +1,6 @@
 //! Sparse linear forms, and numbers with an infinitesimal part.
 
 use super::LinearVar;
-use super::blame::Reason;
 use crate::domain::Rational;
 
 /// `real + delta·δ`, for a δ above zero and below every positive rational.
@@ -33,13 +32,11 @@ impl Value {
 pub(super) struct Row {
     pub terms: Vec<(LinearVar, Rational)>,
     pub constant: Rational,
-    /// The equations that went into it.
-    pub reason: Reason,
 }
 
 impl Row {
     /// From terms in any order, with repeats.
-    pub fn collect(mut terms: Vec<(LinearVar, Rational)>, constant: Rational, reason: Reason) -> Self {
+    pub fn collect(mut terms: Vec<(LinearVar, Rational)>, constant: Rational) -> Self {
         terms.sort_by_key(|&(variable, _)| variable);
         terms.dedup_by(|next, kept| {
             if next.0 == kept.0 {
@@ -48,7 +45,7 @@ impl Row {
             next.0 == kept.0
         });
         terms.retain(|(_, coefficient)| !coefficient.is_zero());
-        Self { terms, constant, reason }
+        Self { terms, constant }
     }
 
     pub fn coefficient(&self, variable: LinearVar) -> Option<&Rational> {
@@ -60,7 +57,7 @@ impl Row {
         let factor = -&self.coefficient(variable).expect("the variable is in the row").recip();
         let mut terms = Vec::with_capacity(self.terms.len() - 1);
         terms.extend(self.terms.iter().filter(|term| term.0 != variable).map(|term| (term.0, &term.1 * &factor)));
-        Self { terms, constant: &self.constant * &factor, reason: self.reason }
+        Self { terms, constant: &self.constant * &factor }
     }
 
     /// The row less a variable that it does not hold yet.
@@ -71,7 +68,7 @@ impl Row {
     }
 
     /// The row with one of its variables replaced by `definition`.
-    pub fn substituted(&self, variable: LinearVar, definition: &Self, reason: Reason) -> Self {
+    pub fn substituted(&self, variable: LinearVar, definition: &Self) -> Self {
         let factor = self.coefficient(variable).expect("the variable is in the row");
         let mut terms = Vec::with_capacity(self.terms.len() - 1 + definition.terms.len());
         let mut own = self.terms.iter().filter(|term| term.0 != variable).peekable();
@@ -92,7 +89,7 @@ impl Row {
         if terms.len() < terms.capacity() / 2 {
             terms.shrink_to_fit();
         }
-        Self { terms, constant: &self.constant + &(&definition.constant * factor), reason }
+        Self { terms, constant: &self.constant + &(&definition.constant * factor) }
     }
 
     /// The length of its longest number.

@@ -4,7 +4,7 @@
 
 use std::cmp::{Ordering, Reverse};
 
-use super::{LinearSystem, LinearVar, MAX_BITS, Rational, Reason, Row, Value};
+use super::{LinearSystem, LinearVar, MAX_BITS, Rational, Row, Value};
 
 /// The entries that the tableau may hold beyond [`FILL_PER_TERM`] for each term that it was given.
 const FREE_ENTRIES: usize = 1 << 20;
@@ -49,7 +49,6 @@ impl Side {
 pub(super) struct Bound {
     pub value: Rational,
     pub strict: bool,
-    pub reason: Reason,
 }
 
 pub(super) struct Variable {
@@ -57,8 +56,8 @@ pub(super) struct Variable {
     /// Present when it is basic.
     pub row: Option<Row>,
     bounds: [Option<Box<Bound>>; 2],
-    /// For the slack of a disequation.
-    pub not_zero: Option<Reason>,
+    /// Whether it is the slack of a disequation.
+    pub not_zero: bool,
     /// The number of rows that hold it.
     pub uses: u32,
     /// The owners of those rows, among repeats and former ones.
@@ -114,7 +113,7 @@ impl Variable {
 pub(super) enum Change {
     Row(LinearVar, Option<Row>),
     Entry(LinearVar, LinearVar, Rational),
-    Constant(LinearVar, Rational, Reason),
+    Constant(LinearVar, Rational),
     Value(LinearVar, Value),
     Bound(LinearVar, Side, Option<Box<Bound>>),
 }
@@ -125,7 +124,7 @@ impl LinearSystem {
             value: Value::default(),
             row: None,
             bounds: [None, None],
-            not_zero: None,
+            not_zero: false,
             uses: 0,
             column: Vec::new(),
             is_slack,
@@ -226,7 +225,7 @@ impl LinearSystem {
 
     pub(super) fn suspect(&mut self, variable: LinearVar) {
         let state = &mut self.variables[variable.index()];
-        if (state.is_bounded() || state.not_zero.is_some()) && !std::mem::replace(&mut state.is_suspect, true) {
+        if (state.is_bounded() || state.not_zero) && !std::mem::replace(&mut state.is_suspect, true) {
             self.suspects.push(Reverse(variable));
         }
     }
@@ -278,11 +277,10 @@ impl LinearSystem {
         let state = &self.variables[owner.index()];
         let Some(old) = &state.row else { return true };
         let (old_length, is_bounded) = (old.terms.len(), state.is_bounded());
-        let reason = self.reasons.both(old.reason, definition.reason);
         let (bits, length) = if old_length > 4 * (definition.terms.len() + 2) {
-            self.substitute_in_place(owner, variable, definition, reason)
+            self.substitute_in_place(owner, variable, definition)
         } else {
-            let row = old.substituted(variable, definition, reason);
+            let row = old.substituted(variable, definition);
             let size = (row.bits(), row.terms.len());
             self.set_row(owner, Some(row));
             size
@@ -292,13 +290,7 @@ impl LinearSystem {
     }
 
     /// Edits a long row without copying it, and gives the length of the longest new number and of the row.
-    fn substitute_in_place(
-        &mut self,
-        owner: LinearVar,
-        variable: LinearVar,
-        definition: &Row,
-        reason: Reason,
-    ) -> (u64, usize) {
+    fn substitute_in_place(&mut self, owner: LinearVar, variable: LinearVar, definition: &Row) -> (u64, usize) {
         let is_saved = self.variables[owner.index()].row_epoch == self.epoch;
         let factor = self.swap_entry(owner, variable, Rational::ZERO);
         let (mut changes, mut bits) = (Vec::new(), 0);
@@ -310,10 +302,10 @@ impl LinearSystem {
         }
         let Some(row) = &mut self.variables[owner.index()].row else { return (0, 0) };
         let constant = &row.constant + &(&definition.constant * &factor);
-        let old = (std::mem::replace(&mut row.constant, constant), std::mem::replace(&mut row.reason, reason));
+        let old = std::mem::replace(&mut row.constant, constant);
         if !is_saved {
             self.trail.append(&mut changes);
-            self.trail.extend([Change::Entry(owner, variable, factor), Change::Constant(owner, old.0, old.1)]);
+            self.trail.extend([Change::Entry(owner, variable, factor), Change::Constant(owner, old)]);
         }
         (bits.max(row.constant.bits()), row.terms.len())
     }
@@ -372,9 +364,9 @@ impl LinearSystem {
                     self.swap_entry(owner, variable, coefficient);
                     owner
                 }
-                Change::Constant(owner, constant, reason) => {
+                Change::Constant(owner, constant) => {
                     if let Some(row) = &mut self.variables[owner.index()].row {
-                        (row.constant, row.reason) = (constant, reason);
+                        row.constant = constant;
                     }
                     owner
                 }

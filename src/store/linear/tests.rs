@@ -1,6 +1,6 @@
 //! The solver against Fourier-Motzkin elimination on seeded systems, and on large ones with known answers.
 
-use super::{LinearFailure, LinearSystem, LinearVar, Optimum, Rational, Relation, Tag};
+use super::{LinearFailure, LinearSystem, LinearVar, Optimum, Rational, Relation};
 use crate::support::interrupt::{Interrupt, Stop};
 use crate::support::random::Random;
 
@@ -77,10 +77,6 @@ fn terms(coefficients: &[Rational]) -> Vec<(LinearVar, Rational)> {
     (0..).map(LinearVar).zip(coefficients.iter().cloned()).filter(|term| !term.1.is_zero()).collect()
 }
 
-fn blamed(facts: &[Fact], tags: &[Tag]) -> Vec<Fact> {
-    tags.iter().map(|tag| facts[tag.0 as usize].clone()).collect()
-}
-
 fn check_determined(system: &mut LinearSystem, facts: &[Fact]) {
     let Ok(Optimum::Attained { point, .. }) = system.minimize(&[], &Interrupt::default()) else { panic!("{facts:?}") };
     for (index, value) in point.iter().enumerate().take(COUNT) {
@@ -88,7 +84,6 @@ fn check_determined(system: &mut LinearSystem, facts: &[Fact]) {
         let is_forced = |facts: &[Fact]| !is_satisfiable(&with(facts, &axis, Relation::NotEqual, value));
         let variable = LinearVar(index as u32);
         assert_eq!(system.value(variable), is_forced(facts).then_some(value), "variable {index} of {facts:?}");
-        assert!(system.value(variable).is_none() || is_forced(&blamed(facts, &system.why(variable))), "{facts:?}");
     }
 }
 
@@ -124,14 +119,14 @@ fn agrees_with_fourier_motzkin_under_backtracking() {
                 marks.push((system.mark(), facts.len(), reported.len()));
             }
             let fact = random_fact(&mut random);
-            system.add(&terms(&fact.coefficients), fact.relation, &fact.constant, Tag(facts.len() as u32));
+            system.add(&terms(&fact.coefficients), fact.relation, &fact.constant);
             facts.push(fact);
             if random.below(4) == 0 {
                 continue;
             }
             let outcome = system.check(&Interrupt::default());
-            if let Err(LinearFailure::Conflict(tags)) = &outcome {
-                assert!(!is_satisfiable(&blamed(&facts, tags)), "{tags:?} of {facts:?}");
+            if outcome == Err(LinearFailure::Conflict) {
+                assert!(!is_satisfiable(&facts), "{facts:?}");
                 conflicts += 1;
             } else {
                 check_determined(&mut system, &facts);
@@ -162,7 +157,7 @@ fn with_variables(count: usize) -> (LinearSystem, Vec<LinearVar>) {
 /// Adds a fact and tells whether the system still has a solution.
 fn post(system: &mut LinearSystem, terms: &[(LinearVar, i64)], relation: Relation, constant: i64) -> bool {
     let terms: Vec<_> = terms.iter().map(|&(variable, coefficient)| (variable, coefficient.into())).collect();
-    system.add(&terms, relation, &constant.into(), Tag(0));
+    system.add(&terms, relation, &constant.into());
     system.check(&Interrupt::default()).is_ok()
 }
 
@@ -218,12 +213,12 @@ fn runaway_numbers_are_forgotten_soundly() {
 fn an_interrupted_check_can_resume() {
     let (mut system, x) = with_variables(2);
     let (sum, interrupt) = ([(x[0], Rational::ONE), (x[1], Rational::ONE)], Interrupt::default());
-    system.add(&sum, Relation::Greater, &Rational::ONE, Tag(1));
-    system.add(&sum, Relation::Less, &Rational::ONE, Tag(2));
+    system.add(&sum, Relation::Greater, &Rational::ONE);
+    system.add(&sum, Relation::Less, &Rational::ONE);
     interrupt.raise(Stop::Timeout);
     assert_eq!(system.check(&interrupt), Err(LinearFailure::Stopped(Stop::Timeout)));
     interrupt.clear();
-    assert_eq!(system.check(&interrupt), Err(LinearFailure::Conflict(vec![Tag(1), Tag(2)])));
+    assert_eq!(system.check(&interrupt), Err(LinearFailure::Conflict));
 }
 
 #[test]

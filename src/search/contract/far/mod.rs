@@ -13,7 +13,7 @@ use crate::expr::Relation;
 use crate::interval::Unary;
 use crate::search::numeric::Span;
 use crate::search::system::{Demand, Row, System, Values, image};
-use crate::store::linear::{LinearFailure, LinearSystem, LinearVar, Optimum, Tag};
+use crate::store::linear::{LinearFailure, LinearSystem, LinearVar, Optimum};
 use crate::support::interrupt::Interrupt;
 
 /// A variable is huge from here on.
@@ -112,7 +112,7 @@ fn confine(system: &mut LinearSystem, form: &[(LinearVar, Rational)], shift: &Ra
         (on_grid(range.hi, f64::ceil), Relation::LessOrEqual),
     ];
     for (end, relation) in ends {
-        end.into_iter().for_each(|end| system.add(form, relation, &(&end - shift), Tag(0)));
+        end.into_iter().for_each(|end| system.add(form, relation, &(&end - shift)));
     }
 }
 
@@ -143,7 +143,7 @@ impl Refutation<'_> {
             match self.logarithms.minimize(&form, self.interrupt) {
                 Ok(Optimum::Attained { value, .. }) => Ok((&value + &(&shift * &sign)).enclosure().lo()),
                 Ok(_) => Ok(f64::NEG_INFINITY),
-                Err(LinearFailure::Conflict(_)) => Err(Halt::Refuted),
+                Err(LinearFailure::Conflict) => Err(Halt::Refuted),
                 Err(LinearFailure::Stopped(_)) => Err(Halt::GaveUp),
             }
         };
