@@ -27,7 +27,9 @@ const THIN: f64 = 1e-12;
 
 /// Binds the free ones among `listed` and narrows the rest, so that the store certainly has a solution. Gives false,
 /// and changes nothing, when it can neither find one nor show that there is none.
-pub fn sample(store: &mut Store, listed: &[VarId], options: &Options) -> Outcome<bool> {
+///
+/// The points that it tries lie at this `share` of their ranges, which is a half for midpoints.
+pub fn sample(store: &mut Store, listed: &[VarId], share: f64, options: &Options) -> Outcome<bool> {
     if store.has_doubts() {
         return Ok(false);
     }
@@ -38,7 +40,7 @@ pub fn sample(store: &mut Store, listed: &[VarId], options: &Options) -> Outcome
         |var: &VarId| if let crate::expr::Node::Var(at) = model.graph.node(nodes[var]) { Some(at) } else { None };
     let places: Vec<usize> = listed.iter().filter_map(place).collect();
     let question = Question { model, stated };
-    let mut sampler = Sampler { store, options, all: &variables, failures: 0 };
+    let mut sampler = Sampler { store, options, all: &variables, share, failures: 0 };
     let free = free_variables(&question, &places);
     let found = sampler.by_midpoints(&free.iter().map(|&at| variables[at]).collect::<Vec<_>>())? || {
         sampler.store.undo(start);
@@ -71,6 +73,7 @@ struct Sampler<'a> {
     options: &'a Options,
     /// Every variable that the listed ones were connected to at the start.
     all: &'a [VarId],
+    share: f64,
     failures: usize,
 }
 
@@ -113,7 +116,7 @@ impl Sampler<'_> {
                 continue;
             };
             choice.tried += 1;
-            let Some(value) = midpoint(range) else { continue };
+            let Some(value) = short_point(range, self.share) else { continue };
             let halves =
                 [Interval::open(f64::NEG_INFINITY, value.to_f64()), Interval::open(value.to_f64(), f64::INFINITY)];
             choice.ranges.extend(halves.into_iter().map(|half| half.intersect(range)).filter(|half| !half.is_empty()));
@@ -162,7 +165,7 @@ impl Sampler<'_> {
                     let (centre, var) = (witness.sides[at].midpoint(), all[at]);
                     let reach = radius * centre.abs().max(1e-3);
                     let range = store.hull(var).intersect(Interval::closed(centre - reach, centre + reach));
-                    match midpoint(range) {
+                    match short_point(range, 0.5) {
                         Some(value) if !store.is_fixed(var) => store.fix(var, &value).and_then(|()| store.propagate()),
                         _ => Ok(()),
                     }
@@ -189,8 +192,8 @@ fn loosened(witness: &Answer) -> Answer {
     loose
 }
 
-/// A short decimal near the middle of a range. In a ray it lies a step from the end.
-fn midpoint(range: Interval) -> Option<Rational> {
+/// A short decimal near a share of a range. In a ray it lies a step from the end.
+fn short_point(range: Interval, share: f64) -> Option<Rational> {
     let (lo, hi) = (range.lo(), range.hi());
     let (centre, scale) = match (lo.is_finite(), hi.is_finite()) {
         _ if range.is_empty() => return None,
@@ -199,6 +202,7 @@ fn midpoint(range: Interval) -> Option<Rational> {
         (false, true) => (hi - hi.abs().max(1.0), hi.abs().max(1.0)),
         (false, false) => (0.0, 1.0),
     };
+    let centre = (centre + (share - 0.5) * scale.min(f64::MAX)).clamp(f64::MIN, f64::MAX);
     let rounded = (0..17).filter_map(|digits| format!("{centre:.digits$e}").parse::<f64>().ok());
     let near = [0.0].into_iter().chain(rounded).find(|value| (value - centre).abs() <= scale / 200.0)?;
     if lo == hi { Rational::from_double(lo) } else { Rational::from_shortest_decimal(near) }

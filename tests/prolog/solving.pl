@@ -55,3 +55,14 @@ yes(( [X, Y] in [-1, 1], {X*Y > 0.1}, statistics(backtracks, A), sample([X, Y]),
 yes(( X in [-1, 1], {sin(X*X) - X*X*X*X > 0.01}, statistics(backtracks, A), sample(X), statistics(backtracks, B), B > A )).
 no(( {X*X + Y*Y < 1, X*Y > 0.6}, sample([X, Y]) )).
 raises(( X in [0, 3], {sin(X) = 1}, sample(X) ), evaluation_error(undecided)).
+
+% Waiting goals, which no search can see
+all(X, ( X in [0, 1], dif(X, 0.5), sample([X]) ), [0.37]).
+all(X, ( X in [0, 1], freeze(X, X > 0.8), sample([X]) ), [0.89]).
+raises(( X in [0, 1], freeze(X, X > 0.99), sample([X]) ), evaluation_error(undecided)).
+raises(( {X*X = 2}, freeze(X, fail), sample([X]) ), evaluation_error(undecided)).
+no(( {X*X + Y*Y < 1, X*Y > 0.6}, dif(X, Y), sample([X, Y]) )).
+all(S, ( X in [0, 4], {X*X = 2, _ = gcd(1, W), W > X, W < X + 0.1}, once(solve([X], [status(S)])) ), [unknown]).
+raises(( N in 1..5, dif(N, 1), minimize(N, _) ), instantiation_error).
+raises(( N in 1..9, {gcd(N, 6) >= 3}, minimize(N, _) ), instantiation_error).
+all(M, ( N in 1..5, when(( ground(N) ; ground(A) ), true), A = 1, minimize(N, M) ), [1]).

@@ -6,7 +6,7 @@ use super::tree::searched_variables;
 use super::{Bridge, Fault, Told, tell};
 use crate::builtins::options::settings;
 use crate::domain::Rational;
-use crate::engine::{Builtin, Error, Machine, Next, Outcome, Start};
+use crate::engine::{Builtin, Context, Error, Machine, Next, Outcome, Start};
 use crate::expr::{Formula, Node, NodeId, Relation};
 use crate::interval::{Interval, Unary};
 use crate::search::{
@@ -24,8 +24,14 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::det("maximize", "+Expr, -Max", "Max encloses the greatest value of Expr, whose variables narrow around a best point.", |m, a| optimise(m, a, Sense::Greatest)).logic_only(),
     Builtin::det("maximize", "+Expr, -Max, +Options", "The same, with the options tolerance(W), relax(Eps) and status(S).", |m, a| optimise(m, a, Sense::Greatest)).logic_only(),
     Builtin::nondet("sample", "?Vars", "Finds one proven solution for each choice of the discrete variables in Vars.", sample).logic_only(),
-    Builtin::det("$sample", "?Vars", "Finds one proven solution by midpoint search.", sample_reals).logic_only(),
+    Builtin::nondet("$sample", "?Vars", "Finds one proven solution by midpoint search.", sample_reals).logic_only(),
+    Builtin::det("$sample_turn", "?Vars, +Turn", "The same, beside the midpoints, and whatever goals wait.", sample_turn).logic_only(),
+    Builtin::det("$sample_clear", "?Vars", "The same, but fails if a goal waits.", sample_clear).logic_only(),
+    Builtin::det("$sample_blocked", "?Vars", "Fails if there is no solution, and else raises an error.", sample_blocked).logic_only(),
 ];
+
+/// Where in their domains `sample` tries the variables, turn by turn, while waiting goals refuse them.
+const SHARES: [f64; 7] = [0.5, 0.37, 0.71, 0.19, 0.89, 0.03, 0.97];
 
 /// Whether an optimum is a minimum or a maximum.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -45,6 +51,26 @@ fn defaults(machine: &mut Machine, tolerance: f64) -> Options {
 fn watched<T>(monitor: &Monitor, search: impl FnOnce() -> T) -> T {
     let _progress = monitor.progress();
     search()
+}
+
+/// The Prolog variables of the component of some of the store's, as a list.
+fn handles(machine: &mut Machine, vars: &[VarId]) -> Cell {
+    machine.with_solver(|bridge: &mut Bridge, machine| {
+        let all = bridge.store.component(vars).variables;
+        let found: Vec<Cell> = all.into_iter().filter_map(|var| bridge.handle(&machine.heap, var)).collect();
+        machine.heap.list(found)
+    })
+}
+
+/// Whether a goal such as `dif/2` waits on a variable of the component. No search can see what it would say.
+fn is_awaited(machine: &mut Machine, vars: &[VarId]) -> Outcome {
+    let handles = handles(machine, vars);
+    if machine.expect_list(handles)?.into_iter().all(|handle| machine.attributes(handle) == Cell::NIL) {
+        return Ok(false);
+    }
+    let none = machine.heap.term("$attribute_goals", &[handles, Cell::NIL]);
+    let some = machine.heap.term("\\+", &[none]);
+    machine.solve_once(some, Context::SYSTEM)
 }
 
 /// Reads a list of options into `options`. Only an optimisation has `relax`.
@@ -95,12 +121,12 @@ fn solve(machine: &mut Machine, args: &[Cell]) -> Result<Start, Error> {
             listed[at] = true;
         }
     }
-    let monitor = options.monitor.clone();
+    let (monitor, is_awaited) = (options.monitor.clone(), is_awaited(machine, &vars)?);
     let mut solutions = search::solve(&Question { model, stated }, &listed, options);
     Ok(Start::each(move |machine, args| {
         let Some(answer) = watched(&monitor, || solutions.next()).transpose()? else { return Ok(Next::Done) };
         // Narrowing to the box can only raise doubts about what the search has already judged, so this comes first.
-        let holds = report_status(machine, args.get(1), answer.status)?
+        let holds = report_status(machine, args.get(1), if is_awaited { Status::Unknown } else { answer.status })?
             && tell(machine, |bridge, _| Ok(answer.impose(&mut bridge.store, &variables)?))?;
         Ok(Next::candidate(holds, solutions.is_finished()))
     }))
@@ -119,6 +145,11 @@ fn optimise(machine: &mut Machine, args: &[Cell], sense: Sense) -> Outcome {
         Ok(())
     })?;
     let Some((Exported { mut model, variables, stated, .. }, mut objective)) = exported else { return Ok(false) };
+    if is_awaited(machine, &variables)? {
+        let reason = "a goal such as dif/2 or freeze/2 waits on a variable, and the search cannot see it; \
+                      state it as a constraint (=\\=), or label that variable first";
+        return Err(Error::instantiation().because(reason));
+    }
     if sense == Sense::Greatest {
         objective = model.graph.unary(Unary::Neg, objective);
     }
@@ -205,16 +236,61 @@ fn sample(machine: &mut Machine, args: &[Cell]) -> Result<Start, Error> {
     Ok(Start::Goal(machine.heap.compound(atoms::COMMA, &steps)))
 }
 
-fn sample_reals(machine: &mut Machine, args: &[Cell]) -> Outcome {
+fn sample_reals(machine: &mut Machine, args: &[Cell]) -> Result<Start, Error> {
+    let Some(vars) = searched_variables(machine, args[0])? else { return Ok(Start::Decided(false)) };
+    if !is_awaited(machine, &vars)? {
+        return sample_at(machine, vars, SHARES[0]).map(Start::Decided);
+    }
+    // The goals run once a point is bound. They may refuse it, or post constraints that need a proof of their own.
+    let all = handles(machine, &vars);
+    let heap = &mut machine.heap;
+    let turn = heap.var();
+    let steps = [
+        heap.term("between", &[Cell::int(0), Cell::int(SHARES.len() as i64 - 1), turn]),
+        heap.term("$sample_turn", &[args[0], turn]),
+    ];
+    let clear = heap.term("$sample_clear", &[all]);
+    let attempt = steps.into_iter().rfold(clear, |rest, step| heap.compound(atoms::COMMA, &[step, rest]));
+    let (done, blocked) = (heap.atom("true"), heap.term("$sample_blocked", args));
+    let first = heap.term("->", &[attempt, done]);
+    Ok(Start::Goal(heap.term(";", &[first, blocked])))
+}
+
+fn sample_turn(machine: &mut Machine, args: &[Cell]) -> Outcome {
+    let share = SHARES[machine.expect_count(args[1])? % SHARES.len()];
+    searched_variables(machine, args[0])?.map_or(Ok(false), |vars| sample_at(machine, vars, share))
+}
+
+fn sample_clear(machine: &mut Machine, args: &[Cell]) -> Outcome {
+    let Some(vars) = searched_variables(machine, args[0])? else { return Ok(false) };
+    Ok(!is_awaited(machine, &vars)? && sample_at(machine, vars, SHARES[0])?)
+}
+
+fn sample_blocked(machine: &mut Machine, args: &[Cell]) -> Outcome {
+    let Some(vars) = searched_variables(machine, args[0])? else { return Ok(false) };
+    if !sample_at(machine, vars, SHARES[0])? {
+        return Ok(false);
+    }
+    Err(undecided(
+        machine,
+        "a goal such as dif/2 or freeze/2 still waits, or refused each point; state it as a constraint",
+    ))
+}
+
+fn sample_at(machine: &mut Machine, mut vars: Vec<VarId>, share: f64) -> Outcome {
     let options = defaults(machine, SOLVE_TOLERANCE);
-    let Some(mut vars) = searched_variables(machine, args[0])? else { return Ok(false) };
-    let sample = Functor::new(machine.heap.atoms.intern_pinned("sample"), 1);
     tell(machine, |bridge, machine| {
         order_by_labels(bridge, machine, &mut vars)?;
-        if watched(&options.monitor, || search::sample(&mut bridge.store, &vars, &options))? {
+        if watched(&options.monitor, || search::sample(&mut bridge.store, &vars, share, &options))? {
             return Ok(());
         }
-        let reason = "no solution could be proven, and none ruled out; solve/2 encloses what there may be";
-        Err(Error::evaluation("undecided").because(reason).raised_by(sample).into())
+        Err(undecided(machine, "no solution could be proven, and none ruled out; solve/2 encloses what there may be")
+            .into())
     })
+}
+
+fn undecided(machine: &mut Machine, reason: &'static str) -> Error {
+    Error::evaluation("undecided")
+        .because(reason)
+        .raised_by(Functor::new(machine.heap.atoms.intern_pinned("sample"), 1))
 }
