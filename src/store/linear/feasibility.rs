@@ -2,6 +2,8 @@
 
 use std::cmp::Reverse;
 
+use ahash::AHashMap;
+
 use super::{Fill, LinearFailure, LinearSystem, LinearVar, MAX_BITS, Side, Value};
 use crate::support::interrupt::Interrupt;
 
@@ -11,10 +13,17 @@ const CHECK_EFFORT: u64 = 30_000_000;
 /// A variable is tried for a move without a pivot only if it is in at most this many rows.
 const FEW_USES: u32 = 8;
 
+/// How often one check pushes a variable, before it pivots instead.
+const MAX_PUSHES: u8 = 24;
+
+/// The variables that a check has pushed: to which side, and how often.
+type Pushes = AHashMap<LinearVar, (Side, u8)>;
+
 impl LinearSystem {
     /// Decides the facts so far, and finds the variables that they determine. After a conflict, undo before adding.
     pub fn check(&mut self, interrupt: &Interrupt) -> Result<(), LinearFailure> {
         let (deadline, mut steps) = (self.effort + CHECK_EFFORT, 0);
+        let mut pushes = Pushes::default();
         loop {
             if self.status.has_conflict {
                 return Err(LinearFailure::Conflict);
@@ -38,6 +47,7 @@ impl LinearSystem {
                 None => self.conclude(suspect, side),
                 Some(_) if self.effort > deadline => self.forget(suspect),
                 Some(_) if !may_cycle && self.repair_by_moving(suspect, side) => {}
+                Some(_) if !may_cycle && self.repair_by_pushing(suspect, side, &mut pushes) => steps -= 1,
                 Some(entering) => {
                     self.assign(entering, self.value_that_repairs(suspect, side, entering));
                     self.pivot(suspect, entering);
@@ -112,6 +122,36 @@ impl LinearSystem {
             }
         }
         false
+    }
+
+    /// Tries to repair a row of two variables by moving one, although that breaks other rows. A wave of such pushes
+    /// runs down a network of precedences with no fill, as in Bellman and Ford's method.
+    fn repair_by_pushing(&mut self, violated: LinearVar, side: Side, pushes: &mut Pushes) -> bool {
+        let Some(row) = self.row(violated).filter(|row| row.terms.len() == 2) else { return false };
+        let candidates = [0, 1].map(|place| (row.terms[place].0, side.opposite().times(&row.terms[place].1)));
+        let mut best: Option<(usize, LinearVar, Side, Value)> = None;
+        for (mover, toward) in candidates {
+            let (state, value) = (&self.variables[mover.index()], self.value_that_repairs(violated, side, mover));
+            let is_spent = pushes.get(&mover).is_some_and(|&(before, count)| before != toward || count >= MAX_PUSHES);
+            if is_spent || state.uses > FEW_USES || value.bits() > 128 || state.excess(&value).is_some() {
+                continue;
+            }
+            let step = value.minus(&state.value);
+            let users = self.users(mover);
+            let breaks = |&&owner: &&LinearVar| {
+                let state = &self.variables[owner.index()];
+                let moved = self.coefficient(owner, mover).map(|factor| state.value.plus(factor, &step));
+                state.excess(&state.value).is_none() && moved.is_some_and(|moved| state.excess(&moved).is_some())
+            };
+            let broken = users.iter().filter(breaks).count();
+            if best.as_ref().is_none_or(|&(least, ..)| broken <= least) {
+                best = Some((broken, mover, toward, value));
+            }
+        }
+        let Some((_, mover, toward, value)) = best else { return false };
+        pushes.entry(mover).or_insert((toward, 0)).1 += 1;
+        self.assign(mover, value);
+        true
     }
 
     /// Draws the conclusion from a violated row whose variables all stand at the bounds that favour it most. If it

@@ -171,6 +171,19 @@ fn long_chains_stay_sparse() {
 }
 
 #[test]
+fn a_release_date_moves_a_schedule_with_no_fill() {
+    let (mut system, x) = with_variables(3000);
+    for (later, earlier) in (1..x.len()).flat_map(|task| [(task, task - 1), (task, task.saturating_sub(10))]) {
+        let terms = [(x[later], Rational::ONE), (x[earlier], -&Rational::ONE)];
+        system.add(&terms, Relation::GreaterOrEqual, &Rational::ONE);
+    }
+    assert!(post(&mut system, &[(x[0], 1)], Relation::GreaterOrEqual, 0));
+    assert!(post(&mut system, &[(x[1500], 1)], Relation::GreaterOrEqual, 50_000));
+    assert!(system.is_complete() && system.entries <= 4 * x.len(), "{} entries", system.entries);
+    assert!(!post(&mut system, &[(x[1503], 1)], Relation::LessOrEqual, 50_002));
+}
+
+#[test]
 fn a_cycle_of_inequalities_is_an_equation_or_a_contradiction() {
     let (mut system, x) = with_variables(200);
     assert!(x.windows(2).all(|pair| post(&mut system, &[(pair[1], 1), (pair[0], -1)], Relation::GreaterOrEqual, 1)));
