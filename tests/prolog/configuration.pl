@@ -81,6 +81,8 @@ all(As, ( As = [A], length(Xs, 1), optional(A, Xs), requires(1 > 2, A), configur
 all(As, ( As = [A, B], requires(A = 1, B), requires(B = 1, A), configuration(As) ), [[0, 0]]).
 all(D, ( X in [0, 9], requires(X < 1, A), requires(X > 8, A), configuration([A]), domain(X, D) ), [[1, 8], [0, 1) \/ (8, 9]]).
 no(( optional(A, [X]), optional(B, [Y]), requires(X > 0, B), requires(Y > 0, A), X = 1, Y = 1, garbage_collect, configuration([A, B]) )).
+all(X, ( X in 1..3, requires(X = 1, A), A = 1, requires(X = 2, A), garbage_collect, configuration([A]), label([X]) ), [1, 2]).
+all(Y, ( X in 1..2, requires(X = 1, A), requires(Z = 1, A), Z = 1, findall(X, true, [Y]), configuration([A]), label([Y]) ), [1, 2]).
 all(Sum, ( length(As, 40), maplist([A]>>optional(A, [_]), As), label(As, [minimal(As)]), sum_list(As, Sum) ), [0]).
 raises(( X > 0, optional(_, [X]) ), permission_error(make_optional, constrained_variable, _)).
 raises(optional(A, [A]), permission_error(make_optional, activity, _)).

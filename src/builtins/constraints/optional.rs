@@ -99,7 +99,11 @@ fn optional(machine: &mut Machine, args: &[Cell]) -> Outcome {
 
 fn requires(machine: &mut Machine, args: &[Cell]) -> Outcome {
     let is_recorded = tell(machine, |bridge, machine| {
-        let Activity::Unknown(target) = bridge.activity(machine, args[1])? else { return Ok(()) };
+        let (target, is_bound) = match bridge.activity(machine, args[1])? {
+            Activity::Unknown(target) => (target, false),
+            Activity::On => (bridge.store.new_variable(Sort::Real), true),
+            Activity::Off => return Ok(()),
+        };
         bridge.read_formula(machine, args[0])?;
         if !bridge.reading.awaited.is_empty() {
             return Err(Error::instantiation().because("the condition of requires/2 has a function that needs values").into());
@@ -110,6 +114,9 @@ fn requires(machine: &mut Machine, args: &[Cell]) -> Outcome {
         let vars = bridge.resolve_leaves(machine);
         let (condition, slots) = bridge.store.instantiate(&mut bridge.reading.draft, &vars)?;
         bridge.store.add_requirement(condition, &slots, target)?;
+        if is_bound {
+            bridge.store.fix(target, &Rational::ONE)?;
+        }
         Ok(())
     })?;
     Ok(is_recorded && imply(machine, args, 1)?)

@@ -101,9 +101,12 @@ impl Store {
     }
 
     /// Demands support for those of some activities that rules target, and for the targets that those rules read. An
-    /// owner cannot name an activity that is already 1, so `with_decided` asks for all such.
+    /// owner cannot name an activity that is already 1, so `with_decided` asks for all such. For the same reason, a rule
+    /// whose target is a 1 that nobody owns may be meant for any of them.
     pub fn demand_support(&mut self, activities: &[VarId], with_decided: bool) -> Outcome {
-        let (all, mut by_target) = (self.requirements(), AHashMap::<VarId, Vec<ConstraintId>>::new());
+        let is_named = |&id: &ConstraintId| self.is_owned(self.args(id)[0]) || !self.is_fixed(self.args(id)[0]);
+        let (all, nameless): (Vec<_>, Vec<_>) = self.requirements().into_iter().partition(is_named);
+        let mut by_target = AHashMap::<VarId, Vec<ConstraintId>>::new();
         all.iter().for_each(|&id| by_target.entry(self.unified_leader(self.args(id)[0])).or_default().push(id));
         let decided = all.iter().map(|&id| self.args(id)[0]).filter(|&target| with_decided && self.is_fixed(target));
         let mut pending: Vec<VarId> = activities.iter().copied().chain(decided).rev().collect();
@@ -114,12 +117,26 @@ impl Store {
                 groups.push(group);
             }
         }
-        let mut draft = mem::take(&mut self.directory.draft);
-        let outcome = groups.iter().try_for_each(|group| self.post_completion(&mut draft, group));
+        groups.iter().flatten().for_each(|&id| self.state_mut(id).is_live = false);
+        let (mut draft, mut certain) = (mem::take(&mut self.directory.draft), Vec::new());
+        for mut group in groups {
+            let (own, newest) = (group.len(), self.constraints[group[group.len() - 1]].serial);
+            if self.is_fixed(self.args(group[0])[0]) && !group.iter().any(|&id| self.is_plainly_met(id)) {
+                group.extend(nameless.iter().filter(|&&id| self.constraints[id].serial > newest));
+            }
+            self.post_completion(&mut draft, &group)?;
+            certain.extend((group.len() == own).then_some(group));
+        }
         self.directory.draft = draft;
-        self.post_foundation(&groups);
-        groups.into_iter().flatten().for_each(|id| self.state_mut(id).is_live = false);
-        outcome
+        self.post_foundation(&certain);
+        Ok(())
+    }
+
+    /// Whether a requirement holds already, and rests on no activity.
+    fn is_plainly_met(&mut self, id: ConstraintId) -> bool {
+        let (kind, slots) = (self.kind(id).clone(), self.args(id)[1..].to_vec());
+        !slots.iter().any(|&var| self.is_activity(var))
+            && kind.as_custom::<Requirement>().is_some_and(|rule| self.judge(&rule.condition.circuit, &slots) == Verdict::True)
     }
 
     /// The least of the variables that have been said to equal this one.
