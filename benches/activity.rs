@@ -68,7 +68,8 @@ impl Problem {
         let triggers = (0..(VARIABLES - UNCONDITIONAL) / cluster_size).map(trigger).collect();
         let scopes = shuffled(random, (0..VARIABLES).flat_map(|b| (0..b).map(move |a| [a, b])), DENSITY);
         let pairs = || (0..VALUES * VALUES).map(|pair| [pair / VALUES, pair % VALUES]);
-        let constraints = scopes.into_iter().map(|scope| (scope, rows(&shuffled(random, pairs(), compatibility)))).collect();
+        let constraints =
+            scopes.into_iter().map(|scope| (scope, rows(&shuffled(random, pairs(), compatibility)))).collect();
         let [variable_order, value_order] = [VARIABLES, VALUES].map(|count| shuffled(random, 0..count, 1.0));
         Self { cluster_size, has_disjunction, triggers, constraints, variable_order, value_order }
     }
@@ -118,7 +119,9 @@ impl Run<'_> {
         self.activities.iter().try_for_each(|&activity| store.keep_between(activity, 0.0, 1.0))?;
         for variable in 0..VARIABLES {
             let var = match problem.cluster(variable).map(|cluster| self.activities[cluster]) {
-                Some(activity) if is_early => store.guard_for(activity).map(|guard| store.new_optional(guard, activity))?,
+                Some(activity) if is_early => {
+                    store.guard_for(activity).map(|guard| store.new_optional(guard, activity))?
+                }
                 _ => store.new_variable(Sort::Integer),
             };
             store.declare(var, Sort::Integer, &ExactRange::closed(number(0), number(VALUES - 1)).into())?;
@@ -137,8 +140,14 @@ impl Run<'_> {
         }
         for (scope, rows) in &problem.constraints {
             let mut args = scope.map(|variable| self.vars[variable]).to_vec();
-            args.extend(scope.iter().filter(|_| !is_early).filter_map(|&variable| Some(self.activities[problem.cluster(variable)?])));
-            let kind: Rc<dyn Propagator> = if args.len() == 2 { Rc::new(Table::new(rows.clone())) } else { Rc::new(OnceActive(rows.clone())) };
+            args.extend(
+                scope
+                    .iter()
+                    .filter(|_| !is_early)
+                    .filter_map(|&variable| Some(self.activities[problem.cluster(variable)?])),
+            );
+            let kind: Rc<dyn Propagator> =
+                if args.len() == 2 { Rc::new(Table::new(rows.clone())) } else { Rc::new(OnceActive(rows.clone())) };
             store.attach(Kind::Custom(kind), &args);
         }
         store.propagate()
@@ -147,7 +156,9 @@ impl Run<'_> {
     /// Whether there is a solution. None if it gave up.
     fn search(&mut self) -> Option<bool> {
         let (problem, store) = (self.problem, &self.store);
-        let is_active = |variable: usize| problem.cluster(variable).is_none_or(|cluster| store.hull(self.activities[cluster]).lo() == 1.0);
+        let is_active = |variable: usize| {
+            problem.cluster(variable).is_none_or(|cluster| store.hull(self.activities[cluster]).lo() == 1.0)
+        };
         let active = problem.variable_order.iter().filter(|&&variable| is_active(variable));
         let choices = active.map(|&variable| (self.vars[variable], &problem.value_order[..]));
         let mut choices = choices.chain(self.activities.iter().map(|&activity| (activity, &[0, 1][..])));
@@ -180,7 +191,8 @@ struct Totals {
 
 impl Totals {
     fn solve(&mut self, problem: &Problem, is_early: bool) -> Option<bool> {
-        let (start, mut run) = (Instant::now(), Run { problem, store: Store::default(), vars: vec![], activities: vec![], nodes: 1 });
+        let (start, mut run) =
+            (Instant::now(), Run { problem, store: Store::default(), vars: vec![], activities: vec![], nodes: 1 });
         let outcome = if run.post(is_early).is_ok() { run.search() } else { Some(false) };
         self.seconds += start.elapsed().as_secs_f64();
         self.nodes += run.nodes;

@@ -31,7 +31,10 @@ fn main() {
     let ours = format!("{OUR_PRELUDE}{}", MODELS.replace("#\\=", "=\\=").replace("#=", "=:=").replace("#<", "<"));
     let without_jumps = ours.replace("[Order]", "[Order, chronological]");
     let peers = [(System::Swi, SWI_PRELUDE), (System::Gnu, GNU_PRELUDE)];
-    println!("{:<22}{:>10}{:>10}{:>10}{:>8}{:>10}{:>8}", "model", "puggle ms", "no jumps", "clpfd ms", "ratio", "GNU ms", "ratio");
+    println!(
+        "{:<22}{:>10}{:>10}{:>10}{:>8}{:>10}{:>8}",
+        "model", "puggle ms", "no jumps", "clpfd ms", "ratio", "GNU ms", "ratio"
+    );
     for name in MODELS.lines().filter_map(|line| Some(line.strip_prefix("model(")?.split_once(')')?.0)) {
         let goal = format!("model({name})");
         let [own, plain] = [&ours, &without_jumps].map(|program| System::Puggle.seconds(program, &goal).unwrap());

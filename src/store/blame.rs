@@ -5,8 +5,8 @@
 //! log keeps that true: whenever a suspect was narrowed, the variables of that constraint become suspects too.
 
 use super::trail::Entry;
-use super::{ConstraintId, Extent, Mark, Store, VarId};
 use super::variable::Exact;
+use super::{ConstraintId, Extent, Mark, Store, VarId};
 
 #[derive(Default)]
 pub(super) struct Causes {

@@ -12,6 +12,7 @@ all(X-Y, ( X in 1..3, Y in 1..2, label([X, Y]) ), [1-1, 2-1, 3-1, 1-2, 2-2, 3-2]
 all(X, ( N in 1..2, {N*X + Y = 3, X - Y = 0}, label([N]) ), [1.5, 1]).
 yes(( length(Xs, 20000), Xs in 1..3, label(Xs) )).
 yes(( length(Xs, 14), Xs in 1..14, foldl([X, Seen, [X|Seen]]>>maplist(dif(X), Seen), Xs, [], _), label(Xs), last(Xs, 14) )).
+all(N, ( [V, X, Y] in 0..2, {X + 0*V =\= Y}, aggregate_all(count, label([V, X, Y], [input_order]), N) ), [18]).
 no(( [X, Y] in -inf..inf, {2*X = 4*Y + 1} )).
 raises(( X in 0..inf, label([X]) ), instantiation_error).
 raises(( X in [0, 1], label([X]) ), instantiation_error).
@@ -68,6 +69,7 @@ all(A-Y, ( optional(A, [Y]), Y in 3..3, label([Y]) ), [0-inactive, 1-3]).
 all(A, ( optional(A, [Y]), Y > 2, Y < 1 ), [0]).
 all(A, ( optional(A, [Y]), X in 1..2, X = Y ), [1]).
 all(B, ( optional(A, [Y]), optional(B, [Z]), Y = Z, A = 0 ), [0]).
+all(A-B, ( optional(A, [Y]), optional(B, [Z]), Y in [0, 1], Z in [2, 3], Y = Z ), [0-0]).
 all(X-Y, ( optional(A, [Y]), {X + Y = 3, X - Y = 1}, A = 1 ), [2-1]).
 all(A-X, ( optional(A, [Y]), X in {0.1, 1r3}, Y =:= X, Y > 0.2, label([A, X], [input_order]) ), [0-0.1, 0-1r3, 1-1r3]).
 all(D, ( (A = 1 or B = 1), optional(A, [Y]), optional(B, [Z]), Y in [0, 1], Z in [5, 6], X =:= Y, X =:= Z, domain(X, D) ), [[0, 1] \/ [5, 6]]).

@@ -36,7 +36,7 @@ fn cases_of_clpfd() {
 
 #[test]
 fn labelling_gives_what_enumeration_gives() {
-    check_seeds("integers", 150);
+    check_seeds("integers", 200);
 }
 
 #[test]

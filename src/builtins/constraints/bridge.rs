@@ -214,7 +214,7 @@ impl Bridge {
         draft.operand(Operand::Unknown(0));
         draft.operand(Operand::Unknown(1));
         draft.compare(Relation::Equal);
-        self.store.post(draft, &[hidden, shown])?;
+        self.store.post_on_companions(draft, [hidden, shown])?;
         self.store.notice_repeats(hidden);
         Ok(self.store.if_present(shown, |store| store.inherit(hidden, shown))?)
     }

@@ -51,7 +51,11 @@ impl Writer<'_> {
             let activity = self.term(activity);
             branches.push(self.heap.compound(atoms::ARITH_EQUAL, &[activity, Cell::int(0)]));
         }
-        let whole = branches.into_iter().chain(formula).rev().reduce(|rest, part| self.heap.compound(atoms::OR, &[part, rest]))?;
+        let whole = branches
+            .into_iter()
+            .chain(formula)
+            .rev()
+            .reduce(|rest, part| self.heap.compound(atoms::OR, &[part, rest]))?;
         Some(if self.dialect == Dialect::Prolog { self.heap.compound(atoms::CURLY, &[whole]) } else { whole })
     }
 
@@ -66,7 +70,12 @@ impl Writer<'_> {
                     Entry::Integers(set) => (set, Sort::Integer),
                 };
                 let domain = self.bridge.set_as_term(self.heap, set, sort, readable)?;
-                Some(self.heap.unpack(domain, atoms::CURLY).filter(|_| set.as_point().is_some()).map_or(domain, |[only]| only))
+                Some(
+                    self.heap
+                        .unpack(domain, atoms::CURLY)
+                        .filter(|_| set.as_point().is_some())
+                        .map_or(domain, |[only]| only),
+                )
             };
             let entries: Vec<Cell> = table.rows().row(row).zip(store.args(id)).map(term).collect::<Option<_>>()?;
             rows.push(self.heap.list(entries));

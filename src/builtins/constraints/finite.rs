@@ -36,9 +36,15 @@ fn plain_unknowns(heap: &Heap, expression: Cell) -> Option<Unknowns> {
         match heap.view(term) {
             View::Var(var) => unknowns.push(var),
             View::Int(_) => {}
-            View::Compound(atoms::PLUS | atoms::MINUS | atoms::STAR | atoms::DOUBLE_SLASH, &[x, y]) => pending.extend([y, x]),
-            View::Compound(atoms::CARET, &[x, power]) if heap.deref(power).as_int().is_some_and(|power| power >= 0) => pending.push(x),
-            View::Compound(name, &[x, y]) if matches!(heap.name(name), "mod" | "rem" | "div" | "min" | "max") => pending.extend([y, x]),
+            View::Compound(atoms::PLUS | atoms::MINUS | atoms::STAR | atoms::DOUBLE_SLASH, &[x, y]) => {
+                pending.extend([y, x])
+            }
+            View::Compound(atoms::CARET, &[x, power]) if heap.deref(power).as_int().is_some_and(|power| power >= 0) => {
+                pending.push(x)
+            }
+            View::Compound(name, &[x, y]) if matches!(heap.name(name), "mod" | "rem" | "div" | "min" | "max") => {
+                pending.extend([y, x])
+            }
             View::Compound(name, &[x]) if matches!(heap.name(name), "-" | "abs") => pending.push(x),
             _ if heap.is_integer(heap.deref(term)) => {}
             _ => return None,
@@ -61,7 +67,9 @@ fn compare(machine: &mut Machine, args: &[Cell]) -> Outcome {
     if only_unifies && !sides.iter().all(|side| side.is_var()) {
         return Ok(machine.unify(sides[0], sides[1]));
     }
-    if !(left.is_empty() && right.is_empty() || tell(machine, |bridge, machine| bridge.integers(machine, left.into_iter().chain(right)).map(drop))?) {
+    if !(left.is_empty() && right.is_empty()
+        || tell(machine, |bridge, machine| bridge.integers(machine, left.into_iter().chain(right)).map(drop))?)
+    {
         return Ok(false);
     }
     if only_unifies {
@@ -119,7 +127,11 @@ fn small_integer(machine: &Machine, term: Cell) -> Result<i64, Error> {
 }
 
 fn cardinality(machine: &mut Machine, args: &[Cell]) -> Outcome {
-    let values = machine.expect_list(args[0])?.into_iter().map(|value| small_integer(machine, value)).collect::<Result<_, _>>()?;
+    let values = machine
+        .expect_list(args[0])?
+        .into_iter()
+        .map(|value| small_integer(machine, value))
+        .collect::<Result<_, _>>()?;
     constrain(machine, args[1], Cardinality { values })
 }
 

@@ -65,9 +65,15 @@ impl Search {
             Err(Halt::Infinite(var)) => {
                 let cause = match bridge.store.sort(var) {
                     Sort::Open => "a variable has no domain, so it cannot be labelled; give it a finite one with in/2",
-                    Sort::Real => "a real variable has an infinite domain, so it cannot be labelled; use solve, sample or split",
-                    Sort::Integer => "an integer variable has an infinite domain, so it cannot be labelled; give it bounds",
-                    Sort::Symbol => "a variable's symbols have not been listed, so its domain is infinite and cannot be labelled",
+                    Sort::Real => {
+                        "a real variable has an infinite domain, so it cannot be labelled; use solve, sample or split"
+                    }
+                    Sort::Integer => {
+                        "an integer variable has an infinite domain, so it cannot be labelled; give it bounds"
+                    }
+                    Sort::Symbol => {
+                        "a variable's symbols have not been listed, so its domain is infinite and cannot be labelled"
+                    }
                 };
                 Err(Error::instantiation().because(cause).into())
             }
@@ -76,7 +82,10 @@ impl Search {
 }
 
 /// Prepares a search on a settled store, and enumerates its answers.
-fn enumerate(machine: &mut Machine, prepare: impl FnOnce(&mut Bridge, &mut Machine) -> Told<Search>) -> Result<Start, Error> {
+fn enumerate(
+    machine: &mut Machine,
+    prepare: impl FnOnce(&mut Bridge, &mut Machine) -> Told<Search>,
+) -> Result<Start, Error> {
     let mut prepared = None;
     let holds = tell(machine, |bridge, machine| prepare(bridge, machine).map(|search| prepared = Some(search)))?;
     let Some(mut search) = prepared.filter(|_| holds) else { return Ok(Start::Decided(false)) };
@@ -148,7 +157,8 @@ fn label_least(machine: &mut Machine, args: &[Cell]) -> Outcome {
                 Err(Fault::Failed) => break,
                 found => found?,
             }
-            let unknown = || Error::instantiation().because("labelling the variables does not give the objective a value");
+            let unknown =
+                || Error::instantiation().because("labelling the variables does not give the objective a value");
             search.labeling.keep_below(cost, least.insert(bridge.store.value(cost).ok_or_else(unknown)?).clone());
         }
         bridge.store.undo(start);

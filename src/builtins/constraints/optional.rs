@@ -34,7 +34,9 @@ impl Bridge {
             Some(value) if value == Rational::ONE => Ok(Activity::On),
             Some(value) if value.is_zero() => Ok(Activity::Off),
             _ if term == atoms::INACTIVE.into() => Ok(Activity::Off),
-            _ => Err(Error::domain("activity", term).because("an activity is 0, 1 or a variable for one of them").into()),
+            _ => {
+                Err(Error::domain("activity", term).because("an activity is 0, 1 or a variable for one of them").into())
+            }
         }
     }
 
@@ -65,10 +67,13 @@ impl Bridge {
 }
 
 fn optional(machine: &mut Machine, args: &[Cell]) -> Outcome {
-    let items = if args[1].is_compound() || args[1] == Cell::NIL { machine.expect_list(args[1])? } else { vec![args[1]] };
+    let items =
+        if args[1].is_compound() || args[1] == Cell::NIL { machine.expect_list(args[1])? } else { vec![args[1]] };
     for &item in &items {
         if item == args[0] && item.is_var() {
-            return Err(Error::permission("make_optional", "activity", item).because("an activity cannot switch itself"));
+            return Err(
+                Error::permission("make_optional", "activity", item).because("an activity cannot switch itself")
+            );
         }
         if Bridge::known(machine, item).is_some() {
             let cause = "optional/2 must come before any constraint on its variables, and this one already has one";
@@ -82,7 +87,9 @@ fn optional(machine: &mut Machine, args: &[Cell]) -> Outcome {
         let guard = match bridge.activity(machine, args[0])? {
             Activity::Unknown(activity) => bridge.store.guard_for(activity)?,
             Activity::On => return Fault::unless(!items.contains(&atoms::INACTIVE.into())),
-            Activity::Off => return Fault::unless(items.iter().all(|&item| machine.unify(item, atoms::INACTIVE.into()))),
+            Activity::Off => {
+                return Fault::unless(items.iter().all(|&item| machine.unify(item, atoms::INACTIVE.into())));
+            }
         };
         let activity = bridge.operand(machine, args[0])?;
         for item in items.iter().map(|&item| machine.heap.deref(item)).collect::<Vec<_>>() {
@@ -106,7 +113,9 @@ fn requires(machine: &mut Machine, args: &[Cell]) -> Outcome {
         };
         bridge.read_formula(machine, args[0])?;
         if !bridge.reading.awaited.is_empty() {
-            return Err(Error::instantiation().because("the condition of requires/2 has a function that needs values").into());
+            return Err(Error::instantiation()
+                .because("the condition of requires/2 has a function that needs values")
+                .into());
         }
         if bridge.reading.holds_inactive {
             bridge.read_formula(machine, atoms::FALSE.into())?;

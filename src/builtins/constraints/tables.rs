@@ -40,7 +40,11 @@ fn allowed(machine: &mut Machine, args: &[Cell]) -> Outcome {
         if items.contains(&atoms::INACTIVE.into()) {
             return Ok(());
         }
-        let vars = items.iter().zip(sorts).map(|(&item, sort)| bridge.subject(machine, item, sort)).collect::<Told<Vec<_>>>()?;
+        let vars = items
+            .iter()
+            .zip(sorts)
+            .map(|(&item, sort)| bridge.subject(machine, item, sort))
+            .collect::<Told<Vec<_>>>()?;
         bridge.store.attach(Kind::Custom(Rc::new(Table::new(rows))), &vars);
         Ok(())
     })
@@ -57,9 +61,12 @@ pub(super) fn columns_of(machine: &Machine, rows: Cell, width: usize) -> Result<
     let rows = machine.expect_list(rows)?;
     let mut columns = vec![Vec::new(); width];
     for (number, &row) in (1..).zip(&rows) {
-        let entries = machine.expect_list(row).map_err(|error| error.because(format!("row {number} of the table is not a list")))?;
+        let entries = machine
+            .expect_list(row)
+            .map_err(|error| error.because(format!("row {number} of the table is not a list")))?;
         if entries.len() != width {
-            let cause = format!("the table is ragged: row {number} has length {}, for {width} variables", entries.len());
+            let cause =
+                format!("the table is ragged: row {number} has length {}, for {width} variables", entries.len());
             return Err(Error::domain("table_row", row).because(cause));
         }
         columns.iter_mut().zip(entries).for_each(|(column, entry)| column.push(entry));
@@ -91,7 +98,9 @@ impl Bridge {
             None => self.operand(machine, item)?,
         };
         if sort == Sort::Symbol && matches!(self.store.sort(var), Sort::Real | Sort::Integer) {
-            return Err(Error::type_error("symbol", item).because("a numeric variable cannot be compared with symbols").into());
+            return Err(Error::type_error("symbol", item)
+                .because("a numeric variable cannot be compared with symbols")
+                .into());
         }
         if item.is_var() {
             self.store.if_present(var, |store| store.require_sort(var, sort))?;
@@ -100,7 +109,12 @@ impl Bridge {
     }
 
     /// Reads a table, and finds the sort of each column. A hint says that its variable is symbolic.
-    pub(super) fn read_table(&mut self, machine: &mut Machine, cells: Cells, hints: &[bool]) -> Told<(Rc<Rows>, Vec<Sort>)> {
+    pub(super) fn read_table(
+        &mut self,
+        machine: &mut Machine,
+        cells: Cells,
+        hints: &[bool],
+    ) -> Told<(Rc<Rows>, Vec<Sort>)> {
         let (mut columns, mut sorts) = (Vec::new(), Vec::new());
         for (terms, &is_symbolic) in cells.columns.iter().zip(hints) {
             let numeric = if is_symbolic { None } else { self.read_column(machine, terms, Sort::Real)? };
@@ -109,7 +123,11 @@ impl Bridge {
                 Some(column) => column,
                 None => self.read_column(machine, terms, Sort::Symbol)?.unwrap_or_default(),
             };
-            sorts.push(if sort == Sort::Real && entries.iter().all(|entry| *entry == Entry::Any) { Sort::Open } else { sort });
+            sorts.push(if sort == Sort::Real && entries.iter().all(|entry| *entry == Entry::Any) {
+                Sort::Open
+            } else {
+                sort
+            });
             columns.push((entries, places));
         }
         Ok((Rc::new(Rows::new(columns, cells.row_count)), sorts))
@@ -117,7 +135,12 @@ impl Bridge {
 
     /// The distinct entries of a column, and the place among them of each term. None if numbers were expected, and
     /// there is a symbol.
-    fn read_column(&mut self, machine: &mut Machine, terms: &[Cell], sort: Sort) -> Told<Option<(Vec<Entry>, Vec<u32>)>> {
+    fn read_column(
+        &mut self,
+        machine: &mut Machine,
+        terms: &[Cell],
+        sort: Sort,
+    ) -> Told<Option<(Vec<Entry>, Vec<u32>)>> {
         let (mut entries, mut places, mut known) = (Vec::new(), Vec::with_capacity(terms.len()), AHashMap::new());
         for &term in terms {
             let key = match machine.heap.view(term) {
@@ -139,23 +162,30 @@ impl Bridge {
 
     fn read_entry(&mut self, machine: &mut Machine, term: Cell, sort: Sort) -> Told<Option<Entry>> {
         if term.is_var() {
-            return Err(Error::instantiation().because("an entry of a table is a value, a domain, a class or _").into());
+            return Err(Error::instantiation()
+                .because("an entry of a table is a value, a domain, a class or _")
+                .into());
         }
         if let Some(value) = value_of(&machine.heap, term).filter(|_| sort == Sort::Real) {
             return Ok(Some(Entry::Among(ExactRange::point(value).into())));
         }
         let is_union = machine.heap.unpack::<2>(term, atoms::BIT_OR).is_some();
-        let is_value = term.is_atomic() && term != atoms::CURLY.into() || is_evaluable(machine, term) && !is_union && !is_list(machine, term);
+        let is_value = term.is_atomic() && term != atoms::CURLY.into()
+            || is_evaluable(machine, term) && !is_union && !is_list(machine, term);
         let domain = if is_value { machine.heap.compound(atoms::CURLY, &[term]) } else { term };
         self.reading.clear();
         let set = self.read_set_of(machine, domain, sort)?;
         Ok(Some(match (set.sort, sort) {
             (Sort::Symbol, Sort::Real) => return Ok(None),
             (Sort::Real | Sort::Integer, Sort::Symbol) => {
-                return Err(Error::domain("table_entry", term).because("a column of symbols cannot hold a range of numbers").into());
+                return Err(Error::domain("table_entry", term)
+                    .because("a column of symbols cannot hold a range of numbers")
+                    .into());
             }
             _ if set.mixes_integers_and_reals() => {
-                return Err(Error::domain("table_entry", term).because("give the integers and the reals a row each").into());
+                return Err(Error::domain("table_entry", term)
+                    .because("give the integers and the reals a row each")
+                    .into());
             }
             (Sort::Integer, _) => Entry::Integers(set.values),
             _ => Entry::Among(set.values),

@@ -12,8 +12,12 @@ use super::symbols::{SymbolId, Symbols};
 use crate::engine::{Builtin, Error, Machine, Outcome};
 use crate::term::{Atom, Cell, Heap, atoms};
 
-pub const BUILTINS: &[Builtin] =
-    &[Builtin::det("taxonomy", "+Class, +Members", "Class stands for Members, which are symbols or classes.", taxonomy)];
+pub const BUILTINS: &[Builtin] = &[Builtin::det(
+    "taxonomy",
+    "+Class, +Members",
+    "Class stands for Members, which are symbols or classes.",
+    taxonomy,
+)];
 
 #[derive(Default)]
 pub(super) struct Taxonomy {
@@ -88,22 +92,34 @@ impl Taxonomy {
         for class in &upward {
             let parts = self.members.get(class).into_iter().flatten().map(|member| filled.get(member).copied());
             let join = |(leaf, is_many): (Atom, bool), (other, has_many)| (leaf, is_many || has_many || leaf != other);
-            filled.extend(parts.collect::<Option<Vec<_>>>().and_then(|parts| parts.into_iter().reduce(join)).map(|whole| (*class, whole)));
+            filled.extend(
+                parts
+                    .collect::<Option<Vec<_>>>()
+                    .and_then(|parts| parts.into_iter().reduce(join))
+                    .map(|whole| (*class, whole)),
+            );
         }
         let mut tops: AHashMap<Atom, Atom> = AHashMap::new();
         for &atom in upward.iter().rev().filter(|atom| filled.contains_key(atom)) {
             let parents = self.parents.get(&atom).into_iter().flatten();
-            let above = parents.filter(|parent| filled.get(parent).is_some_and(|whole| whole.1)).find_map(|parent| tops.get(parent));
+            let above = parents
+                .filter(|parent| filled.get(parent).is_some_and(|whole| whole.1))
+                .find_map(|parent| tops.get(parent));
             tops.insert(atom, above.copied().unwrap_or(atom));
         }
-        let (named, mut seen) = (|symbol: &Cell| symbol.as_atom().map_or(*symbol, |leaf| tops[&leaf].into()), AHashSet::new());
+        let (named, mut seen) =
+            (|symbol: &Cell| symbol.as_atom().map_or(*symbol, |leaf| tops[&leaf].into()), AHashSet::new());
         symbols.iter().map(named).filter(|&name| seen.insert(name)).collect()
     }
 }
 
 fn taxonomy(machine: &mut Machine, args: &[Cell]) -> Outcome {
     let class = machine.expect_atom(args[0])?;
-    let members: Vec<Atom> = machine.expect_list(args[1])?.into_iter().map(|member| machine.expect_atom(member)).collect::<Result<_, _>>()?;
+    let members: Vec<Atom> = machine
+        .expect_list(args[1])?
+        .into_iter()
+        .map(|member| machine.expect_atom(member))
+        .collect::<Result<_, _>>()?;
     if members.is_empty() {
         return Err(Error::domain("non_empty_list", args[1]).because("a class needs at least one member"));
     }
@@ -113,14 +129,16 @@ fn taxonomy(machine: &mut Machine, args: &[Cell]) -> Outcome {
     let was_other = machine.with_solver(|bridge: &mut Bridge, machine| {
         if let Some(member) = bridge.taxonomy.closing_member(class, &members) {
             let [class, member] = [class, member].map(|atom| machine.heap.name(atom));
-            let cause = format!("the taxonomy would have a cycle: {class} cannot hold {member}, which is or holds {class}");
+            let cause =
+                format!("the taxonomy would have a cycle: {class} cannot hold {member}, which is or holds {class}");
             return Err(Error::domain("acyclic_taxonomy", args[0]).because(cause));
         }
         members.iter().chain([&class]).for_each(|&atom| machine.heap.atoms.pin(atom));
         Ok(bridge.taxonomy.define(class, members))
     })?;
     if was_other {
-        machine.warn(&format!("the class {} is defined again, and loses its earlier members", machine.heap.name(class)));
+        machine
+            .warn(&format!("the class {} is defined again, and loses its earlier members", machine.heap.name(class)));
     }
     Ok(true)
 }

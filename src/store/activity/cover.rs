@@ -26,7 +26,9 @@ impl Propagator for Union {
 impl Store {
     /// The unknowns of a formula on activities that forbids them all to be 0.
     fn covering_activities(&mut self, id: ConstraintId) -> Option<Activities> {
-        let (Kind::Formula(shape), args) = (&self.constraints[id].kind, &self.constraints[id].args) else { return None };
+        let (Kind::Formula(shape), args) = (&self.constraints[id].kind, &self.constraints[id].args) else {
+            return None;
+        };
         let unknowns = args.iter().filter(|&&var| !self.is_constant(var)).map(|&var| self.origin(var));
         if !unknowns.clone().all(|var| self.is_activity(var)) {
             return None;

@@ -17,14 +17,20 @@ pub enum Tie {
 impl Store {
     /// What a constraint says of optional parts, if it is one of their helpers and says anything.
     pub fn tie(&self, id: ConstraintId) -> Option<Tie> {
-        let unknown = |vars: &[VarId]| vars.iter().copied().filter(|&var| !self.is_fixed(var) || self.presence(var) == Presence::Open).collect();
+        let unknown = |vars: &[VarId]| {
+            vars.iter().copied().filter(|&var| !self.is_fixed(var) || self.presence(var) == Presence::Open).collect()
+        };
         match (self.kind(id), self.args(id)) {
-            (kind, &[_, var, activity]) if kind.as_custom::<Existence>().is_some() => Some(Tie::Existence { activity, var }),
+            (kind, &[_, var, activity]) if kind.as_custom::<Existence>().is_some() => {
+                Some(Tie::Existence { activity, var })
+            }
             (kind, [whole, parts @ ..]) if kind.as_custom::<Conjunction>().is_some() && self.is_fixed(*whole) => {
                 Some(Tie::NotAll(unknown(parts)))
             }
             (kind, &[shadow, source, _, ref added @ ..]) if kind.as_custom::<Shadowing>().is_some() => {
-                let is_news = self.origin(shadow) == source && !added.contains(&source) && self.exact_domain(shadow) != self.exact_domain(source);
+                let is_news = self.origin(shadow) == source
+                    && !added.contains(&source)
+                    && self.exact_domain(shadow) != self.exact_domain(source);
                 is_news.then(|| Tie::Narrower { shadow, activities: unknown(added) })
             }
             _ => None,

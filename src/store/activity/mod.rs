@@ -123,7 +123,9 @@ impl Store {
     /// Lets later constraints share a copy of a guard or a shadow.
     pub(super) fn list_helper(&mut self, var: VarId) {
         match self.variables[var].condition {
-            Condition { guard: Some(guard), origin: Some(origin), .. } => _ = self.directory.shadows.insert((origin, guard), var),
+            Condition { guard: Some(guard), origin: Some(origin), .. } => {
+                _ = self.directory.shadows.insert((origin, guard), var)
+            }
             Condition { is_activity: true, .. } => _ = self.directory.guards.insert(self.activities(var), var),
             _ => {}
         }
@@ -233,7 +235,10 @@ impl Store {
     /// The activities whose conjunction a guard is.
     fn activities(&self, guard: VarId) -> Activities {
         let first = self.variables[guard].on_fix.first().map(|&id| &self.constraints[id]);
-        match first.filter(|constraint| constraint.kind.as_custom::<Conjunction>().is_some()).map(|found| &found.args[..]) {
+        match first
+            .filter(|constraint| constraint.kind.as_custom::<Conjunction>().is_some())
+            .map(|found| &found.args[..])
+        {
             Some([whole, parts @ ..]) if *whole == guard => parts.into(),
             _ => smallvec![guard],
         }
@@ -281,6 +286,16 @@ impl Store {
         id
     }
 
+    /// Posts a formula on two variables that exist together or not at all, and so need no shadows.
+    pub fn post_on_companions(&mut self, draft: &mut Draft, vars: [VarId; 2]) -> Outcome {
+        if self.journal.hears(&vars) || vars.iter().any(|&var| self.presence(var) != Presence::Open) {
+            return self.post(draft, &vars);
+        }
+        let (shape, args) = self.instantiate(draft, &vars)?;
+        self.attach_under(self.guard(vars[0]), Kind::Formula(shape), &args);
+        Ok(())
+    }
+
     fn known_shadow(&self, var: VarId, guard: VarId) -> Option<VarId> {
         let is_current = |&shadow: &VarId| {
             let condition = self.variables.get(shadow).map(|variable| variable.condition);
@@ -322,7 +337,8 @@ impl Store {
 
     /// The activities that a constraint waits for, and that its own variables do not.
     pub fn unstated_activities(&self, id: ConstraintId) -> Vec<VarId> {
-        let stated: Vec<VarId> = self.args(id).iter().flat_map(|&var| self.awaited(self.guard(self.origin(var)))).collect();
+        let stated: Vec<VarId> =
+            self.args(id).iter().flat_map(|&var| self.awaited(self.guard(self.origin(var)))).collect();
         self.awaited(self.constraints[id].guard).into_iter().filter(|activity| !stated.contains(activity)).collect()
     }
 

@@ -94,8 +94,11 @@ impl Store {
     /// The requirements that are still to be demanded, oldest first. Their targets may be out of every owner's reach.
     pub fn requirements(&self) -> Vec<ConstraintId> {
         let all = (0..self.constraints.span()).take_while(|_| self.directory.has_requirements).map(ConstraintId::at);
-        let is_waiting = |&id: &ConstraintId| self.constraints[id].state.is_live && self.kind(id).as_custom::<Requirement>().is_some();
-        let mut found: Vec<_> = all.filter(is_waiting).filter(|&id| !self.args(id).iter().any(|&var| self.is_twin(var))).collect();
+        let is_waiting = |&id: &ConstraintId| {
+            self.constraints[id].state.is_live && self.kind(id).as_custom::<Requirement>().is_some()
+        };
+        let mut found: Vec<_> =
+            all.filter(is_waiting).filter(|&id| !self.args(id).iter().any(|&var| self.is_twin(var))).collect();
         found.sort_unstable_by_key(|&id| self.constraints[id].serial);
         found
     }
@@ -136,7 +139,9 @@ impl Store {
     fn is_plainly_met(&mut self, id: ConstraintId) -> bool {
         let (kind, slots) = (self.kind(id).clone(), self.args(id)[1..].to_vec());
         !slots.iter().any(|&var| self.is_activity(var))
-            && kind.as_custom::<Requirement>().is_some_and(|rule| self.judge(&rule.condition.circuit, &slots) == Verdict::True)
+            && kind
+                .as_custom::<Requirement>()
+                .is_some_and(|rule| self.judge(&rule.condition.circuit, &slots) == Verdict::True)
     }
 
     /// The least of the variables that have been said to equal this one.
@@ -198,7 +203,8 @@ impl Store {
                 free.extend((waits[reader] == 0).then_some(reader));
             }
         }
-        let cyclic: Vec<_> = groups.iter().zip(waits).filter_map(|(group, waits)| (waits > 0).then_some(group)).collect();
+        let cyclic: Vec<_> =
+            groups.iter().zip(waits).filter_map(|(group, waits)| (waits > 0).then_some(group)).collect();
         if !cyclic.is_empty() {
             let (rules, args) = number(&cyclic);
             self.attach_under(None, custom(Founded { rules, targets: cyclic.len() }), &args);
@@ -235,7 +241,8 @@ impl Founded {
         if !rule.slots.iter().any(is_unreached) {
             return true;
         }
-        let domain = |place: &usize| if is_unreached(place) { Domain::from(Interval::ZERO) } else { store.domain(args[*place]) };
+        let domain =
+            |place: &usize| if is_unreached(place) { Domain::from(Interval::ZERO) } else { store.domain(args[*place]) };
         store.reviser.slots = rule.slots.iter().map(domain).collect();
         store.reviser.revise(&rule.condition.circuit) != Verdict::False
     }

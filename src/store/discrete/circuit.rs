@@ -12,7 +12,8 @@ pub struct Tour;
 impl Propagator for Tour {
     fn revise(&self, store: &mut Store, args: &[VarId]) -> Outcome<Progress> {
         args.iter().try_for_each(|&var| store.keep_between(var, 1.0, args.len() as f64))?;
-        let next: Vec<_> = args.iter().map(|&var| store.is_fixed(var).then(|| store.hull(var).lo() as usize - 1)).collect();
+        let next: Vec<_> =
+            args.iter().map(|&var| store.is_fixed(var).then(|| store.hull(var).lo() as usize - 1)).collect();
         let mut is_entered = vec![false; args.len()];
         for &node in next.iter().flatten() {
             if std::mem::replace(&mut is_entered[node], true) {
@@ -46,7 +47,8 @@ impl Propagator for Tour {
         let mut parts = Vec::new();
         for _ in 1..args.len() {
             parts.push(compare_with(graph, at, Relation::NotEqual, 1));
-            let terms: Vec<NodeId> = args.iter().zip(1..).map(|(&next, number)| if_equal(graph, at, number, next)).collect();
+            let terms: Vec<NodeId> =
+                args.iter().zip(1..).map(|(&next, number)| if_equal(graph, at, number, next)).collect();
             at = terms.into_iter().reduce(|sum, term| graph.binary(Binary::Add, sum, term))?;
         }
         Some(Formula::And(parts))

@@ -40,7 +40,10 @@ impl Propagator for Element {
     fn export(&self, graph: &mut Graph, args: &[NodeId]) -> Option<Formula> {
         let &[place, value, ref items @ ..] = args else { return None };
         let branch = |(&item, number)| {
-            Formula::And(vec![compare_with(graph, place, Relation::Equal, number), Formula::Compare(Relation::Equal, value, item)])
+            Formula::And(vec![
+                compare_with(graph, place, Relation::Equal, number),
+                Formula::Compare(Relation::Equal, value, item),
+            ])
         };
         Some(Formula::Or(items.iter().zip(1..).map(branch).collect()))
     }
@@ -58,7 +61,8 @@ impl Propagator for Cardinality {
         let was_decided = items.iter().all(|&item| store.is_fixed(item));
         for (&count, value) in counts.iter().zip(self.values.iter().map(|&value| value as f64)) {
             let holders = items.iter().copied().filter(|&item| store.extent(item).holds(Interval::point(value)));
-            let (sure, open): (SmallVec<[VarId; 16]>, SmallVec<[VarId; 16]>) = holders.partition(|&item| store.is_fixed(item));
+            let (sure, open): (SmallVec<[VarId; 16]>, SmallVec<[VarId; 16]>) =
+                holders.partition(|&item| store.is_fixed(item));
             let (least, most) = (sure.len() as f64, (sure.len() + open.len()) as f64);
             store.keep_between(count, least, most)?;
             if store.hull(count).hi() == least {

@@ -64,7 +64,8 @@ impl Propagator for Cumulative {
         let bearable = |time: NodeId| {
             let load = args.chunks(3).fold(zero, |load, task| {
                 let elapsed = graph.binary(Binary::Sub, time, task[0]);
-                let (begun, left) = (graph.binary(Binary::Add, elapsed, one), graph.binary(Binary::Sub, task[1], elapsed));
+                let (begun, left) =
+                    (graph.binary(Binary::Add, elapsed, one), graph.binary(Binary::Sub, task[1], elapsed));
                 let margin = [left, one].into_iter().fold(begun, |least, next| graph.binary(Binary::Min, least, next));
                 let is_running = graph.binary(Binary::Max, margin, zero);
                 let usage = graph.binary(Binary::Mul, is_running, task[2]);

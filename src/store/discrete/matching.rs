@@ -84,7 +84,9 @@ fn size(store: &Store, var: VarId) -> Option<f64> {
         return Some(store.extent(var).count());
     }
     let (mut count, mut are_points) = (0.0, true);
-    store.extent(var).for_each_piece(|piece| (count, are_points) = (count + 1.0, are_points && piece.as_point().is_some()));
+    store
+        .extent(var)
+        .for_each_piece(|piece| (count, are_points) = (count + 1.0, are_points && piece.as_point().is_some()));
     are_points.then_some(count)
 }
 
@@ -103,18 +105,27 @@ fn filter_scattered(store: &mut Store, unknown: &[VarId]) -> Outcome {
             continue;
         }
         let mut own = Vec::new();
-        store.extent(var).for_each_piece(|run| own.extend((0..=(run.hi() - run.lo()) as u8).map(|n| run.lo() + f64::from(n))));
+        store
+            .extent(var)
+            .for_each_piece(|run| own.extend((0..=(run.hi() - run.lo()) as u8).map(|n| run.lo() + f64::from(n))));
         let new: Vec<f64> = own.iter().copied().filter(|value| !values.contains(value)).collect();
         if values.len() + new.len() <= WIDTH {
             values.extend(new);
             members.push(var);
-            masks.push(values.iter().enumerate().filter(|(_, value)| own.contains(value)).fold(0, |mask, (n, _)| mask | 1 << n));
+            masks.push(
+                values
+                    .iter()
+                    .enumerate()
+                    .filter(|(_, value)| own.contains(value))
+                    .fold(0, |mask, (n, _)| mask | 1 << n),
+            );
         }
     }
     let old = masks.clone();
     let used_up = prune(&mut masks)?;
     for &var in unknown {
-        let removed = members.iter().position(|&member| member == var).map_or(used_up, |place| old[place] & !masks[place]);
+        let removed =
+            members.iter().position(|&member| member == var).map_or(used_up, |place| old[place] & !masks[place]);
         store.remove_all(var, bits(removed).map(|n| values[n]))?;
     }
     Ok(())

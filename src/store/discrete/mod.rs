@@ -75,7 +75,8 @@ impl Store {
         if lo <= hull.lo() && hull.hi() <= hi {
             return Ok(());
         }
-        let kept = extent.between(if lo > hull.lo() { lo } else { hull.lo() }, if hi < hull.hi() { hi } else { hull.hi() });
+        let kept =
+            extent.between(if lo > hull.lo() { lo } else { hull.lo() }, if hi < hull.hi() { hi } else { hull.hi() });
         self.commit_small(var, kept)
     }
 
@@ -117,8 +118,12 @@ impl Store {
     /// Keeps the values of a variable that the doubles of at least one of some others allow.
     pub(super) fn keep_within(&mut self, var: VarId, others: &[VarId]) -> Outcome {
         let base = self.hull(var).lo();
-        let mask = |var: VarId| Some(rebased(self.extent(var).mask().filter(|_| self.sort(var).is_discrete())?, self.hull(var).lo(), base));
-        if let Some(union) = mask(var).and_then(|_| others.iter().try_fold(0, |union, &other| Some(union | mask(other)?))) {
+        let mask = |var: VarId| {
+            Some(rebased(self.extent(var).mask().filter(|_| self.sort(var).is_discrete())?, self.hull(var).lo(), base))
+        };
+        if let Some(union) =
+            mask(var).and_then(|_| others.iter().try_fold(0, |union, &other| Some(union | mask(other)?)))
+        {
             return self.keep_mask(var, base, union);
         }
         let mut union = Domain::empty();

@@ -50,14 +50,18 @@ impl Store {
         match kind {
             _ if !args.iter().all(|&var| self.is_whole(var)) => Plan::None,
             Kind::Formula(shape) => self.plan_formula(shape, args),
-            _ if kind.as_custom::<Different>().is_some_and(|different| different.is_plain(self, args)) => Plan::Different,
+            _ if kind.as_custom::<Different>().is_some_and(|different| different.is_plain(self, args)) => {
+                Plan::Different
+            }
             _ => Plan::None,
         }
     }
 
     fn plan_formula(&self, shape: &Shape, args: &[VarId]) -> Plan {
         let plan = match &shape.circuit {
-            Circuit::Compare(tape) => self.plan_apart(tape, args).or_else(|| Some(Plan::Sum(self.sum(tape, args)?.into()))),
+            Circuit::Compare(tape) => {
+                self.plan_apart(tape, args).or_else(|| Some(Plan::Sum(self.sum(tape, args)?.into())))
+            }
             Circuit::Any(disjunction) => self.plan_choice(&disjunction.branches, args),
             Circuit::All(_) => None,
         };
@@ -68,7 +72,8 @@ impl Store {
     pub(in crate::store) fn plan_constraints_on(&mut self, var: VarId) {
         for id in self.constraints_on(var).collect::<SmallVec<[_; 8]>>() {
             let constraint = &self.constraints[id];
-            let plan = if constraint.state.is_planned { Plan::None } else { self.plan(&constraint.kind, &constraint.args) };
+            let plan =
+                if constraint.state.is_planned { Plan::None } else { self.plan(&constraint.kind, &constraint.args) };
             if !matches!(plan, Plan::None) {
                 self.constraints[id].plan = plan;
                 self.state_mut(id).is_planned = true;
@@ -82,7 +87,9 @@ impl Store {
             return None;
         }
         let distance = |[side, other]: [usize; 2]| match tape.steps[side.checked_sub(tape.first_step())?] {
-            Step::Unary(Unary::Abs, inner) if side + 1 == tape.len() => Some((inner as usize, self.constant_in(tape, args, other)?)),
+            Step::Unary(Unary::Abs, inner) if side + 1 == tape.len() => {
+                Some((inner as usize, self.constant_in(tape, args, other)?))
+            }
             _ => None,
         };
         let [left, right] = tape.sides;
@@ -114,7 +121,8 @@ impl Store {
             Relation::GreaterOrEqual => (-1, Test::AtMost, 0),
             Relation::Greater => (-1, Test::AtMost, 1),
         };
-        let (terms, constant) = self.linear(tape, args, tape.len(), &[(tape.sides[0], sign), (tape.sides[1], -sign)])?;
+        let (terms, constant) =
+            self.linear(tape, args, tape.len(), &[(tape.sides[0], sign), (tape.sides[1], -sign)])?;
         Some(Sum::new(&terms, test, -constant - margin))
     }
 
@@ -143,11 +151,15 @@ impl Store {
                 Step::Unary(Unary::Neg, x) => [(x, -1), (x, 0)],
                 Step::Binary(Binary::Add, x, y) => [(x, 1), (y, 1)],
                 Step::Binary(Binary::Sub, x, y) => [(x, 1), (y, -1)],
-                Step::Binary(Binary::Mul, x, y) => [(x, constant(y).unwrap_or(0)), (y, constant(y).map_or(constant(x), |_| Some(0))?)],
+                Step::Binary(Binary::Mul, x, y) => {
+                    [(x, constant(y).unwrap_or(0)), (y, constant(y).map_or(constant(x), |_| Some(0))?)]
+                }
                 _ => return None,
             };
             let weight = weights[register];
-            operands.into_iter().try_for_each(|(operand, factor)| add(&mut weights[operand as usize], weight, factor))?;
+            operands
+                .into_iter()
+                .try_for_each(|(operand, factor)| add(&mut weights[operand as usize], weight, factor))?;
         }
         let (mut terms, mut constant) = Linear::default();
         for (register, &weight) in weights.iter().enumerate().take(tape.first_step()) {

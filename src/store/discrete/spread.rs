@@ -38,6 +38,8 @@ impl Store {
         let mut singles = Vec::new();
         for &id in &self.variables[var].on_fix {
             match (&self.constraints[id].plan, self.constraints[id].guard) {
+                // Its term has cancelled, as in `X + 0*V =\= Y`.
+                (Plan::Apart(pair, _), None) if !pair.contains(&var) => {}
                 (&Plan::Apart([x, y], gaps), None) => {
                     singles.extend(gaps.map(i64::from).map(|gap| if y == var { (x, gap, id) } else { (y, -gap, id) }));
                 }
@@ -47,7 +49,9 @@ impl Store {
         singles.sort_unstable();
         for (other, offset, cause) in singles {
             match found.exclusions.last_mut() {
-                Some(last) if last.other == other && offset - last.offset < 64 => last.pattern |= 1 << (offset - last.offset),
+                Some(last) if last.other == other && offset - last.offset < 64 => {
+                    last.pattern |= 1 << (offset - last.offset)
+                }
                 _ => found.exclusions.push(Exclusion { other, offset, pattern: 1, cause }),
             }
         }
@@ -91,7 +95,8 @@ impl Store {
         let (variable, pattern) = (&self.variables[var], u128::from(pattern));
         let (lo, distance) = (variable.extent.hull().lo(), base - variable.extent.hull().lo());
         if variable.is_fixed {
-            let is_hit = (-63.0..=0.0).contains(&distance) && (pattern as u64).wrapping_shr(whole(-distance) as u32) & 1 == 1;
+            let is_hit =
+                (-63.0..=0.0).contains(&distance) && (pattern as u64).wrapping_shr(whole(-distance) as u32) & 1 == 1;
             return if is_hit { Err(Failure::Empty) } else { Ok(()) };
         }
         match variable.extent.mask() {

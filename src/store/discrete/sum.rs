@@ -59,7 +59,9 @@ impl Sum {
     /// Whether it is a short equation in which a gap of one variable may open a gap in another.
     pub(super) fn passes_on_gaps(&self, store: &Store) -> bool {
         let unknowns = || self.terms.iter().filter(|term| !store.is_fixed(term.1));
-        self.test == Test::Equal && unknowns().any(|term| !store.extent(term.1).is_connected()) && unknowns().count() <= 3
+        self.test == Test::Equal
+            && unknowns().any(|term| !store.extent(term.1).is_connected())
+            && unknowns().count() <= 3
     }
 
     /// None if doubles cannot add it up exactly.

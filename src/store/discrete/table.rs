@@ -59,7 +59,8 @@ struct Column {
 impl Column {
     /// Sorts the entries, and renumbers the cells that name them.
     fn new(entries: Vec<Entry>, cells: &mut [u32]) -> Self {
-        let mut sorted: Vec<_> = entries.into_iter().zip(0..).map(|(entry, old)| (enclosure(&entry), entry, old)).collect();
+        let mut sorted: Vec<_> =
+            entries.into_iter().zip(0..).map(|(entry, old)| (enclosure(&entry), entry, old)).collect();
         sorted.sort_by(|a, b| a.0.hull().lo().total_cmp(&b.0.hull().lo()));
         let (mut places, mut starts) = (vec![0; sorted.len()], vec![0; sorted.len() + 1]);
         sorted.iter().zip(0..).for_each(|(&(.., old), new): (&(_, _, usize), _)| places[old] = new);
@@ -73,14 +74,16 @@ impl Column {
             starts[cell as usize] -= 1;
             sorted_rows[starts[cell as usize] as usize] = row as u32;
         }
-        let (enclosures, entries): (Vec<Domain>, Vec<Entry>) = sorted.into_iter().map(|(domain, entry, _)| (domain, entry)).unzip();
+        let (enclosures, entries): (Vec<Domain>, Vec<Entry>) =
+            sorted.into_iter().map(|(domain, entry, _)| (domain, entry)).unzip();
         let unbounded = enclosures.partition_point(|domain| domain.hull().lo() == f64::NEG_INFINITY);
         let highest = |top: &mut f64, domain: &Domain| {
             *top = top.max(domain.hull().hi());
             Some(*top)
         };
         let reach = enclosures[unbounded..].iter().scan(f64::NEG_INFINITY, highest).collect();
-        let is_doubles = entries.iter().all(|entry| !matches!(entry, Entry::Among(set) | Entry::Integers(set) if !set.is_doubles()));
+        let is_doubles =
+            entries.iter().all(|entry| !matches!(entry, Entry::Among(set) | Entry::Integers(set) if !set.is_doubles()));
         let masks = masks_of(&entries, &enclosures);
         Self { entries, enclosures, is_doubles, masks, sorted_rows, starts, unbounded, reach }
     }
@@ -89,7 +92,8 @@ impl Column {
     fn candidates(&self, hull: Interval) -> [Range<usize>; 2] {
         let first = self.unbounded + self.reach.partition_point(|&top| top < hull.lo());
         let end = first + self.enclosures[first..].partition_point(|domain| domain.hull().lo() <= hull.hi());
-        [0..self.unbounded, first..end].map(|entries| self.starts[entries.start] as usize..self.starts[entries.end] as usize)
+        [0..self.unbounded, first..end]
+            .map(|entries| self.starts[entries.start] as usize..self.starts[entries.end] as usize)
     }
 
     fn admits(&self, entry: usize, store: &Store, var: VarId) -> bool {
@@ -97,8 +101,12 @@ impl Column {
         let needs_value = store.is_fixed(var) && (!self.is_doubles || extent.hull().as_point().is_none());
         match &self.entries[entry] {
             Entry::Any => true,
-            Entry::Integers(_) if store.is_fixed(var) && !store.value(var).is_some_and(|value| value.is_integer()) => false,
-            Entry::Among(set) | Entry::Integers(set) if needs_value => store.value(var).is_some_and(|value| set.contains(&value)),
+            Entry::Integers(_) if store.is_fixed(var) && !store.value(var).is_some_and(|value| value.is_integer()) => {
+                false
+            }
+            Entry::Among(set) | Entry::Integers(set) if needs_value => {
+                store.value(var).is_some_and(|value| set.contains(&value))
+            }
             _ => self.enclosures[entry].meeting(extent.hull()).iter().any(|&piece| {
                 extent.meets(if is_discrete && piece.lo() < piece.hi() { piece.whole_numbers() } else { piece })
             }),
@@ -252,8 +260,11 @@ impl Table {
             return Some(self.listed());
         }
         let size = |[a, b]: &[Range<usize>; 2]| a.len() + b.len();
-        let stretches = self.rows.columns.iter().zip(args).map(|(column, &var)| (column, column.candidates(store.hull(var))));
-        let best = stretches.min_by_key(|(_, stretches)| size(stretches)).filter(|(_, stretches)| size(stretches) < self.len());
+        let stretches =
+            self.rows.columns.iter().zip(args).map(|(column, &var)| (column, column.candidates(store.hull(var))));
+        let best = stretches
+            .min_by_key(|(_, stretches)| size(stretches))
+            .filter(|(_, stretches)| size(stretches) < self.len());
         let count = best.as_ref().map_or(self.len(), |(_, stretches)| size(stretches));
         if store.agenda.pace == Pace::Searching && count > MANY_ROWS && unknowns == self.unknowns {
             return None;
@@ -287,7 +298,9 @@ impl Propagator for Table {
                 is_exact &= store.is_whole(var) || unknowns > 1 && rows.len() > 1 || !rows.iter().any(is_ranged);
             } else if unknowns > 1 && args[..place].contains(&var) {
                 // Its first column may have fixed it just now.
-                is_exact &= rows.iter().all(|&row| self.rows.columns[place].admits(self.rows.cells[place][row as usize] as usize, store, var));
+                is_exact &= rows.iter().all(|&row| {
+                    self.rows.columns[place].admits(self.rows.cells[place][row as usize] as usize, store, var)
+                });
             }
         }
         if is_exact && (unknowns <= 1 || rows.len() == 1) {
@@ -319,7 +332,9 @@ fn entry_formula(graph: &mut Graph, entry: &Entry, node: NodeId) -> Option<Formu
     let (Entry::Among(set) | Entry::Integers(set)) = entry else { return None };
     let member = crate::store::component::membership(graph, node, set, &Domain::entire());
     Some(match entry {
-        Entry::Integers(_) => Formula::And(vec![member, Formula::Compare(Relation::Equal, node, graph.unary(Unary::Floor, node))]),
+        Entry::Integers(_) => {
+            Formula::And(vec![member, Formula::Compare(Relation::Equal, node, graph.unary(Unary::Floor, node))])
+        }
         _ => member,
     })
 }
