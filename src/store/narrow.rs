@@ -132,9 +132,8 @@ impl Store {
         }
         let set = if let Exact::Set(old) = &variable.exact { old.intersection(allowed) } else { allowed.clone() };
         let set = if variable.traits.sort.is_discrete() { set.integers() } else { set };
-        let around = set.enclosure();
+        let (around, left) = (set.enclosure(), self.exact_domain(var).intersection(&set));
         self.set_exact(var, if grid.is_none() && set.is_doubles() { Exact::Nothing } else { Exact::Set(Rc::new(set)) });
-        let left = self.exact_domain(var).intersection(allowed);
         match (left.as_point(), grid) {
             _ if left.is_empty() => Err(Failure::Empty),
             (Some(value), _) => self.fix(var, value),

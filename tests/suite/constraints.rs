@@ -20,6 +20,10 @@ fn domains_keep_their_ends_and_gaps() {
         ("[1, X] in [0, 1]", "X in [0, 1]"),
         ("(X = 1 or X = 2), (X = 2 or X = 3)", "X = 2"),
         ("X in [0, 9], Y in [4, 5], X + 2 =< Y or Y + 2 =< X", r"X in [0, 3] \/ [6, 9], Y in [4, 5]"),
+        ("X in (0.1, 1], X*X = 0.01", "false"),
+        ("X in [0, 1/3), 9*X^2 = 1", "false"),
+        ("X in (0.1, 0.5), X in {0.1, 0.5}", "false"),
+        ("X in [0.1, 1], X*X = 0.01", "X = 0.1"),
         ("X < inf, X > -inf", "true"),
         ("X =:= inf", "false"),
         ("once(split([X])), X < 0", "X in (-inf, -1.7976931348623157e308)"),
@@ -34,6 +38,7 @@ fn functions_narrow_their_arguments() {
         ("X in [0, 10], sign(X) = 0", "X = 0"),
         ("X = 4^0.5, Y = 0^0, Z = -7 // 2", "X = 2, Y = 1, Z = -3"),
         ("X = copysign(1r3, -1), Y = copysign(-2, 0)", "X = -1r3, Y = 2"),
+        ("acot(0) > 1.57, acot(-1) < -0.78", "true"),
         ("X = (-8)^(1/3)", "false"),
         ("Y in [1, 5], (-2)^Y > 0", "Y in {2, 4}"),
         (r#"C >= "a", C =< "z""#, "C in [97, 122]"),
@@ -70,6 +75,16 @@ fn constraints_work_with_unification_and_coroutines() {
 fn consistency_labels_go_with_the_name_that_they_rest_on() {
     let labelled = "[X, Y] in [0, 10], named(a, X >= 5), X + Y =< 10, consistency(path, [X, Y], 3)";
     check(&[(&format!("{labelled}, withdraw(a), X = 1, Y = 9"), "X = 1, Y = 9")]);
+}
+
+#[test]
+fn the_copy_of_a_held_value_is_bound() {
+    check(&[("_X in 0..3, named(n, _X =:= 1), copy_term(_X, Y), Z is Y + 1", "Y = 1, Z = 2")]);
+}
+
+#[test]
+fn no_box_is_inner_while_a_goal_waits() {
+    check(&[(r"\+ \+ (X in [0, 1], freeze(X, fail), pave([X], 2, P), paving_volume(P, 0, 1))", "true")]);
 }
 
 #[test]

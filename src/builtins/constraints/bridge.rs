@@ -258,6 +258,10 @@ impl Solver for Bridge {
         for ((var, &unbound), &numerals) in self.store.restore(snapshot).into_iter().zip(vars).zip(spellings) {
             self.adopt(machine, var, unbound);
             self.spellings[var.index()] = numerals;
+            // The original was held, not bound, because its value rests on a name. The copy has no names.
+            if let Some(value) = self.value_term(&mut machine.heap, var) {
+                machine.bind_solved(self.handles[var.index()], value);
+            }
         }
         Ok(())
     }

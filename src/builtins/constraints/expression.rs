@@ -109,8 +109,8 @@ const DEFINED: &[(&str, usize, Function)] = &[
         "acot",
         1,
         Function::Defined(|heap, x, _| {
-            let inverse = quotient(heap, Cell::int(1), x);
-            heap.term("atan", &[inverse])
+            let point = [copy_sign(heap, Cell::int(1), x), heap.term("abs", &[x])];
+            heap.term("atan2", &point)
         }),
     ),
     (

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::Bridge;
 use super::numbers::{bound_term, double, value_of};
+use super::solve::is_awaited;
 use super::tree::searched_variables;
 use crate::domain::{Direction, Node, Rational};
 use crate::engine::{Builtin, Error, Machine, Next, Outcome, Start};
@@ -87,10 +88,11 @@ pub(super) fn bounded_root(store: &mut Store, var: VarId) -> Node {
 }
 
 /// The constraints on some bounded variables and numbers, and an axis for each.
-pub(super) fn model_of(machine: &mut Machine, items: &[Cell]) -> (Model, Vec<Axis>) {
+pub(super) fn model_of(machine: &mut Machine, items: &[Cell]) -> Result<(Model, Vec<Axis>), Error> {
+    let vars: Vec<VarId> = items.iter().filter_map(|&item| Bridge::known(machine, item)).collect();
+    let is_awaited = is_awaited(machine, &vars)?;
     machine.touch_solver();
     machine.with_solver(|Bridge { store, .. }: &mut Bridge, machine| {
-        let vars: Vec<VarId> = items.iter().filter_map(|&item| Bridge::known(machine, item)).collect();
         let exported = store.export(&vars);
         let mut model = exported.model;
         let axis = |&item: &Cell| match Bridge::known(machine, item) {
@@ -109,13 +111,13 @@ pub(super) fn model_of(machine: &mut Machine, items: &[Cell]) -> (Model, Vec<Axi
                 variable.domain = stated.intersection(&(hull + Interval::closed(-room, room)).into());
             }
         }
-        if store.has_doubts() {
-            // The store rests on a comparison that could not be decided, so no box may be inner.
+        if is_awaited || store.has_doubts() {
+            // A goal still waits, or a comparison could not be decided, so no box may be inner.
             let [doubt, zero] =
                 [model.graph.enclosed(Interval::closed(-1.0, 1.0)), model.graph.rational(Rational::ZERO)];
             model.require(Formula::Compare(Relation::Less, doubt, zero));
         }
-        (model, axes)
+        Ok((model, axes))
     })
 }
 
@@ -132,7 +134,7 @@ fn pave(machine: &mut Machine, args: &[Cell]) -> Outcome {
     }
     let Some(items) = bounded_items(machine, args[0])? else { return Ok(false) };
     check_axes(args[0], items.len())?;
-    let (model, axes) = model_of(machine, &items);
+    let (model, axes) = model_of(machine, &items)?;
     let paving = laboured(&effort(machine), |effort| space::pave(model, &axes, depth, effort))?;
     let bytes = paving.bytes();
     let handle = machine.heap.atoms.handle("paving", Rc::new(paving), bytes);

@@ -51,7 +51,7 @@ fn pairs(count: usize) -> impl Iterator<Item = [usize; 2]> {
 }
 
 fn pavings(machine: &mut Machine, items: &[Cell], depth: u8) -> Result<Vec<Paving>, Error> {
-    let (model, mut axes) = model_of(machine, items);
+    let (model, mut axes) = model_of(machine, items)?;
     axes.iter_mut().for_each(|axis| axis.root = window(&model, *axis));
     laboured(&effort(machine), |effort| {
         pairs(axes.len()).map(|pair| pave(model.clone(), &pair.map(|at| axes[at]), depth, effort)).collect()

@@ -63,7 +63,7 @@ fn handles(machine: &mut Machine, vars: &[VarId]) -> Cell {
 }
 
 /// Whether a goal such as `dif/2` waits on a variable of the component. No search can see what it would say.
-fn is_awaited(machine: &mut Machine, vars: &[VarId]) -> Outcome {
+pub(super) fn is_awaited(machine: &mut Machine, vars: &[VarId]) -> Outcome {
     let handles = handles(machine, vars);
     if machine.expect_list(handles)?.into_iter().all(|handle| machine.attributes(handle) == Cell::NIL) {
         return Ok(false);
