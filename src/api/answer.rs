@@ -89,7 +89,13 @@ impl<'m> Solution<'m> {
     fn goal_text(&self, goal: Cell) -> String {
         self.write(
             goal,
-            WriteOptions { priority: 999, spacing: true, spaced_relations: true, as_written: true, ..WriteOptions::default() },
+            WriteOptions {
+                priority: 999,
+                spacing: true,
+                spaced_relations: true,
+                as_written: true,
+                ..WriteOptions::default()
+            },
         )
         .0
     }

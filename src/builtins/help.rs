@@ -150,7 +150,10 @@ unless its section says otherwise.
         };
         sections.push(("Flags".to_owned(), table(["flag", "starts as", "meaning"], FLAGS.iter().map(flag))));
         let lines: String = functions(&machine).chunks(8).map(|line| format!("`{}`\n", line.join("` `"))).collect();
-        sections.push(("Functions".to_owned(), format!("`is/2` evaluates these, as ISO and SWI-Prolog define them.\n\n{lines}")));
+        sections.push((
+            "Functions".to_owned(),
+            format!("`is/2` evaluates these, as ISO and SWI-Prolog define them.\n\n{lines}"),
+        ));
         for file in FILES.iter().chain(PEERS) {
             let Some(first) = library_entries(file).next() else { continue };
             let about: Vec<&str> = file.text.lines().map_while(|line| Some(line.strip_prefix("% ")?.trim())).collect();

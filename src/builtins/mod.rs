@@ -63,7 +63,7 @@ const TOPICS: &[(&str, &[&[Builtin]])] = &[
             messages::BUILTINS,
             help::BUILTINS,
             names::BUILTINS,
-    toplevel::BUILTINS,
+            toplevel::BUILTINS,
         ],
     ),
 ];

@@ -86,7 +86,11 @@ fn render_manual(mut command: clap::Command, text: &mut Vec<u8>) -> io::Result<(
         let nested = String::from_utf8_lossy(&part).replace(".SH ", ".SS ");
         write!(text, ".SH \"PUGGLE {}\"\n{nested}", subcommand.get_name().to_uppercase())?;
     }
-    writeln!(text, ".SH \"EXIT STATUS\"\n{}", command.get_after_help().unwrap_or_default().to_string().replace('-', "\\-"))
+    writeln!(
+        text,
+        ".SH \"EXIT STATUS\"\n{}",
+        command.get_after_help().unwrap_or_default().to_string().replace('-', "\\-")
+    )
 }
 
 /// The queries and goals in the order given.

@@ -155,7 +155,9 @@ impl Domain {
             let run = self.pieces[index].whole_numbers();
             match kept.checked_sub(1).map(|last| &mut self.pieces[last]) {
                 _ if run.is_empty() => {}
-                Some(last) if run.lo() - last.hi() == 1.0 && !run.lo_open() && !last.hi_open() => *last = span(*last, run),
+                Some(last) if run.lo() - last.hi() == 1.0 && !run.lo_open() && !last.hi_open() => {
+                    *last = span(*last, run)
+                }
                 _ => {
                     self.pieces[kept] = run;
                     kept += 1;

@@ -44,7 +44,11 @@ impl Store {
             }
             visit(var);
             let variable = &self.variables[var];
-            pending.extend([variable.traits.link.parent, variable.condition.guard, variable.condition.origin].into_iter().flatten());
+            pending.extend(
+                [variable.traits.link.parent, variable.condition.guard, variable.condition.origin]
+                    .into_iter()
+                    .flatten(),
+            );
             for id in self.variables[var].constraints() {
                 let is_needed = self.constraints[id].state.is_live || collection.revivable[id.index()];
                 if is_needed && !std::mem::replace(&mut collection.constraints[id.index()], true) {

@@ -193,7 +193,11 @@ impl Store {
             _ if self.origin(var) != var => {
                 vec![equals(graph, guard, Rational::ZERO), membership(graph, nodes[&var], &set, &Domain::entire())]
             }
-            pin => [(guard, Rational::ONE)].into_iter().chain(pin.map(|pin| (nodes[&var], pin))).map(|(node, value)| equals(graph, node, value)).collect(),
+            pin => [(guard, Rational::ONE)]
+                .into_iter()
+                .chain(pin.map(|pin| (nodes[&var], pin)))
+                .map(|(node, value)| equals(graph, node, value))
+                .collect(),
         })
     }
 

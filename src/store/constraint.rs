@@ -141,7 +141,11 @@ impl Store {
             return self.hear_relation(kind, args);
         }
         let is_plain = |&var: &VarId| self.guard(var).is_none() && !self.is_activity(var);
-        if args.iter().all(is_plain) { self.attach_under(None, kind, args) } else { self.attach_conditional(kind, args) }
+        if args.iter().all(is_plain) {
+            self.attach_under(None, kind, args)
+        } else {
+            self.attach_conditional(kind, args)
+        }
     }
 
     /// Adds a constraint on just these variables, which applies only if its guard is 1.
@@ -156,7 +160,8 @@ impl Store {
         self.statistics.constraints += 1;
         let (turn, serial) = (Turn::new(is_slow), self.statistics.constraints);
         let (born, parent, own) = (self.trail.epoch(), self.agenda.running, SmallVec::from_slice(args));
-        let id = self.constraints.insert(Constraint { kind, args: own, state, plan, guard, parent, turn, born, serial });
+        let id =
+            self.constraints.insert(Constraint { kind, args: own, state, plan, guard, parent, turn, born, serial });
         for &var in args {
             let variable = &mut self.variables[var];
             match trigger {

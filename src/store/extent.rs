@@ -129,7 +129,9 @@ impl Extent {
         self.hull.is_subset(other.hull)
             && match (self.mask(), &other.gaps) {
                 (_, Gaps::None) => true,
-                (Some(mask), Gaps::Mask(words)) => mask & !(joined(*words) >> (self.hull.lo() - other.hull.lo()) as u32) == 0,
+                (Some(mask), Gaps::Mask(words)) => {
+                    mask & !(joined(*words) >> (self.hull.lo() - other.hull.lo()) as u32) == 0
+                }
                 _ => self.to_domain().is_subset(&other.to_domain()),
             }
     }
@@ -146,7 +148,9 @@ impl Extent {
         let rest = Some(Interval::closed(value + 1.0, self.hull.hi())).filter(|rest| !rest.is_empty())?;
         Some(match &self.gaps {
             Gaps::None => rest.lo(),
-            Gaps::Mask(words) => rest.lo() + f64::from((joined(*words) >> (rest.lo() - self.hull.lo()) as u32).trailing_zeros()),
+            Gaps::Mask(words) => {
+                rest.lo() + f64::from((joined(*words) >> (rest.lo() - self.hull.lo()) as u32).trailing_zeros())
+            }
             Gaps::Pieces(domain) => domain.meeting(rest).first()?.lo().max(rest.lo()),
         })
     }

@@ -24,7 +24,8 @@ impl Store {
         };
         if let Some((index, relation, value)) = bound {
             self.require_sort(vars[index], Sort::Real)?;
-            return self.if_present(vars[index], |store| store.apply(vars[index], Finding::of_bound(relation, value.clone())));
+            return self
+                .if_present(vars[index], |store| store.apply(vars[index], Finding::of_bound(relation, value.clone())));
         }
         let (shape, args) = self.instantiate(draft, vars)?;
         self.attach(Kind::Formula(shape), &args);

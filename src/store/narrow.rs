@@ -194,7 +194,8 @@ impl Store {
     pub fn commit(&mut self, var: VarId, extent: Option<Extent>) -> Outcome {
         let extent = extent.ok_or(Failure::Empty)?;
         if self.journal.hears(&[var]) {
-            return self.hear_set(var, (&self.domain(var).intersection(&extent.to_domain().complement()).complement()).into());
+            return self
+                .hear_set(var, (&self.domain(var).intersection(&extent.to_domain().complement()).complement()).into());
         }
         let (hull, variable) = (extent.hull(), &self.variables[var]);
         if let Exact::Set(_) = variable.exact {

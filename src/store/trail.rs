@@ -19,11 +19,7 @@ pub(super) enum Entry {
     Mark(Mark),
     NewVariable(VarId),
     NewConstraint(ConstraintId),
-    Narrowed {
-        var: VarId,
-        extent: Extent,
-        was_fixed: bool,
-    },
+    Narrowed { var: VarId, extent: Extent, was_fixed: bool },
     Exact(VarId, Exact),
     Stated(VarId, Option<Extent>),
     Traits(VarId, Traits),
@@ -126,7 +122,9 @@ impl Store {
 
     /// The variables that were narrowed after a mark. One may come several times.
     pub fn narrowed_since(&self, mark: Mark) -> impl Iterator<Item = VarId> {
-        self.trail.since(mark).filter_map(|entry| if let Entry::Narrowed { var, .. } = entry { Some(*var) } else { None })
+        self.trail
+            .since(mark)
+            .filter_map(|entry| if let Entry::Narrowed { var, .. } = entry { Some(*var) } else { None })
     }
 
     /// Queues the constraints on what was narrowed after a mark, for the revisions that a search leaves out.

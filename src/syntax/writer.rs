@@ -324,7 +324,9 @@ impl<'a> Writer<'a> {
                 let end = slot.operand(ARGUMENT);
                 self.then([open, Task::Term(low, end), Task::Comma, Task::Term(high, end), close]);
             }
-            (atoms::EQUATE, &[left, right, _]) if self.options.as_written => self.compound(atoms::EQUALS, &[left, right], slot),
+            (atoms::EQUATE, &[left, right, _]) if self.options.as_written => {
+                self.compound(atoms::EQUALS, &[left, right], slot)
+            }
             (atoms::COLON, &[module, goal]) if self.options.as_written && self.is_marked_user(module) => {
                 self.tasks.push(Task::Term(goal, Slot { depth: item.depth, ..slot }));
             }

@@ -27,7 +27,8 @@ fn expression(random: &mut Random, depth: usize) -> String {
 fn planted(prolog: &mut Prolog, random: &mut Random) -> (Vec<String>, String) {
     let values = NAMES.map(|name| format!("{name} = {}r{}", random.below(41) as i64 - 20, pick(random, &[3, 7, 10])));
     let point = values.join(", ");
-    let mut goals: Vec<String> = NAMES.iter().filter(|_| random.below(4) > 0).map(|name| format!("{name} in [-7, 7)")).collect();
+    let mut goals: Vec<String> =
+        NAMES.iter().filter(|_| random.below(4) > 0).map(|name| format!("{name} in [-7, 7)")).collect();
     for _ in 0..=random.below(3) {
         let side = expression(random, 2);
         let answer = prolog.first(&format!("{point}, V is {side}")).unwrap().unwrap();
@@ -60,7 +61,10 @@ fn an_answer_pasted_back_holds_the_same_solutions() {
         let (goals, point) = planted(&mut prolog, &mut Random::new(seed));
         let query = goals.join(", ");
         let answer = prolog.first(&query).unwrap().unwrap();
-        assert!(prolog.first(&format!("{answer}, {point}")).unwrap().is_some(), "{query} gave {answer}, without {point}");
+        assert!(
+            prolog.first(&format!("{answer}, {point}")).unwrap().is_some(),
+            "{query} gave {answer}, without {point}"
+        );
         if answer.residual().is_empty() {
             let again = prolog.first(&answer.to_string()).unwrap().unwrap();
             assert_eq!(again.to_string(), answer.to_string(), "for {query}");

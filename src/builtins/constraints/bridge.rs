@@ -90,7 +90,17 @@ impl Bridge {
         let mut store = Store::default();
         store.interrupt = machine.interrupt.clone();
         let (monitor, symbols, taxonomy, reading, handles, spellings, numerals, collection) = Default::default();
-        machine.set_solver(Self { store, monitor, symbols, taxonomy, reading, handles, spellings, numerals, collection });
+        machine.set_solver(Self {
+            store,
+            monitor,
+            symbols,
+            taxonomy,
+            reading,
+            handles,
+            spellings,
+            numerals,
+            collection,
+        });
     }
 
     /// The store's variable for a term, if that is a constrained variable.
@@ -254,7 +264,9 @@ impl Solver for Bridge {
     }
 
     fn restore(&mut self, machine: &mut Machine, snapshot: &Snapshot, vars: &[Cell]) -> Result<(), Error> {
-        let Some((snapshot, spellings)) = snapshot.downcast_ref::<(store::Snapshot, Vec<Numerals>)>() else { return Ok(()) };
+        let Some((snapshot, spellings)) = snapshot.downcast_ref::<(store::Snapshot, Vec<Numerals>)>() else {
+            return Ok(());
+        };
         for ((var, &unbound), &numerals) in self.store.restore(snapshot).into_iter().zip(vars).zip(spellings) {
             self.adopt(machine, var, unbound);
             self.spellings[var.index()] = numerals;

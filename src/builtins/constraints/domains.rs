@@ -148,7 +148,8 @@ impl Bridge {
             if member == atoms::INACTIVE.into() {
                 return Err(super::symbols::reserved());
             }
-            let leaves = member.as_atom().and_then(|class| self.taxonomy.leaves(&mut self.symbols, &mut machine.heap, class));
+            let leaves =
+                member.as_atom().and_then(|class| self.taxonomy.leaves(&mut self.symbols, &mut machine.heap, class));
             if let Some(leaves) = leaves {
                 ids.extend_from_slice(&leaves);
                 continue;

@@ -33,4 +33,20 @@ pub use described::{Described, Piece, describe};
 use crate::engine::Builtin;
 
 /// The table of each file.
-pub const TABLES: &[&[Builtin]] = &[post::BUILTINS, claims::BUILTINS, inclusion::BUILTINS, reflect::BUILTINS, residuals::BUILTINS, solve::BUILTINS, tree::BUILTINS, tables::BUILTINS, taxonomy::BUILTINS, optional::BUILTINS, label::BUILTINS, finite::BUILTINS, paving::BUILTINS, consistency::BUILTINS, plot::BUILTINS];
+pub const TABLES: &[&[Builtin]] = &[
+    post::BUILTINS,
+    claims::BUILTINS,
+    inclusion::BUILTINS,
+    reflect::BUILTINS,
+    residuals::BUILTINS,
+    solve::BUILTINS,
+    tree::BUILTINS,
+    tables::BUILTINS,
+    taxonomy::BUILTINS,
+    optional::BUILTINS,
+    label::BUILTINS,
+    finite::BUILTINS,
+    paving::BUILTINS,
+    consistency::BUILTINS,
+    plot::BUILTINS,
+];

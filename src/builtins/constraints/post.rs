@@ -57,7 +57,13 @@ pub const BUILTINS: &[Builtin] = &[
         infix(m, atoms::ARITH_NOT_EQUAL, args)
     })
     .logic_only(),
-    Builtin::det("$post_with", "+Numerals, +Constraints", "Posts constraints whose new variables will be bound to `floats` or to `fractions`.", post_with).logic_only(),
+    Builtin::det(
+        "$post_with",
+        "+Numerals, +Constraints",
+        "Posts constraints whose new variables will be bound to `floats` or to `fractions`.",
+        post_with,
+    )
+    .logic_only(),
     Builtin::det("$constrain", "+Comparison", "Posts a comparison of the echidna dialect.", braces).logic_only(),
     Builtin::det("$equate", "?Left, ?Right, +Written", "Runs a = that was written with arithmetic on a side.", equate)
         .logic_only(),
@@ -74,7 +80,8 @@ fn braces(machine: &mut Machine, args: &[Cell]) -> Outcome {
 
 fn post_with(machine: &mut Machine, args: &[Cell]) -> Outcome {
     let wants_floats = machine.heap.name(machine.expect_atom(args[0])?) == "floats";
-    let set = |machine: &mut Machine, numerals| machine.with_solver(|bridge: &mut Bridge, _| bridge.numerals = numerals);
+    let set =
+        |machine: &mut Machine, numerals| machine.with_solver(|bridge: &mut Bridge, _| bridge.numerals = numerals);
     set(machine, if wants_floats { Numerals::Floats } else { Numerals::Fractions });
     let outcome = post(machine, args[1]);
     set(machine, Numerals::Plainest);
@@ -183,7 +190,8 @@ impl Step {
             Self::Unify(left, right) => Ok(machine.unify(left, right)),
             Self::Post => tell(machine, Bridge::post_reading),
             Self::Await(_) if machine.solver::<Bridge>().is_some_and(|bridge| bridge.store.is_claiming()) => {
-                Err(Error::instantiation().because("a constraint that must wait for values cannot be named or preferred"))
+                Err(Error::instantiation()
+                    .because("a constraint that must wait for values cannot be named or preferred"))
             }
             Self::Await(parts) => {
                 let condition = machine.heap.term("ground", &[parts]);

@@ -89,7 +89,9 @@ impl Bridge {
             for id in self.store.constraints_on(var).filter(|&id| seen.insert(id)) {
                 found.push(id);
                 pending.extend(self.store.aliased_by(id).into_iter().flatten());
-                pending.extend(self.store.args(id).iter().filter(|&&shadow| shadow != var && self.store.origin(shadow) == var));
+                pending.extend(
+                    self.store.args(id).iter().filter(|&&shadow| shadow != var && self.store.origin(shadow) == var),
+                );
             }
         }
         found

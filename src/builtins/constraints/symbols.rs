@@ -9,7 +9,8 @@ use crate::term::{Atom, Cell, Heap, atoms};
 
 /// The error for `inactive` as a symbol. A constraint on a variable with that value would silently not apply.
 pub fn reserved() -> Error {
-    Error::domain("symbol", atoms::INACTIVE.into()).because("inactive is kept for variables that do not exist; choose another name")
+    Error::domain("symbol", atoms::INACTIVE.into())
+        .because("inactive is kept for variables that do not exist; choose another name")
 }
 
 /// An atom, or a number that shares a set with atoms.

@@ -5,11 +5,11 @@ use std::io::{self, Write};
 
 use super::super::{Status, json};
 use super::Ending;
-use crate::support::progress::Progress;
 use crate::expr::Model;
 use crate::interval::Interval;
 use crate::search;
 use crate::support::interrupt::Stop;
+use crate::support::progress::Progress;
 
 /// Writes a line on standard error. There is nowhere to report a failure of that.
 pub fn warn(message: impl fmt::Display) {
