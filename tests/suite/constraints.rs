@@ -88,6 +88,22 @@ fn no_box_is_inner_while_a_goal_waits() {
 }
 
 #[test]
+fn an_and_applies_only_when_all_its_variables_exist() {
+    let declared = "optional(A, [Y]), Y in [0, 5], X in [0, 10]";
+    check(&[
+        (&format!("{declared}, (X > 7 and Y > 1), A = 0"), "A = 0, Y = inactive, X in [0, 10]"),
+        (&format!("{declared}, A = 0, (X > 7 and Y > 1)"), "A = 0, Y = inactive, X in [0, 10]"),
+        (&format!("{declared}, (X > 7 and Y > 1), A = 1"), "A = 1, Y in (1, 5], X in (7, 10]"),
+        (&format!("{declared}, {{X > 7, Y > 1}}, A = 0"), "A = 0, Y = inactive, X in (7, 10]"),
+    ]);
+}
+
+#[test]
+fn a_disequation_leaves_a_linear_optimum_exact() {
+    check(&[(r"findall(_M, (_X =\= 0, _Y >= _X, _Y >= -_X, minimize(_Y, _M)), [M])", "M = 0")]);
+}
+
+#[test]
 fn many_small_narrowings_of_a_shared_variable_take_little_memory() {
     let mut prolog = Prolog::new();
     prolog.set_memory_limit(16 << 20);

@@ -8,7 +8,7 @@ use super::numbers::Numerals;
 use super::{Bridge, Fault, Told, tell};
 use crate::engine::{Builtin, Error, Machine, Outcome};
 use crate::expr::{Operand, Relation};
-use crate::store::Sort;
+use crate::store::{Presence, Sort};
 use crate::term::{Atom, Cell, View, atoms};
 
 pub const BUILTINS: &[Builtin] = &[
@@ -90,19 +90,24 @@ fn post_with(machine: &mut Machine, args: &[Cell]) -> Outcome {
 
 /// Posts each conjunct of a constraint in turn.
 pub(super) fn post(machine: &mut Machine, whole: Cell) -> Outcome {
-    let (mut next, mut pending, mut count) = (Some(whole), Vec::new(), 0u32);
-    while let Some(term) = next {
+    let (mut next, mut pending, mut count) = (Some((whole, false)), Vec::new(), 0u32);
+    while let Some((term, is_in_and)) = next {
         count += 1;
         if count == 1 << 14 && !machine.heap.is_acyclic(whole) {
             return Err(Error::type_error("acyclic_term", whole));
         }
         let holds = match Form::of(&machine.heap, term)? {
             Form::And(first, second) => {
-                pending.extend([second, first]);
-                true
+                let is_and = machine.heap.unpack::<2>(term, atoms::COMMA).is_none();
+                if is_and && !is_in_and && is_conditional(machine, term) {
+                    post_formula(machine, term)?
+                } else {
+                    pending.extend([second, first].map(|part| (part, is_and || is_in_and)));
+                    true
+                }
             }
             Form::Braced(inner) => {
-                pending.push(inner);
+                pending.push((inner, is_in_and));
                 true
             }
             Form::Member { subject, domain, is_inside } => {
@@ -120,6 +125,20 @@ pub(super) fn post(machine: &mut Machine, whole: Cell) -> Outcome {
         next = pending.pop();
     }
     Ok(true)
+}
+
+/// Whether a constraint holds a variable that may not exist. An `and` then applies as a whole or not at all.
+fn is_conditional(machine: &mut Machine, constraint: Cell) -> bool {
+    machine.with_solver(|bridge: &mut Bridge, machine| {
+        if bridge.read_formula(machine, constraint).is_err() {
+            return false;
+        }
+        let may_be_absent = |leaf: &Leaf| {
+            let Leaf::Var(var) = *leaf else { return false };
+            Bridge::known(machine, var).is_some_and(|var| bridge.store.presence(var) != Presence::Present)
+        };
+        bridge.reading.holds_inactive || bridge.reading.leaves.iter().any(may_be_absent)
+    })
 }
 
 /// Orders two plain numbers. Doubles are in the order of their shortest decimals, so no digits are needed.

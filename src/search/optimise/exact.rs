@@ -125,11 +125,20 @@ impl Condition {
 
     /// That a variable lies in those of its stated pieces that propagation has not ruled out.
     fn within(variable: usize, stated: &Domain, domain: &Domain) -> Self {
-        let pieces: Vec<Interval> =
-            stated.pieces().iter().copied().filter(|&piece| !domain.meeting(piece).is_empty()).collect();
+        let (mut pieces, mut holes) = (Vec::<Interval>::new(), Vec::new());
+        for &piece in stated.pieces().iter().filter(|&&piece| !domain.meeting(piece).is_empty()) {
+            // A gap of one point is a disequation, which the solver takes without branching.
+            match pieces.last_mut().filter(|last| last.hi() == piece.lo()).zip(Rational::from_double(piece.lo())) {
+                Some((last, hole)) => {
+                    *last = last.hull(piece);
+                    holes.push(Self::bound(variable, Relation::NotEqual, &hole));
+                }
+                None => pieces.push(piece),
+            }
+        }
         let choice = Self::Any(pieces.iter().map(|&piece| Self::between(variable, piece)).collect());
         let hull = pieces.into_iter().reduce(Interval::hull).map(|hull| Self::between(variable, hull));
-        Self::All(hull.into_iter().chain([choice]).collect())
+        Self::All(hull.into_iter().chain(holes).chain([choice]).collect())
     }
 
     fn holds(&self, point: &[Rational]) -> bool {

@@ -66,7 +66,7 @@ pub enum NoOptimum {
     #[error("the constraints have no solution")]
     Infeasible,
     /// The objective falls without limit, or beyond what doubles can bound.
-    #[error("the objective is unbounded")]
+    #[error("the objective is unbounded, or its optimum lies beyond 1e100")]
     Unbounded,
 }
 
