@@ -4,8 +4,10 @@
 //! Run it with `cargo bench --bench activity`. Both use the same store, tables and search, and must agree on which
 //! problems have a solution. As in the paper, the search takes active variables and their values in a random order, and
 //! then the activities, 0 first. It gives up at a number of nodes, which only flatters the side that reaches it.
+//! With `-- long` that number is ten times greater, and only the hard points with clusters of 4 are run.
 
 use std::rc::Rc;
+use std::sync::LazyLock;
 use std::time::Instant;
 
 use puggle::internals::{
@@ -18,7 +20,8 @@ const UNCONDITIONAL: usize = 12;
 const VALUES: usize = 12;
 const DENSITY: f64 = 0.15;
 const PROBLEMS: u64 = 20;
-const MAX_NODES: u64 = 100_000;
+static IS_LONG: LazyLock<bool> = LazyLock::new(|| std::env::args().any(|argument| argument == "long"));
+static MAX_NODES: LazyLock<u64> = LazyLock::new(|| if *IS_LONG { 1_000_000 } else { 100_000 });
 
 #[derive(Clone, Copy)]
 struct Parameters {
@@ -168,7 +171,7 @@ impl Run<'_> {
                 continue;
             }
             self.nodes += 1;
-            if self.nodes > MAX_NODES {
+            if self.nodes > *MAX_NODES {
                 return None;
             }
             let mark = self.store.mark();
@@ -219,6 +222,12 @@ fn compare(parameters: Parameters) {
 fn main() {
     let heading = "cluster    s_c solvable    AMAC ms   nodes gave up CondMAC ms   nodes gave up time ratio   nodes";
     println!("Clusters, s_a = 0.75; means of {PROBLEMS} problems\n{heading}");
+    if *IS_LONG {
+        for compatibility in [0.2, 0.25, 0.3, 0.4] {
+            compare(Parameters { cluster_size: 4, compatibility, activation: 0.75, has_disjunction: false });
+        }
+        return;
+    }
     for cluster_size in [1, 4, 9, 18, 36] {
         for compatibility in [0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.6, 0.9] {
             compare(Parameters { cluster_size, compatibility, activation: 0.75, has_disjunction: false });

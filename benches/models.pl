@@ -19,7 +19,7 @@ model(kepler) :-
 model(savings) :-
     within([Deposit], 0, 10000),
     save(240, 0, Deposit, Total), {Total =:= 100000},
-    close_to(Deposit, 216.431058).
+    refine([Deposit]), close_to(Deposit, 216.431058).
 model(queue) :-
     length(Starts, 30), within(Starts, 0, 58),
     one_at_a_time(Starts), append(Others, [Last], Starts), arrive(Others, 0),

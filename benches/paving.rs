@@ -9,7 +9,7 @@ use std::time::Instant;
 use puggle::Interrupt;
 use puggle::internals::{Axis, Backend, Effort, Interval, Node, Paving, pave, read_minibex};
 
-const ROUNDS: usize = 9;
+const ROUNDS: usize = 7;
 
 struct Shape {
     name: &'static str,
@@ -28,7 +28,7 @@ const SHAPES: [Shape; 3] = [
         constraints: "x^2 + y^2 <= 1;",
         squares: Interval::closed(0.0, 1.0),
         volume: PI,
-        depth: 19,
+        depth: 22,
     },
     Shape {
         name: "ring",
@@ -36,7 +36,7 @@ const SHAPES: [Shape; 3] = [
         constraints: "x^2 + y^2 >= 1; x^2 + y^2 <= 3;",
         squares: Interval::closed(1.0, 3.0),
         volume: 2.0 * PI,
-        depth: 18,
+        depth: 21,
     },
     Shape {
         name: "ball",
@@ -44,7 +44,7 @@ const SHAPES: [Shape; 3] = [
         constraints: "x^2 + y^2 + z^2 <= 1;",
         squares: Interval::closed(0.0, 1.0),
         volume: 4.0 * PI / 3.0,
-        depth: 11,
+        depth: 12,
     },
 ];
 
