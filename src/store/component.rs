@@ -73,6 +73,27 @@ impl Store {
         found
     }
 
+    /// The constrained unknowns that only retired constraints tie to the component of `roots`. A constraint retires
+    /// when it holds throughout the domains, which says nothing of whether the rest of them has a solution.
+    pub fn severed_from(&self, roots: &[VarId]) -> Vec<VarId> {
+        let mut found = self.component(roots).variables;
+        let (connected, mut next) = (found.len(), 0);
+        let (mut seen_variables, mut seen_constraints) = (AHashSet::from_iter(found.iter().copied()), AHashSet::new());
+        while let Some(&var) = found.get(next) {
+            next += 1;
+            if self.is_fixed(var) {
+                continue;
+            }
+            for id in self.variables[var].constraints().filter(|&id| seen_constraints.insert(id)) {
+                found.extend(self.args(id).iter().filter(|&&arg| seen_variables.insert(arg)));
+            }
+        }
+        found
+            .drain(connected..)
+            .filter(|&var| !self.is_fixed(var) && self.constraints_on(var).next().is_some())
+            .collect()
+    }
+
     /// Copies the component of some distinct variables.
     pub fn snapshot(&self, roots: &[VarId]) -> Snapshot {
         let Component { variables, constraints } = self.component(roots);

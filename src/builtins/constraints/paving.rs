@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::Bridge;
 use super::numbers::{bound_term, double, value_of};
-use super::solve::is_awaited;
+use super::solve::may_be_denied;
 use super::tree::searched_variables;
 use crate::domain::{Direction, Node, Rational};
 use crate::engine::{Builtin, Error, Machine, Next, Outcome, Start};
@@ -90,7 +90,7 @@ pub(super) fn bounded_root(store: &mut Store, var: VarId) -> Node {
 /// The constraints on some bounded variables and numbers, and an axis for each.
 pub(super) fn model_of(machine: &mut Machine, items: &[Cell]) -> Result<(Model, Vec<Axis>), Error> {
     let vars: Vec<VarId> = items.iter().filter_map(|&item| Bridge::known(machine, item)).collect();
-    let is_awaited = is_awaited(machine, &vars)?;
+    let is_unproven = may_be_denied(machine, &vars)?;
     machine.touch_solver();
     machine.with_solver(|Bridge { store, .. }: &mut Bridge, machine| {
         let exported = store.export(&vars);
@@ -111,8 +111,8 @@ pub(super) fn model_of(machine: &mut Machine, items: &[Cell]) -> Result<(Model, 
                 variable.domain = stated.intersection(&(hull + Interval::closed(-room, room)).into());
             }
         }
-        if is_awaited || store.has_doubts() {
-            // A goal still waits, or a comparison could not be decided, so no box may be inner.
+        if is_unproven || store.has_doubts() {
+            // Something unseen may deny the solutions, or a comparison could not be decided, so no box may be inner.
             let [doubt, zero] =
                 [model.graph.enclosed(Interval::closed(-1.0, 1.0)), model.graph.rational(Rational::ZERO)];
             model.require(Formula::Compare(Relation::Less, doubt, zero));

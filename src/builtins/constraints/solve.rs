@@ -63,7 +63,7 @@ fn handles(machine: &mut Machine, vars: &[VarId]) -> Cell {
 }
 
 /// Whether a goal such as `dif/2` waits on a variable of the component. No search can see what it would say.
-pub(super) fn is_awaited(machine: &mut Machine, vars: &[VarId]) -> Outcome {
+fn is_awaited(machine: &mut Machine, vars: &[VarId]) -> Outcome {
     let handles = handles(machine, vars);
     if machine.expect_list(handles)?.into_iter().all(|handle| machine.attributes(handle) == Cell::NIL) {
         return Ok(false);
@@ -100,6 +100,16 @@ fn read_options(
     Ok(())
 }
 
+/// Whether something that a search of some variables does not see may yet deny its solutions.
+pub(super) fn may_be_denied(machine: &mut Machine, vars: &[VarId]) -> Outcome {
+    let options = defaults(machine, SOLVE_TOLERANCE);
+    match machine.with_solver(|bridge: &mut Bridge, _| search::prove_severed(&bridge.store, vars, &options)) {
+        Ok(true) => is_awaited(machine, vars),
+        Err(Failure::Stopped(stop)) => Err(stop.into()),
+        _ => Ok(true),
+    }
+}
+
 /// Unifies each `status` option with what is proven. Nothing is, if the store rests on a doubtful comparison.
 fn report_status(machine: &mut Machine, list: Option<&Cell>, status: Status) -> Outcome {
     let Some(&list) = list else { return Ok(true) };
@@ -121,12 +131,12 @@ fn solve(machine: &mut Machine, args: &[Cell]) -> Result<Start, Error> {
             listed[at] = true;
         }
     }
-    let (monitor, is_awaited) = (options.monitor.clone(), is_awaited(machine, &vars)?);
+    let (monitor, is_unproven) = (options.monitor.clone(), args.len() > 1 && may_be_denied(machine, &vars)?);
     let mut solutions = search::solve(&Question { model, stated }, &listed, options);
     Ok(Start::each(move |machine, args| {
         let Some(answer) = watched(&monitor, || solutions.next()).transpose()? else { return Ok(Next::Done) };
         // Narrowing to the box can only raise doubts about what the search has already judged, so this comes first.
-        let holds = report_status(machine, args.get(1), if is_awaited { Status::Unknown } else { answer.status })?
+        let holds = report_status(machine, args.get(1), if is_unproven { Status::Unknown } else { answer.status })?
             && tell(machine, |bridge, _| Ok(answer.impose(&mut bridge.store, &variables)?))?;
         Ok(Next::candidate(holds, solutions.is_finished()))
     }))
@@ -281,7 +291,9 @@ fn sample_at(machine: &mut Machine, mut vars: Vec<VarId>, share: f64) -> Outcome
     let options = defaults(machine, SOLVE_TOLERANCE);
     tell(machine, |bridge, machine| {
         order_by_labels(bridge, machine, &mut vars)?;
-        if watched(&options.monitor, || search::sample(&mut bridge.store, &vars, share, &options))? {
+        if search::prove_severed(&bridge.store, &vars, &options)?
+            && watched(&options.monitor, || search::sample(&mut bridge.store, &vars, share, &options))?
+        {
             return Ok(());
         }
         Err(undecided(machine, "no solution could be proven, and none ruled out; solve/2 encloses what there may be")
