@@ -118,6 +118,14 @@ fn a_proof_covers_what_an_entailed_constraint_has_cut_loose() {
 }
 
 #[test]
+fn a_diagonal_is_not_an_inner_box() {
+    check(&[
+        ("[_X, _Y] in [0, 1], _X =:= _Y, solve([_X, _Y], [status(S)])", "S = exists"),
+        ("[_X, _Y] in [0, 1], _X = _Y, solve([_X, _Y], [status(S)])", "S = inner"),
+    ]);
+}
+
+#[test]
 fn many_small_narrowings_of_a_shared_variable_take_little_memory() {
     let mut prolog = Prolog::new();
     prolog.set_memory_limit(16 << 20);

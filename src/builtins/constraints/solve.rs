@@ -125,18 +125,25 @@ fn solve(machine: &mut Machine, args: &[Cell]) -> Result<Start, Error> {
     let Some(vars) = searched_variables(machine, args[0])? else { return Ok(Start::Decided(false)) };
     let Exported { model, variables, stated, nodes } =
         machine.with_solver(|bridge: &mut Bridge, _| bridge.store.export(&vars));
-    let mut listed = vec![false; variables.len()];
+    // Variables that are said to be equal are one in the model, so of their box only the diagonal is proven.
+    let (mut listed, mut is_diagonal) = (vec![false; variables.len()], false);
     for var in &vars {
         if let Node::Var(at) = model.graph.node(nodes[var]) {
             listed[at] = true;
+            is_diagonal |= variables[at] != *var;
         }
     }
     let (monitor, is_unproven) = (options.monitor.clone(), args.len() > 1 && may_be_denied(machine, &vars)?);
     let mut solutions = search::solve(&Question { model, stated }, &listed, options);
     Ok(Start::each(move |machine, args| {
         let Some(answer) = watched(&monitor, || solutions.next()).transpose()? else { return Ok(Next::Done) };
+        let status = match answer.status {
+            _ if is_unproven => Status::Unknown,
+            Status::Inner if is_diagonal => Status::Exists,
+            status => status,
+        };
         // Narrowing to the box can only raise doubts about what the search has already judged, so this comes first.
-        let holds = report_status(machine, args.get(1), if is_unproven { Status::Unknown } else { answer.status })?
+        let holds = report_status(machine, args.get(1), status)?
             && tell(machine, |bridge, _| Ok(answer.impose(&mut bridge.store, &variables)?))?;
         Ok(Next::candidate(holds, solutions.is_finished()))
     }))
