@@ -44,6 +44,13 @@ fn fits_mask(hull: Interval) -> bool {
     hull.hi() - hull.lo() < 128.0 && hull.hi() < EXACT_INTEGERS && hull.lo() > -EXACT_INTEGERS
 }
 
+/// The mask of runs of whole numbers, counted from the least of them.
+#[inline(never)]
+fn mask_of_runs(runs: &Domain) -> u128 {
+    let base = runs.hull().lo();
+    runs.pieces().iter().fold(0, |mask, piece| mask | run(piece.lo() - base, piece.hi() - base))
+}
+
 impl Extent {
     /// A whole interval, which is not empty.
     #[inline]
@@ -57,10 +64,7 @@ impl Extent {
         match domain.pieces() {
             [] => None,
             [_] => Some(Self::whole(hull)),
-            runs if is_discrete && fits_mask(hull) => {
-                let offsets = runs.iter().map(|piece| run(piece.lo() - hull.lo(), piece.hi() - hull.lo()));
-                Self::of_mask(hull.lo(), offsets.fold(0, |mask, bits| mask | bits))
-            }
+            _ if is_discrete && fits_mask(hull) => Self::of_mask(hull.lo(), mask_of_runs(domain)),
             _ => Some(Self { hull, gaps: Gaps::Pieces(Rc::new(domain.clone())) }),
         }
     }
@@ -83,8 +87,10 @@ impl Extent {
     pub fn mask(&self) -> Option<u128> {
         match self.gaps {
             Gaps::Mask(words) => Some(joined(words)),
-            Gaps::None if fits_mask(self.hull) => Some(run(0.0, self.hull.hi() - self.hull.lo())),
-            _ => None,
+            _ if !fits_mask(self.hull) => None,
+            Gaps::None => Some(run(0.0, self.hull.hi() - self.hull.lo())),
+            // A set that was listed before its variable became whole is still held in pieces.
+            Gaps::Pieces(ref domain) => Some(mask_of_runs(domain)),
         }
     }
 

@@ -29,6 +29,8 @@ no(( length(Bs, 40), Bs in 0..1, foldl([B, S, T]>>( T in 0..40, {T = S + B} ), B
 % All different
 no(( length(Xs, 200), Xs in 1..199, all_different(Xs) )).
 all(Z, ( [X, Y] in {0.5, 1000}, Z in {0.5, 1000, 7}, all_different([X, Y, Z]) ), [7]).
+all(X-Y, ( X in {1, 2, 3}, X in 1..3, [Y, Z] in 1..3, all_different([X, Y, Z]), label([X, Y, Z], [input_order]) ),
+    [1-2, 1-3, 2-1, 2-3, 3-1, 3-2]).
 all(Y, ( all_different([X, Y]), [X, Y] in {a, b}, X = a ), [b]).
 all(X, ( X in {a, 1}, all_different([1, X]) ), [a]).
 no(all_different([X, _, X])).

@@ -66,9 +66,11 @@ fn filter(store: &mut Store, args: &[VarId]) -> Outcome<Progress> {
     }
     let hulls = || unknown.iter().map(|&var| store.hull(var));
     let base = hulls().map(|hull| hull.lo()).fold(f64::INFINITY, f64::min);
-    if unknown.iter().all(|&var| store.is_small(var)) && hulls().all(|hull| hull.hi() - base < WIDTH as f64) {
-        let mask = |&var: &VarId| rebased(store.extent(var).mask().unwrap_or(0), store.hull(var).lo(), base);
-        let mut masks: Masks = unknown.iter().map(mask).collect();
+    let mask = |&var: &VarId| Some(rebased(store.extent(var).mask()?, store.hull(var).lo(), base));
+    if unknown.iter().all(|&var| store.is_small(var))
+        && hulls().all(|hull| hull.hi() - base < WIDTH as f64)
+        && let Some(mut masks) = unknown.iter().map(mask).collect::<Option<Masks>>()
+    {
         prune(&mut masks)?;
         unknown.iter().zip(masks).try_for_each(|(&var, mask)| store.keep_mask(var, base, mask))?;
     } else {
