@@ -17,23 +17,20 @@
 
 // Numbers only: these know nothing of terms.
 mod domain;
-mod expr;
+mod formats;
 mod interval;
-mod search;
+mod model;
+mod solver;
 mod space;
 mod store;
 
-// Prolog only: these know nothing of intervals.
-mod engine;
-mod stream;
-mod syntax;
-mod term;
+// Prolog only: this knows nothing of intervals.
+mod prolog;
 
 // The bridge between the halves, and what sits on it.
 mod api;
-mod builtins;
+mod bridge;
 mod cli;
-mod minibex;
 
 // Plain utilities that both halves may use.
 mod support;
@@ -41,18 +38,19 @@ mod support;
 pub use api::{Answer, Answers, Bounds, Constraint, Error, Expr, Model, Operand, Prolog, Solution, Value};
 #[doc(hidden)]
 pub use cli::main as command_line;
-pub use engine::Dialect;
-pub use search::Status;
+pub use prolog::engine::Dialect;
+pub use solver::Status;
 pub use support::interrupt::{Interrupt, Stop};
 
 /// What the benchmarks and the fuzz targets need. It is no part of the public interface.
 #[doc(hidden)]
 pub mod internals {
-    pub use crate::builtins::help::{Entry as HelpEntry, predicates};
+    pub use crate::bridge::predicates;
     pub use crate::domain::{ExactRange, Node, Rational};
-    pub use crate::expr::{Draft, Formula, Graph, NodeId, Operand, Relation};
+    pub use crate::formats::minibex::read as read_minibex;
     pub use crate::interval::{Backend, Binary, Interval, LANES, Lanes, Rounding, Task, Unary};
-    pub use crate::minibex::read as read_minibex;
+    pub use crate::model::{Draft, Formula, Graph, NodeId, Operand, Relation};
+    pub use crate::prolog::builtins::help::Entry as HelpEntry;
     pub use crate::space::{Axis, Effort, Paving, pave};
     pub use crate::store::{Entry, Failure, Kind, Progress, Propagator, Rows, Sort, Store, Table, Trigger, VarId};
     pub use crate::support::random::Random;

@@ -3,10 +3,10 @@
 use ahash::{AHashMap, AHashSet};
 
 use super::value::{Answer, Value};
-use crate::builtins::constraints::describe;
-use crate::engine::{Context, Error, Machine};
-use crate::syntax::{Variable, WriteOptions, cycle_heads, variable_name, write_term};
-use crate::term::{Cell, Tag};
+use crate::bridge::describe;
+use crate::prolog::engine::{Context, Error, Machine};
+use crate::prolog::syntax::{Variable, WriteOptions, cycle_heads, variable_name, write_term};
+use crate::prolog::term::{Cell, Tag};
 
 /// How many pending goals an answer shows, unless the flag `show_constraints` is set.
 const RESIDUALS_SHOWN: usize = 8;

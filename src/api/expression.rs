@@ -3,8 +3,8 @@
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use super::Model;
-use crate::expr::{Formula, NodeId, Relation};
 use crate::interval::{Binary, Unary};
+use crate::model::{Formula, NodeId, Relation};
 
 /// An unknown, a number, or a function of those. It takes `+`, `-`, `*` and `/`.
 #[derive(Clone, Copy)]

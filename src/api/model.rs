@@ -7,9 +7,9 @@ use std::time::Duration;
 use super::expression::{Constraint, Expr, Operand};
 use super::{Bounds, Error};
 use crate::domain::{Domain, Rational};
-use crate::expr::{self, Graph, Node, NodeId, Relation, Variable};
 use crate::interval::Interval;
-use crate::search::{self, MINIMIZE_TOLERANCE, NoOptimum, Options, SOLVE_TOLERANCE, Status};
+use crate::model::{self, Graph, Node, NodeId, Relation, Variable};
+use crate::solver::{self, MINIMIZE_TOLERANCE, NoOptimum, Options, SOLVE_TOLERANCE, Status};
 use crate::support::interrupt::{Interrupt, Stop};
 use crate::support::timer::Timer;
 
@@ -33,7 +33,7 @@ use crate::support::timer::Timer;
 /// ```
 #[derive(Default)]
 pub struct Model {
-    built: RefCell<expr::Model>,
+    built: RefCell<model::Model>,
     /// The first mistake in building.
     mistake: std::cell::OnceCell<&'static str>,
     tolerance: std::cell::Cell<Option<f64>>,
@@ -169,7 +169,7 @@ impl Model {
     /// Boxes that together hold every solution, found one at a time as they are asked for. An error is the last item.
     pub fn solve(&self) -> Result<impl Iterator<Item = Result<Solution<'_>, Error>>, Error> {
         let (options, built) = (self.options(SOLVE_TOLERANCE)?, self.built.borrow());
-        let mut answers = search::solve(&built.clone().into(), &vec![true; built.variables.len()], options);
+        let mut answers = solver::solve(&built.clone().into(), &vec![true; built.variables.len()], options);
         Ok(std::iter::from_fn(move || {
             Some(match self.timed(|| answers.next())? {
                 Ok(answer) => Ok(Solution { model: self, sides: answer.sides, status: answer.status }),
@@ -190,9 +190,9 @@ impl Model {
     pub fn minimize<'m>(&'m self, objective: Expr<'m>) -> Result<Option<(Bounds, Solution<'m>)>, Error> {
         let objective = objective.into_expr(self).node;
         let (options, built) = (self.options(MINIMIZE_TOLERANCE)?, self.built.borrow().clone());
-        match self.timed(|| search::minimize(built.into(), objective, &options)) {
-            Ok(search::Optimum { stopped: Some(stop), .. }) => Err(self.stopped(stop)),
-            Ok(search::Optimum { value, best, .. }) => {
+        match self.timed(|| solver::minimize(built.into(), objective, &options)) {
+            Ok(solver::Optimum { stopped: Some(stop), .. }) => Err(self.stopped(stop)),
+            Ok(solver::Optimum { value, best, .. }) => {
                 Ok(Some((bounds(value), Solution { model: self, sides: best.sides, status: best.status })))
             }
             Err(NoOptimum::Infeasible) => Ok(None),

@@ -6,13 +6,13 @@ use std::time::Duration;
 
 use super::answer::Solution;
 use super::value::Answer;
-use crate::builtins::load::{consult_file, consult_text};
-use crate::builtins::new_machine;
-use crate::engine::{self, Checkpoint, Dialect, Machine, Module, Query, QueryKind};
-use crate::stream::{Buffering, Output, StreamId};
+use crate::bridge::new_machine;
+use crate::prolog::builtins::load::{consult_file, consult_text};
+use crate::prolog::engine::{self, Checkpoint, Dialect, Machine, Module, Query, QueryKind};
+use crate::prolog::stream::{Buffering, Output, StreamId};
+use crate::prolog::syntax::{Variable, WriteOptions};
 use crate::support::interrupt::{Interrupt, Stop};
 use crate::support::timer::Timer;
-use crate::syntax::{Variable, WriteOptions};
 
 /// Why loading, a query or a search did not finish. The machine is still usable.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

@@ -6,8 +6,8 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::Pow;
 
-use crate::builtins::constraints::Described;
-use crate::term::Number;
+use crate::bridge::Described;
+use crate::prolog::term::Number;
 
 /// One answer to a query. It displays as the top level prints it, without the full stop.
 #[derive(Clone, Debug)]

@@ -2,10 +2,10 @@
 
 use super::{Status, json, terminal};
 use crate::api::answer::Solution;
-use crate::engine::{Context, Error, Machine, Query, QueryKind};
-use crate::stream::StreamId;
+use crate::prolog::engine::{Context, Error, Machine, Query, QueryKind};
+use crate::prolog::stream::StreamId;
+use crate::prolog::syntax::Clause;
 use crate::support::interrupt::Stop;
-use crate::syntax::Clause;
 
 /// How answers are printed.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use clap::{Parser, Subcommand, ValueEnum, ValueHint};
 
-use crate::engine::Dialect;
+use crate::prolog::engine::Dialect;
 
 const EXIT_STATUS: &str = "\
 Exit status: 0 on success; 1 when a -q or -g has no answer; 2 for a usage error, an error in a file or an uncaught \

@@ -9,9 +9,9 @@ use rustyline::hint::Hinter;
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use rustyline::{Context, Helper};
 
-use crate::builtins::help::predicates;
-use crate::engine::Machine;
-use crate::syntax::{Sketch, is_alphanumeric, sketch};
+use crate::bridge::predicates;
+use crate::prolog::engine::Machine;
+use crate::prolog::syntax::{Sketch, is_alphanumeric, sketch};
 
 /// What comes before a file's name in a query.
 const BEFORE_FILE: [&str; 5] = ["consult(", "use_module(", "ensure_loaded(", "open(", "see("];

@@ -5,7 +5,7 @@
 use std::io::{self, Write};
 
 use crate::api::Value;
-use crate::builtins::constraints::{Described, Piece};
+use crate::bridge::{Described, Piece};
 
 pub fn string(text: &str) -> String {
     serde_json::Value::from(text).to_string()

@@ -11,12 +11,12 @@ use super::answers::{Style, Toplevel, answer, close_unrun, fresh_line};
 use super::editor::Assistant;
 use super::session::{Exit, Session};
 use super::{Status, terminal};
-use crate::builtins::io::read::Read;
-use crate::builtins::io::reason;
-use crate::engine::{Error, Machine};
-use crate::stream::{Channel, Input, Stream, StreamId};
+use crate::prolog::builtins::io::read::Read;
+use crate::prolog::builtins::io::reason;
+use crate::prolog::engine::{Error, Machine};
+use crate::prolog::stream::{Channel, Input, Stream, StreamId};
+use crate::prolog::term::atoms;
 use crate::support::timer::Timer;
-use crate::term::atoms;
 
 /// Reads and answers one query of a stream, and tells whether there may be more.
 fn answer_next(machine: &mut Machine, id: StreamId) -> Result<bool, Error> {

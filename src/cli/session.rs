@@ -6,15 +6,15 @@ use std::time::Instant;
 use super::answers::{Style, Toplevel, answer, answer_file_query, close_unrun};
 use super::arguments::Arguments;
 use super::{Status, json, repl, watchdog};
-use crate::builtins::constraints::Bridge;
-use crate::builtins::load::consult_file;
-use crate::builtins::new_machine;
-use crate::engine::arith::cpu_seconds;
-use crate::engine::{Error, Machine, Module, QueryKind};
-use crate::stream::{Buffering, Output, StreamId};
+use crate::bridge::Bridge;
+use crate::bridge::new_machine;
+use crate::prolog::builtins::load::consult_file;
+use crate::prolog::engine::arith::cpu_seconds;
+use crate::prolog::engine::{Error, Machine, Module, QueryKind};
+use crate::prolog::stream::{Buffering, Output, StreamId};
+use crate::prolog::term::Cell;
 use crate::support::interrupt::{Interrupt, Stop};
 use crate::support::timer::Timer;
-use crate::term::Cell;
 
 /// What `-q` or `-g` asked for.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -197,7 +197,7 @@ impl Session {
         for key in ["revisions", "splits", "backtracks"] {
             let args = [machine.heap.atom(key), machine.heap.var()];
             let goal = machine.heap.term("statistics", &args);
-            if let Ok(true) = machine.solve_once(goal, crate::engine::Context::SYSTEM) {
+            if let Ok(true) = machine.solve_once(goal, crate::prolog::engine::Context::SYSTEM) {
                 text += &format!(", {} {key}", machine.brief(args[1]));
             }
         }

@@ -6,7 +6,7 @@
 //! - `network` holds a tree for each small set of variables, makes them consistent, and judges their convexity;
 //! - `plot` draws trees as text and as SVG.
 //!
-//! Everything works on a [`Model`](crate::expr::Model), apart from any store, and gives the same result on any number of
+//! Everything works on a [`Model`](crate::model::Model), apart from any store, and gives the same result on any number of
 //! threads.
 
 mod network;
@@ -25,7 +25,7 @@ pub use pave::{Axis, Paving, pave};
 pub use tree::Colour;
 
 use crate::interval::Backend;
-use crate::search::thread_count;
+use crate::solver::thread_count;
 use crate::support::interrupt::{Interrupt, Stop};
 
 /// The deepest tree, so that the cells of an axis can be counted in a word.

@@ -7,8 +7,8 @@ use super::link::is_close_call;
 use super::variable::{Exact, Traits, Variable};
 use super::{ConstraintId, Extent, Kind, Presence, Store, VarId};
 use crate::domain::{Domain, End, ExactRange, ExactSet, Rational};
-use crate::expr::{self, Formula, Graph, Model, NodeId, Relation};
 use crate::interval::Interval;
+use crate::model::{self, Formula, Graph, Model, NodeId, Relation};
 
 /// Variables, and the live constraints that connect them.
 #[derive(Debug, Default)]
@@ -166,13 +166,13 @@ impl Store {
                 nodes.insert(var, model.graph.rational(value));
                 continue;
             }
-            let own = expr::Variable { domain: self.domain(var), integer: self.sort(var).is_discrete() };
+            let own = model::Variable { domain: self.domain(var), integer: self.sort(var).is_discrete() };
             let node = nodes.get(&all[leader]).copied().unwrap_or_else(|| {
                 variables.push(var);
                 stated.push(Domain::entire());
                 model.add_variable(own.clone())
             });
-            if let expr::Node::Var(index) = model.graph.node(node) {
+            if let model::Node::Var(index) = model.graph.node(node) {
                 let shared = &mut model.variables[index];
                 shared.domain = shared.domain.intersection(&own.domain);
                 stated[index] = stated[index].intersection(&self.stated_domain(var));

@@ -11,7 +11,7 @@ use super::propagate::Turn;
 use super::slab::Key;
 use super::trail::{Entry, Epoch};
 use super::{Outcome, Presence, Store, VarId};
-use crate::expr::{Formula, Graph, NodeId, Shape};
+use crate::model::{Formula, Graph, NodeId, Shape};
 
 /// A constraint of a [`Store`]. Undoing its posting, or collecting it, frees its number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

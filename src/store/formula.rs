@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::trail::Entry;
 use super::{ConstraintId, Failure, Kind, Outcome, Pace, Progress, Sort, Store, VarId};
 use crate::domain::{Domain, EXACT_INTEGERS};
-use crate::expr::{Circuit, Draft, Finding, Operand, Shape, Verdict};
+use crate::model::{Circuit, Draft, Finding, Operand, Shape, Verdict};
 
 type Args = SmallVec<[VarId; 8]>;
 

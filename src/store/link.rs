@@ -13,8 +13,8 @@ use super::slab::Key;
 use super::trail::{Entry, Epoch};
 use super::{ConstraintId, Failure, Kind, Outcome, Store, VarId};
 use crate::domain::{End, ExactRange, Rational};
-use crate::expr::{Relation, Tape};
 use crate::interval::Interval;
+use crate::model::{Relation, Tape};
 
 /// An interval this narrow, relative to its values, may be one point that rounding has widened.
 const CLOSE_CALL: f64 = 1e-11;

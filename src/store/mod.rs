@@ -44,7 +44,7 @@ pub use propagate::Pace;
 pub use trail::Mark;
 pub use variable::{Sort, VarId};
 
-use crate::expr::{Examiner, Reviser};
+use crate::model::{Examiner, Reviser};
 use crate::support::interrupt::{Interrupt, Stop};
 
 /// Why the store could not go on.

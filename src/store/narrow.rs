@@ -9,8 +9,8 @@ use super::trail::Entry;
 use super::variable::Exact;
 use super::{Extent, Failure, Outcome, Store, VarId};
 use crate::domain::{Domain, EXACT_INTEGERS, ExactRange, ExactSet, Grid, Rational};
-use crate::expr::Finding;
 use crate::interval::Interval;
+use crate::model::Finding;
 
 /// Buffers that are kept so that narrowing need not allocate.
 #[derive(Default)]

@@ -1,20 +1,32 @@
-//! Imports point one way: numbers know nothing of terms, terms nothing of numbers, and `builtins` joins them.
+//! Imports point one way: numbers know nothing of terms, terms nothing of numbers, and `bridge` joins them.
 
 use std::path::{Path, PathBuf};
 
 /// In each list, a module may import those before it.
-const NUMBERS: &[&str] = &["support", "interval", "domain", "expr", "store", "search", "space"];
-const PROLOG: &[&str] = &["support", "term", "syntax", "stream", "engine"];
-const ABOVE: &[&str] = &["builtins", "api", "cli"];
+const NUMBERS: &[&str] = &["support", "interval", "domain", "model", "store", "solver", "space"];
+const PROLOG: &[&str] =
+    &["support", "prolog::term", "prolog::syntax", "prolog::stream", "prolog::engine", "prolog::builtins"];
+const ABOVE: &[&str] = &["bridge", "api", "cli"];
+/// The readers of model files build problems, and search nothing.
+const FORMATS: &[&str] = &["support", "interval", "domain", "model", "formats"];
 
 fn may_import(module: &str) -> Vec<&'static str> {
     let up_to = |layers: &'static [&'static str]| Some(&layers[..=layers.iter().position(|&name| name == module)?]);
-    match (up_to(NUMBERS).or(up_to(PROLOG)), up_to(ABOVE)) {
+    match (up_to(NUMBERS).or(up_to(PROLOG)).or(up_to(FORMATS)), up_to(ABOVE)) {
         (Some(half), _) => half.to_vec(),
-        (_, Some(above)) if module == "builtins" => [NUMBERS, PROLOG, above].concat(),
-        (_, Some(above)) => [NUMBERS, PROLOG, above, &["minibex"]].concat(),
-        _ if module == "minibex" => [NUMBERS, &["minibex"]].concat(),
-        _ => panic!("src/{module} has no place among the layers"),
+        (_, Some(above)) if module == "bridge" => [NUMBERS, PROLOG, above].concat(),
+        (_, Some(above)) => [NUMBERS, PROLOG, FORMATS, above].concat(),
+        _ if module == "prolog::mod" => Vec::new(),
+        _ => panic!("{module} has no place among the layers"),
+    }
+}
+
+/// The layer that a path starts with. The Prolog half has layers of its own.
+fn layer(path: &str) -> String {
+    let mut names = path.split(|letter: char| !letter.is_alphanumeric()).filter(|name| !name.is_empty());
+    match names.next().unwrap() {
+        "prolog" => format!("prolog::{}", names.next().unwrap()),
+        name => name.to_owned(),
     }
 }
 
@@ -40,7 +52,7 @@ fn sources() -> Vec<(PathBuf, String)> {
 fn imports_point_one_way() {
     let (mut checked, mut wrong) = (0, vec![]);
     for (path, text) in sources() {
-        let allowed = may_import(path.iter().next().unwrap().to_str().unwrap());
+        let allowed = may_import(&layer(path.to_str().unwrap()));
         let depth = path.components().count() - usize::from(path.ends_with("mod.rs"));
         // A path that climbs to the root through `super` is an import like any other.
         let code = text.split("#[cfg(test)]\nmod tests {").next().unwrap().replace(&"super::".repeat(depth), "crate::");
@@ -49,9 +61,9 @@ fn imports_point_one_way() {
             .filter(|line| !line.trim_start().starts_with("//"))
             .flat_map(|line| line.split("crate::").skip(1))
         {
-            let imported = rest.split(|letter: char| !letter.is_alphanumeric()).next().unwrap();
+            let imported = layer(rest);
             checked += 1;
-            wrong.extend((!allowed.contains(&imported)).then(|| format!("{} imports crate::{rest}", path.display())));
+            wrong.extend((!allowed.contains(&&*imported)).then(|| format!("{} imports crate::{rest}", path.display())));
         }
     }
     assert!(wrong.is_empty() && checked > 100, "{}", wrong.join("\n"));

@@ -10,8 +10,8 @@ use clap::ValueHint;
 
 use super::Status;
 use super::arguments::seconds;
-use crate::minibex::{self, Minibex};
-use crate::search::{self, MINIMIZE_TOLERANCE, NoOptimum, Options, SOLVE_TOLERANCE};
+use crate::formats::minibex::{self, Minibex};
+use crate::solver::{self, MINIMIZE_TOLERANCE, NoOptimum, Options, SOLVE_TOLERANCE};
 use crate::support::interrupt::{Interrupt, Stop};
 use crate::support::text;
 use crate::support::timer::Timer;
@@ -125,7 +125,7 @@ fn answer(source: Minibex, arguments: &Arguments, mut options: Options, printer:
             print::warn("warning: --relax has no effect, because the model minimises nothing");
         }
         options.tolerance = arguments.tolerance.unwrap_or(SOLVE_TOLERANCE);
-        for (answer, count) in search::solve(&model.into(), &vec![true; names.len()], options).zip(1..) {
+        for (answer, count) in solver::solve(&model.into(), &vec![true; names.len()], options).zip(1..) {
             match answer {
                 Ok(answer) => printer.answer(&answer.sides, answer.status, None)?,
                 Err(stop) => return Ok(Ending::Stopped(stop)),
@@ -138,7 +138,7 @@ fn answer(source: Minibex, arguments: &Arguments, mut options: Options, printer:
     };
     options.tolerance = arguments.tolerance.unwrap_or(MINIMIZE_TOLERANCE);
     options.relax = arguments.relax.unwrap_or(RELAX);
-    Ok(match search::minimize(model.into(), objective, &options) {
+    Ok(match solver::minimize(model.into(), objective, &options) {
         Ok(optimum) => {
             if optimum.falls_short(options.tolerance) {
                 print::warn("warning: the minimum could not be narrowed to the tolerance");

@@ -5,9 +5,9 @@ use std::io::{self, Write};
 
 use super::super::{Status, json};
 use super::Ending;
-use crate::expr::Model;
 use crate::interval::Interval;
-use crate::search;
+use crate::model::Model;
+use crate::solver;
 use crate::support::interrupt::Stop;
 use crate::support::progress::Progress;
 
@@ -74,7 +74,7 @@ impl Printer {
 
     /// Names the values of each answer. A variable that is called `Status` or `Min` gets a prime.
     pub fn declare(&mut self, names: &[String], model: &Model, minimises: bool) {
-        let column = |(name, variable): (&String, &crate::expr::Variable)| {
+        let column = |(name, variable): (&String, &crate::model::Variable)| {
             let taken = name == "Status" || (minimises && name == "Min");
             Column { name: format!("{name}{}", if taken { "'" } else { "" }), integer: variable.integer }
         };
@@ -82,7 +82,7 @@ impl Printer {
         self.columns.push(Column { name: "Min".to_owned(), integer: false });
     }
 
-    pub fn answer(&mut self, sides: &[Interval], status: search::Status, minimum: Option<Interval>) -> io::Result<()> {
+    pub fn answer(&mut self, sides: &[Interval], status: solver::Status, minimum: Option<Interval>) -> io::Result<()> {
         self.answers += 1;
         let mut text =
             if self.json { "{\"answer\": {".to_owned() } else { format!("Answer {}: {status}\n", self.answers) };

@@ -7,8 +7,8 @@ use smallvec::SmallVec;
 
 use super::{Network, owned};
 use crate::domain::Domain;
-use crate::expr::{Formula, Graph, NodeId};
 use crate::interval::Interval;
+use crate::model::{Formula, Graph, NodeId};
 use crate::space::tree::{Tree, Walk};
 use crate::store::{Failure, Outcome, Progress, Propagator, Store, VarId};
 use crate::support::interrupt::Interrupt;

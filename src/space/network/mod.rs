@@ -24,8 +24,8 @@ use super::program::rewrite::sides_of;
 use super::tree::{Colour, Level, Operand, Painter, Side, Tree, Walk, grow};
 use super::{Axis, Effort, Trouble, pave};
 use crate::domain::{Domain, Node};
-use crate::expr::{Formula, Model};
 use crate::interval::Interval;
+use crate::model::{Formula, Model};
 
 /// How much of a network each label answers to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -78,7 +78,7 @@ impl Network {
         effort: &Effort,
     ) -> Result<Option<Self>, Trouble> {
         let definitions = ternary::make_ternary(&mut model, &effort.interrupt)?;
-        let root = |(at, variable): (usize, &crate::expr::Variable)| {
+        let root = |(at, variable): (usize, &crate::model::Variable)| {
             let hull = Some(variable.domain.hull()).filter(|hull| hull.is_bounded())?;
             roots.get(at).copied().flatten().or(Some(Node::spanning(hull)))
         };

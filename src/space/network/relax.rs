@@ -18,7 +18,7 @@ use ahash::AHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::{Consistency, Network, Scope, subsets};
-use crate::search::Crew;
+use crate::solver::Crew;
 use crate::space::tree::{Colour, Operand, Tree, share_out};
 use crate::space::{Effort, Trouble};
 

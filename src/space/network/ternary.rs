@@ -8,8 +8,8 @@ use ahash::AHashMap;
 use smallvec::SmallVec;
 
 use crate::domain::Rational;
-use crate::expr::{Formula, Graph, Model, Node, NodeId, Relation, Variable};
 use crate::interval::{Binary, Interval, Regularity, Unary};
+use crate::model::{Formula, Graph, Model, Node, NodeId, Relation, Variable};
 use crate::space::program::rewrite::{replace, sides_of, variables_among};
 use crate::support::interrupt::{Interrupt, Stop};
 

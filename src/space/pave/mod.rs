@@ -11,8 +11,8 @@ use super::program::Program;
 use super::tree::{Colour, Tree, Walk, grow};
 use super::{Effort, Trouble};
 use crate::domain::{Domain, Node};
-use crate::expr::{self, Formula, Model, NodeId, Relation, Variable};
 use crate::interval::Interval;
+use crate::model::{self, Formula, Model, NodeId, Relation, Variable};
 
 /// One direction of a paving.
 #[derive(Clone, Copy, Debug)]
@@ -36,7 +36,7 @@ pub fn pave(mut model: Model, axes: &[Axis], depth: u8, effort: &Effort) -> Resu
     let mut variables = Vec::new();
     for axis in axes {
         variables.push(match model.graph.node(axis.value) {
-            expr::Node::Var(index) if !variables.contains(&index) => index,
+            model::Node::Var(index) if !variables.contains(&index) => index,
             _ => {
                 let own = model.add_variable(Variable { domain: Domain::entire(), integer: false });
                 model.require(Formula::Compare(Relation::Equal, own, axis.value));

@@ -3,8 +3,8 @@
 use std::mem::swap;
 
 use super::{Comparison, Op, Program, Register, Test};
-use crate::expr::Relation;
 use crate::interval::{Binary, Doubles, Interval, LANES, Lanes, Mask, Regularity, Rounding, Unary};
+use crate::model::Relation;
 
 /// The vectors in a block.
 pub const VECTORS: usize = 8;

@@ -15,8 +15,8 @@ pub use point::Values;
 use rewrite::{derivative, has_no_jump, membership, replace, sides_of, solve_for, substitute, variables_among};
 
 use super::Colour;
-use crate::expr::{Formula, Graph, Model, Node, NodeId, Relation};
 use crate::interval::{Binary, Interval, Unary};
+use crate::model::{Formula, Graph, Model, Node, NodeId, Relation};
 use crate::support::interrupt::{Interrupt, Stop};
 
 /// A comparison with more variables, or more nodes, gets no centred form.

@@ -3,8 +3,8 @@
 use ahash::{AHashMap, AHashSet};
 
 use crate::domain::{Domain, Rational};
-use crate::expr::{Formula, Graph, Node, NodeId, Relation, Variable};
 use crate::interval::{Binary, Interval, Unary};
+use crate::model::{Formula, Graph, Node, NodeId, Relation, Variable};
 
 /// The compared expressions of some formulas.
 pub fn sides_of<'a>(formulas: impl IntoIterator<Item = &'a Formula>) -> Vec<NodeId> {

@@ -9,8 +9,8 @@ use ahash::AHashMap;
 use super::program::rewrite::substitute;
 use super::{Axis, Effort};
 use crate::domain::{Node, Rational};
-use crate::expr::{self, Formula, Graph, Model, NodeId, Relation, Variable};
 use crate::interval::{Binary, Interval, Regularity, Unary};
+use crate::model::{self, Formula, Graph, Model, NodeId, Relation, Variable};
 use crate::support::random::Random;
 
 /// Its cuts are not all doubles.
@@ -40,10 +40,10 @@ fn evaluate(graph: &Graph, root: NodeId, sides: &[Interval]) -> (Interval, Regul
     let (mut ranges, mut least) = (AHashMap::<NodeId, Interval>::new(), Regularity::Differentiable);
     for id in graph.nodes_under([root]) {
         let (range, grade) = match graph.node(id) {
-            expr::Node::Var(at) => (sides[at], least),
-            expr::Node::Const(constant) => (graph.constant(constant).enclosure, least),
-            expr::Node::Unary(f, x) => (f.forward_hull(ranges[&x]).interval, f.regularity(ranges[&x])),
-            expr::Node::Binary(f, x, y) => {
+            model::Node::Var(at) => (sides[at], least),
+            model::Node::Const(constant) => (graph.constant(constant).enclosure, least),
+            model::Node::Unary(f, x) => (f.forward_hull(ranges[&x]).interval, f.regularity(ranges[&x])),
+            model::Node::Binary(f, x, y) => {
                 (f.forward_hull(ranges[&x], ranges[&y]).interval, f.regularity(ranges[&x], ranges[&y]))
             }
         };
@@ -180,7 +180,7 @@ impl Planted {
 
 /// A model in Minibex, with an axis over the domain of each of its first variables.
 fn written(text: &str, axes: usize) -> (Model, Vec<Axis>) {
-    let mut model = crate::minibex::read("test", text, &effort().interrupt).unwrap().model;
+    let mut model = crate::formats::minibex::read("test", text, &effort().interrupt).unwrap().model;
     let axis = |at: usize| Axis { value: model.graph.var(at), root: Node::spanning(model.variables[at].domain.hull()) };
     let axes = (0..axes).map(axis).collect();
     (model, axes)

@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use super::*;
 use crate::domain::Domain;
 use crate::interval::Backend;
-use crate::search::{Options, Question, solve};
+use crate::solver::{Options, Question, solve};
 use crate::space::program::rewrite::derivative;
 use crate::space::{Colour, Paving, Trouble, pave};
 use crate::support::interrupt::Stop;

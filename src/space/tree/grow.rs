@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use super::{Level, Tree, family_bytes, merge_upward};
-use crate::search::Crew;
+use crate::solver::Crew;
 use crate::space::{Effort, Trouble};
 use crate::support::random::Random;
 

@@ -2,8 +2,8 @@
 
 use super::{Activities, Shadowing, custom, united};
 use crate::domain::Domain;
-use crate::expr::{Formula, Graph, NodeId, Verdict};
 use crate::interval::Interval;
+use crate::model::{Formula, Graph, NodeId, Verdict};
 use crate::store::{ConstraintId, Kind, Outcome, Presence, Progress, Propagator, Store, VarId};
 
 /// On a variable, and pairs of a guard and a shadow.

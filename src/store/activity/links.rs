@@ -1,7 +1,7 @@
 //! The constraints that tie optional variables, guards and shadows together.
 
 use crate::domain::Rational;
-use crate::expr::{Formula, Graph, NodeId, Operand, Relation};
+use crate::model::{Formula, Graph, NodeId, Operand, Relation};
 use crate::store::{ConstraintId, Kind, Outcome, Pace, Presence, Progress, Propagator, Sort, Store, Trigger, VarId};
 
 /// What one of these constraints says that the user's own constraints no longer do.

@@ -24,7 +24,7 @@ pub use support::Requirement;
 use super::variable::{Traits, Variable};
 use super::{ConstraintId, Failure, Kind, Outcome, Propagator, Sort, Store, VarId};
 use crate::domain::{ExactRange, Rational};
-use crate::expr::Draft;
+use crate::model::Draft;
 
 /// Whether a variable exists.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -11,8 +11,8 @@ use ahash::{AHashMap, AHashSet};
 
 use super::{Activities, custom, united};
 use crate::domain::{Domain, Rational};
-use crate::expr::{Draft, Formula, Graph, NodeId, Operand, Relation, Shape, Verdict};
 use crate::interval::Interval;
+use crate::model::{Draft, Formula, Graph, NodeId, Operand, Relation, Shape, Verdict};
 use crate::store::claims::Statement;
 use crate::store::slab::Key;
 use crate::store::{ConstraintId, Kind, Outcome, Pace, Presence, Progress, Propagator, Store, Trigger, VarId};

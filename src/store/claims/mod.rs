@@ -21,7 +21,7 @@ use smallvec::SmallVec;
 use super::trail::Entry;
 use super::{ConstraintId, Failure, Kind, Outcome, Sort, Store, VarId};
 use crate::domain::{ExactSet, Node};
-use crate::expr::Shape;
+use crate::model::Shape;
 
 /// A claim of a [`Store`]. Older claims have lower numbers, and undoing one frees its number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -2,8 +2,8 @@
 
 use super::{Network, Statement};
 use crate::domain::{ExactRange, ExactSet, Rational};
-use crate::expr::{Circuit, Draft, Finding, Literal, Operand, Relation, Step, Tape};
 use crate::interval::{Binary, Interval};
+use crate::model::{Circuit, Draft, Finding, Literal, Operand, Relation, Step, Tape};
 use crate::store::{Kind, Outcome, Sort, Store, VarId};
 
 /// A nearest value that has no short exact form is enclosed this tightly, relative to values above 1.

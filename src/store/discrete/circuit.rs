@@ -1,8 +1,8 @@
 //! A tour through all the nodes of a graph, given by each node's successor.
 
 use super::compare_with;
-use crate::expr::{Formula, Graph, NodeId, Relation};
 use crate::interval::Binary;
+use crate::model::{Formula, Graph, NodeId, Relation};
 use crate::store::{Failure, Outcome, Progress, Propagator, Store, VarId};
 
 /// Its variables are the successors of the nodes 1, 2, and so on, and they make one cycle. Another constraint must

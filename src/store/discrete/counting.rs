@@ -4,8 +4,8 @@ use smallvec::SmallVec;
 
 use super::compare_with;
 use crate::domain::{Domain, Rational};
-use crate::expr::{Formula, Graph, NodeId, Relation};
 use crate::interval::{Binary, Interval, Unary};
+use crate::model::{Formula, Graph, NodeId, Relation};
 use crate::store::{Outcome, Progress, Propagator, Store, VarId};
 
 /// Its variables are a place, counted from 1, a value, and the items. The value is the item at the place.

@@ -2,8 +2,8 @@
 
 use super::compare_with;
 use crate::domain::Domain;
-use crate::expr::{Formula, Graph, NodeId, Relation};
 use crate::interval::{Binary, Interval};
+use crate::model::{Formula, Graph, NodeId, Relation};
 use crate::store::{Failure, Outcome, Progress, Propagator, Store, VarId};
 
 /// Its variables are a start, a duration and a use for each task, all small. At no time is more than the limit used.

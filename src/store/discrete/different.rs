@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::matching::Matching;
 use crate::domain::{ExactRange, ExactSet};
-use crate::expr::{Formula, Graph, NodeId, Relation};
+use crate::model::{Formula, Graph, NodeId, Relation};
 use crate::store::{Failure, Kind, Outcome, Progress, Propagator, Sort, Store, Trigger, VarId};
 
 /// A unification looks no further than this many equal variables. A repeat among more is found when they are fixed.

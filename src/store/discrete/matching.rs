@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 
 use super::{Effort, bits, rebased};
 use crate::domain::Domain;
-use crate::expr::{Formula, Graph, NodeId};
+use crate::model::{Formula, Graph, NodeId};
 use crate::store::{Failure, Outcome, Pace, Progress, Propagator, Sort, Store, VarId};
 
 const WIDTH: usize = 128;

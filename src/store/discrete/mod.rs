@@ -23,8 +23,8 @@ pub use table::{Entry, Rows, Table};
 
 use super::{Extent, Outcome, Store, VarId};
 use crate::domain::{Domain, Rational};
-use crate::expr::{Formula, Graph, NodeId, Relation};
 use crate::interval::Interval;
+use crate::model::{Formula, Graph, NodeId, Relation};
 
 /// Below this magnitude, whole doubles add and subtract exactly, with bits to spare.
 pub const SMALL: f64 = (1u64 << 50) as f64;

@@ -9,8 +9,8 @@ use smallvec::{SmallVec, smallvec};
 
 use super::Different;
 use super::sum::{Sum, Test};
-use crate::expr::{Circuit, Literal, Relation, Shape, Step, Tape};
 use crate::interval::{Binary, Unary};
+use crate::model::{Circuit, Literal, Relation, Shape, Step, Tape};
 use crate::store::link::Standing;
 use crate::store::{ConstraintId, Kind, Outcome, Pace, Progress, Store, Trigger, VarId};
 

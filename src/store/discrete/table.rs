@@ -11,8 +11,8 @@ use smallvec::SmallVec;
 
 use super::rebased;
 use crate::domain::{Domain, ExactRange, ExactSet};
-use crate::expr::{Formula, Graph, NodeId, Relation};
 use crate::interval::{Interval, Unary};
+use crate::model::{Formula, Graph, NodeId, Relation};
 use crate::store::{Failure, Kind, Outcome, Pace, Progress, Propagator, Sort, Store, VarId};
 
 /// So few rows are scanned faster than a shorter list is made.

@@ -27,7 +27,7 @@ use row::{Row, Value};
 use tableau::{Bound, Change, Fill, Side, Variable};
 
 use crate::domain::Rational;
-use crate::expr::Relation;
+use crate::model::Relation;
 use crate::support::interrupt::Stop;
 
 /// The longest numerator or denominator that a row may hold.

@@ -2,8 +2,8 @@
 
 use super::{Comparison, Expression, post_any};
 use crate::domain::{ExactRange, Rational};
-use crate::expr::Relation;
 use crate::interval::Binary;
+use crate::model::Relation;
 use crate::store::{ClaimId, Force, Sort, Store, VarId};
 use crate::support::random::Random;
 

@@ -2,8 +2,8 @@
 
 use super::{Comparison, Expression, post_any};
 use crate::domain::{Domain, Precision};
-use crate::expr::Relation;
 use crate::interval::{Binary, Interval};
+use crate::model::Relation;
 use crate::store::{Failure, Sort, Store};
 use crate::support::random::Random;
 

@@ -6,8 +6,8 @@ mod planted;
 
 use super::{Outcome, Store, VarId};
 use crate::domain::Rational;
-use crate::expr::{Draft, Operand, Relation};
 use crate::interval::{Binary, Unary};
+use crate::model::{Draft, Operand, Relation};
 
 /// An expression over the variables of a test.
 #[derive(Clone, Debug)]

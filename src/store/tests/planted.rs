@@ -2,9 +2,9 @@
 
 use super::{Comparison, Expression, post_any};
 use crate::domain::{Domain, ExactRange, Precision, Rational};
-use crate::expr::{Draft, Operand, Relation};
 use crate::interval::{Binary, Interval, Regularity, Unary};
-use crate::search::split::Split;
+use crate::model::{Draft, Operand, Relation};
+use crate::solver::split::Split;
 use crate::store::{Sort, Store, VarId};
 use crate::support::random::Random;
 

@@ -1,0 +1,198 @@
+//! The built-ins that relate a list of variables: tables, and all different.
+
+use std::rc::Rc;
+
+use ahash::AHashMap;
+
+use super::formula::is_evaluable;
+use super::numbers::value_of;
+use super::{Bridge, Told, tell};
+use crate::domain::{ExactRange, Rational};
+use crate::prolog::engine::{Builtin, Error, Machine, Outcome};
+use crate::prolog::term::{Cell, View, atoms};
+use crate::store::{Effort, Entry, Kind, Rows, Sort, Table, VarId};
+
+#[rustfmt::skip]
+pub const BUILTINS: &[Builtin] = &[
+    Builtin::det("all_different", "?Vars", "No two of Vars are equal.", all_different).logic_only(),
+    Builtin::det("allowed", "?Vars, +Rows", "Vars match one of Rows, whose entries are values, domains, classes or _.", allowed).logic_only(),
+];
+
+fn all_different(machine: &mut Machine, args: &[Cell]) -> Outcome {
+    let items = machine.expect_list(args[0])?;
+    if items.contains(&atoms::INACTIVE.into()) {
+        return Ok(true);
+    }
+    tell(machine, |bridge, machine| {
+        let sort = if items.iter().any(|&item| bridge.is_symbolic(machine, item)) { Sort::Symbol } else { Sort::Open };
+        let vars = items.iter().map(|&item| bridge.subject(machine, item, sort)).collect::<Told<Vec<_>>>()?;
+        bridge.store.all_different(&vars, Effort::Thrifty);
+        Ok(())
+    })
+}
+
+fn allowed(machine: &mut Machine, args: &[Cell]) -> Outcome {
+    let items = machine.expect_list(args[0])?;
+    let cells = columns_of(machine, args[1], items.len())?;
+    tell(machine, |bridge, machine| {
+        let hints: Vec<bool> = items.iter().map(|&item| bridge.is_symbolic(machine, item)).collect();
+        let (rows, sorts) = bridge.read_table(machine, cells, &hints)?;
+        if items.contains(&atoms::INACTIVE.into()) {
+            return Ok(());
+        }
+        let vars = items
+            .iter()
+            .zip(sorts)
+            .map(|(&item, sort)| bridge.subject(machine, item, sort))
+            .collect::<Told<Vec<_>>>()?;
+        bridge.store.attach(Kind::Custom(Rc::new(Table::new(rows))), &vars);
+        Ok(())
+    })
+}
+
+/// The entries of a table as terms, column by column.
+pub(super) struct Cells {
+    columns: Vec<Vec<Cell>>,
+    row_count: usize,
+}
+
+/// Takes apart a list of rows of one width.
+pub(super) fn columns_of(machine: &Machine, rows: Cell, width: usize) -> Result<Cells, Error> {
+    let rows = machine.expect_list(rows)?;
+    let mut columns = vec![Vec::new(); width];
+    for (number, &row) in (1..).zip(&rows) {
+        let entries = machine
+            .expect_list(row)
+            .map_err(|error| error.because(format!("row {number} of the table is not a list")))?;
+        if entries.len() != width {
+            let cause =
+                format!("the table is ragged: row {number} has length {}, for {width} variables", entries.len());
+            return Err(Error::domain("table_row", row).because(cause));
+        }
+        columns.iter_mut().zip(entries).for_each(|(column, entry)| column.push(entry));
+    }
+    Ok(Cells { columns, row_count: rows.len() })
+}
+
+/// What tells that two entries are the same without reading them.
+#[derive(PartialEq, Eq, Hash)]
+enum Key {
+    Any,
+    Term(Cell),
+    Number(Rational),
+}
+
+impl Bridge {
+    fn is_symbolic(&self, machine: &Machine, item: Cell) -> bool {
+        item.is_atom() && item != atoms::INACTIVE.into() || self.sort_of(machine, item) == Sort::Symbol
+    }
+
+    /// The store's variable for a variable or a value, in a place that asks for a sort.
+    pub(super) fn subject(&mut self, machine: &mut Machine, item: Cell, sort: Sort) -> Told<VarId> {
+        let item = machine.heap.deref(item);
+        if item.is_compound() {
+            return Err(Error::type_error("atomic", item).because("expected a variable, a number or a symbol").into());
+        }
+        let var = match (sort == Sort::Symbol).then(|| self.symbols.intern(&mut machine.heap, item)).flatten() {
+            Some(symbol) => self.store.constant(&symbol.value(), Sort::Symbol),
+            None => self.operand(machine, item)?,
+        };
+        if sort == Sort::Symbol && matches!(self.store.sort(var), Sort::Real | Sort::Integer) {
+            return Err(Error::type_error("symbol", item)
+                .because("a numeric variable cannot be compared with symbols")
+                .into());
+        }
+        if item.is_var() {
+            self.store.if_present(var, |store| store.require_sort(var, sort))?;
+        }
+        Ok(var)
+    }
+
+    /// Reads a table, and finds the sort of each column. A hint says that its variable is symbolic.
+    pub(super) fn read_table(
+        &mut self,
+        machine: &mut Machine,
+        cells: Cells,
+        hints: &[bool],
+    ) -> Told<(Rc<Rows>, Vec<Sort>)> {
+        let (mut columns, mut sorts) = (Vec::new(), Vec::new());
+        for (terms, &is_symbolic) in cells.columns.iter().zip(hints) {
+            let numeric = if is_symbolic { None } else { self.read_column(machine, terms, Sort::Real)? };
+            let sort = if numeric.is_some() { Sort::Real } else { Sort::Symbol };
+            let (entries, places) = match numeric {
+                Some(column) => column,
+                None => self.read_column(machine, terms, Sort::Symbol)?.unwrap_or_default(),
+            };
+            sorts.push(if sort == Sort::Real && entries.iter().all(|entry| *entry == Entry::Any) {
+                Sort::Open
+            } else {
+                sort
+            });
+            columns.push((entries, places));
+        }
+        Ok((Rc::new(Rows::new(columns, cells.row_count)), sorts))
+    }
+
+    /// The distinct entries of a column, and the place among them of each term. None if numbers were expected, and
+    /// there is a symbol.
+    fn read_column(
+        &mut self,
+        machine: &mut Machine,
+        terms: &[Cell],
+        sort: Sort,
+    ) -> Told<Option<(Vec<Entry>, Vec<u32>)>> {
+        let (mut entries, mut places, mut known) = (Vec::new(), Vec::with_capacity(terms.len()), AHashMap::new());
+        for &term in terms {
+            let key = match machine.heap.view(term) {
+                View::Var(_) if Self::known(machine, term).is_none() => Key::Any,
+                View::Float(_) | View::Big(_) => value_of(&machine.heap, term).map_or(Key::Term(term), Key::Number),
+                _ => Key::Term(term),
+            };
+            if let Some(&place) = known.get(&key) {
+                places.push(place);
+                continue;
+            }
+            let entry = if key == Key::Any { Some(Entry::Any) } else { self.read_entry(machine, term, sort)? };
+            let Some(entry) = entry else { return Ok(None) };
+            places.push(*known.entry(key).or_insert(entries.len() as u32));
+            entries.push(entry);
+        }
+        Ok(Some((entries, places)))
+    }
+
+    fn read_entry(&mut self, machine: &mut Machine, term: Cell, sort: Sort) -> Told<Option<Entry>> {
+        if term.is_var() {
+            return Err(Error::instantiation()
+                .because("an entry of a table is a value, a domain, a class or _")
+                .into());
+        }
+        if let Some(value) = value_of(&machine.heap, term).filter(|_| sort == Sort::Real) {
+            return Ok(Some(Entry::Among(ExactRange::point(value).into())));
+        }
+        let is_union = machine.heap.unpack::<2>(term, atoms::BIT_OR).is_some();
+        let is_value = term.is_atomic() && term != atoms::CURLY.into()
+            || is_evaluable(machine, term) && !is_union && !is_list(machine, term);
+        let domain = if is_value { machine.heap.compound(atoms::CURLY, &[term]) } else { term };
+        self.reading.clear();
+        let set = self.read_set_of(machine, domain, sort)?;
+        Ok(Some(match (set.sort, sort) {
+            (Sort::Symbol, Sort::Real) => return Ok(None),
+            (Sort::Real | Sort::Integer, Sort::Symbol) => {
+                return Err(Error::domain("table_entry", term)
+                    .because("a column of symbols cannot hold a range of numbers")
+                    .into());
+            }
+            _ if set.mixes_integers_and_reals() => {
+                return Err(Error::domain("table_entry", term)
+                    .because("give the integers and the reals a row each")
+                    .into());
+            }
+            (Sort::Integer, _) => Entry::Integers(set.values),
+            _ => Entry::Among(set.values),
+        }))
+    }
+}
+
+fn is_list(machine: &Machine, term: Cell) -> bool {
+    machine.heap.unpack::<2>(term, atoms::DOT).is_some()
+}

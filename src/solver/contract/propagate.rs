@@ -1,0 +1,103 @@
+//! Propagation over a whole system, and shaving with the slices of a variable in lanes.
+
+use super::Empty;
+use super::revise::{Revision, splat};
+use crate::interval::{Backend, LANES, Lanes, Rounding, Task};
+use crate::solver::numeric::Span;
+use crate::solver::system::{Op, System};
+
+/// Propagation stops after this many revisions of each tree, on average.
+const REVISIONS: usize = 12;
+const SHAVING_REVISIONS: usize = 4;
+
+/// Ranges for the slots of one system that hold every solution in a box.
+#[derive(Default)]
+pub struct Propagator {
+    /// Between calls, each port has its range in all lanes.
+    revision: Revision,
+    /// The range of each slot. Shaving updates only those of the ports.
+    pub ranges: Vec<Span>,
+}
+
+struct Propagation<'a> {
+    revision: &'a mut Revision,
+    system: &'a System,
+    budget: usize,
+}
+
+impl Task for Propagation<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<R: Rounding>(self, r: R) {
+        self.revision.run(r, self.system, self.budget);
+    }
+}
+
+impl Propagator {
+    /// Forgets the last box.
+    pub fn reset(&mut self, system: &System) {
+        self.revision.fit(system);
+        self.ranges.resize(system.ops.len(), Span::ENTIRE);
+        for &port in &system.ports {
+            self.set(port, if let Op::Constant(value) = system.ops[port] { value } else { Span::ENTIRE });
+        }
+    }
+
+    fn set(&mut self, port: usize, range: Span) {
+        self.ranges[port] = range;
+        self.revision.lanes[port] = splat(range);
+    }
+
+    /// Narrows `region`, which lies within every box since the last reset, and updates the ranges of all slots.
+    pub fn narrow(&mut self, system: &System, region: &mut [Span], work: &mut u64) -> Result<(), Empty> {
+        for (variable, &range) in region.iter().enumerate() {
+            self.set(variable, range);
+        }
+        (0..system.trees.len()).for_each(|tree| self.revision.waiting[tree / 64] |= 1 << (tree % 64));
+        self.propagate(system, region, REVISIONS * system.trees.len(), work)?;
+        for &slot in &system.live {
+            self.ranges[slot] = Span::new(self.revision.lanes[slot].lo[0], self.revision.lanes[slot].hi[0]);
+        }
+        Ok(())
+    }
+
+    /// Propagates in each slice of a variable, and narrows `region` to the hull of what is left. This is constructive
+    /// interval disjunction (Trombettoni and Chabert). `region` must be as the last call left it.
+    pub fn shave(
+        &mut self,
+        system: &System,
+        region: &mut [Span],
+        variable: usize,
+        cuts: &[f64; LANES + 1],
+        work: &mut u64,
+    ) -> Result<(), Empty> {
+        self.revision.lanes[variable] =
+            Lanes { lo: std::array::from_fn(|lane| cuts[lane]), hi: std::array::from_fn(|lane| cuts[lane + 1]) };
+        self.revision.touch(variable);
+        self.revision.wake(system, variable);
+        self.propagate(system, region, SHAVING_REVISIONS * system.trees.len(), work)
+    }
+
+    fn propagate(&mut self, system: &System, region: &mut [Span], budget: usize, work: &mut u64) -> Result<(), Empty> {
+        self.revision.live = u8::MAX;
+        Backend::current().run(Propagation { revision: &mut self.revision, system, budget });
+        let live = self.revision.live;
+        *work += 6 * std::mem::take(&mut self.revision.work) + 50;
+        while let Some(port) = self.revision.touched.pop() {
+            self.revision.is_touched[port] = false;
+            let (lanes, mut rest) = (&self.revision.lanes[port], live);
+            let mut hull = Span::new(f64::INFINITY, f64::NEG_INFINITY);
+            while rest != 0 {
+                let lane = rest.trailing_zeros() as usize;
+                hull = hull.hull(Span::new(lanes.lo[lane], lanes.hi[lane]));
+                rest &= rest - 1;
+            }
+            if live != 0 {
+                self.set(port, hull);
+            }
+        }
+        region.copy_from_slice(&self.ranges[..region.len()]);
+        if live == 0 { Err(Empty) } else { Ok(()) }
+    }
+}

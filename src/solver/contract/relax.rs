@@ -1,0 +1,182 @@
+//! The linear relaxation: each bound of each variable, over the polytope of the linearised rows.
+//!
+//! With an objective, its value is bounded first, and rows that the best point of the polytope violates get cuts.
+
+use num_integer::Integer;
+
+use super::{Contractor, Empty, Site};
+use crate::solver::numeric::{Simplex, Span};
+use crate::solver::system::{Demand, Values};
+
+/// A larger tableau is not built.
+const MAX_ENTRIES: usize = 1 << 22;
+/// A bound is not optimised once a solution has come this near it, in radii.
+const REACHED: f64 = 0.05;
+/// After this many variables in a row have not narrowed, the rest are not tried.
+const MAX_IDLE: usize = 8;
+const CUT_ROUNDS: usize = 2;
+
+#[derive(Default)]
+pub struct Relaxation {
+    simplex: Simplex,
+    scaled: Vec<(usize, f64)>,
+    /// The hull of the solutions so far, in each variable's column.
+    seen: Vec<Span>,
+    values: Values,
+}
+
+impl Contractor for Relaxation {
+    fn contract(&mut self, site: &mut Site<'_>) -> Result<(), Empty> {
+        let system = &site.compiled.plain;
+        if system.rows.len() * (system.variables + system.shared.len()) > MAX_ENTRIES {
+            return Ok(());
+        }
+        site.linearise()?;
+        let work = self.simplex.work;
+        let outcome = self.solve(site);
+        site.work += (self.simplex.work - work) / 6;
+        outcome?;
+        let linear = &site.derived.linear;
+        for (variable, range) in site.region.iter_mut().enumerate() {
+            let (lo, hi) = self.simplex.bounds(variable);
+            if (lo, hi) != (-1.0, 1.0) && linear.radii[variable].is_finite() {
+                let allowed = Span::new(lo, hi) * linear.radii[variable] - -linear.centres[variable];
+                *range = range.intersect(allowed).ok_or(Empty)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Relaxation {
+    fn solve(&mut self, site: &mut Site<'_>) -> Result<(), Empty> {
+        let system = &site.compiled.plain;
+        self.simplex.reset(site.derived.linear.radii.len());
+        for row in &system.rows {
+            site.work += 10 * (row.tape.len() + row.variables.len()) as u64;
+            if let Some(range) = site.derived.linear.strip(system, row) {
+                self.add_row(site, range)?;
+            }
+        }
+        if self.simplex.row_count() == 0 {
+            return Ok(());
+        }
+        self.seen.clear();
+        self.seen.resize(system.variables, Span::new(f64::INFINITY, f64::NEG_INFINITY));
+        if system.objective().is_some() {
+            self.bound_objective(site)?;
+        }
+        let count = system.variables - usize::from(system.objective().is_some());
+        let mut idle = 0;
+        // Large steps, so that the first few variables are a fair sample.
+        let step = (1..).map(|step| count * 5 / 13 + step).find(|step| step.gcd(&count) == 1).unwrap_or(1);
+        for variable in (0..count).map(|turn| turn * step % count) {
+            if site.interrupt.check().is_err() || idle == MAX_IDLE {
+                break;
+            }
+            if site.region[variable].is_narrow(1e-12) {
+                continue;
+            }
+            let work = self.simplex.work;
+            for sign in [1.0, -1.0] {
+                let (seen, (lo, hi)) = (self.seen[variable], self.simplex.bounds(variable));
+                if if sign > 0.0 { seen.lo - lo } else { hi - seen.hi } > REACHED {
+                    self.push_bound(variable, sign)?;
+                }
+            }
+            let (lo, hi) = self.simplex.bounds(variable);
+            idle = if hi - lo < 2.0 - 2.0 * REACHED { 0 } else { idle + usize::from(self.simplex.work > work) };
+        }
+        Ok(())
+    }
+
+    fn push_bound(&mut self, variable: usize, sign: f64) -> Result<f64, Empty> {
+        let least = self.simplex.minimize(variable, sign)?;
+        for (column, seen) in self.seen.iter_mut().enumerate() {
+            *seen = seen.hull(Span::point(self.simplex.value(column)));
+        }
+        Ok(least)
+    }
+
+    fn bound_objective(&mut self, site: &mut Site<'_>) -> Result<(), Empty> {
+        let system = &site.compiled.plain;
+        let objective = system.variables - 1;
+        let mut previous = f64::NEG_INFINITY;
+        self.touch_at_incumbent(site)?;
+        for round in 0.. {
+            self.seen.fill(Span::new(f64::INFINITY, f64::NEG_INFINITY));
+            let least = self.push_bound(objective, 1.0)?;
+            let linear = &site.derived.linear;
+            let place = |variable: usize| {
+                let offset = self.simplex.value(variable) * linear.radii[variable];
+                site.region[variable].clamp(linear.centres[variable] + if offset.is_finite() { offset } else { 0.0 })
+            };
+            site.hints.best_point.clear();
+            site.hints.best_point.extend((0..system.variables).map(place));
+            if round == CUT_ROUNDS || least - previous < REACHED * (1.0 - previous) || !self.add_cuts(site)? {
+                break;
+            }
+            previous = least;
+        }
+        Ok(())
+    }
+
+    /// Adds tangents at the best solution, if that lies in or beside the box. On a convex problem they alone close the gap.
+    fn touch_at_incumbent(&mut self, site: &mut Site<'_>) -> Result<(), Empty> {
+        let (system, point) = (&site.compiled.plain, &site.hints.incumbent);
+        let is_near = |(&x, range): (&f64, &Span)| (x - range.clamp(x)).abs() <= 0.5 * range.width();
+        if point.is_empty() || !point.iter().zip(&*site.region).all(is_near) {
+            return Ok(());
+        }
+        self.values.at(system, point);
+        site.work += 20 * system.live.len() as u64;
+        for row in system.rows.iter().filter(|row| row.tape.len() > 1) {
+            if matches!(row.demand, Demand::Objective | Demand::AtMostZero) {
+                site.work += 40 * row.tape.len() as u64;
+                let ranges = &site.derived.plain.ranges;
+                if let Some(range) = site.derived.linear.cut(system, row, ranges, &self.values.ranges, true) {
+                    self.add_row(site, range)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds a cut for each row that the best point violates, if the cut excludes that point. Says whether any did.
+    fn add_cuts(&mut self, site: &mut Site<'_>) -> Result<bool, Empty> {
+        let system = &site.compiled.plain;
+        self.values.at(system, &site.hints.best_point);
+        site.work += 20 * system.live.len() as u64;
+        let rows = self.simplex.row_count();
+        for row in system.rows.iter().filter(|row| row.tape.len() > 1) {
+            let value = self.values.ranges[row.root()];
+            let below = value.lo > row.range.hi;
+            if !below && (value.hi >= row.range.lo || row.demand == Demand::Objective) {
+                continue;
+            }
+            site.work += 40 * row.tape.len() as u64;
+            let linear = &mut site.derived.linear;
+            let Some(range) = linear.cut(system, row, &site.derived.plain.ranges, &self.values.ranges, below) else {
+                continue;
+            };
+            let term = |&(column, a): &(usize, f64)| a * linear.radii[column] * self.simplex.value(column);
+            if !range.contains(linear.form.iter().map(term).sum()) {
+                self.add_row(site, range)?;
+            }
+        }
+        Ok(self.simplex.row_count() > rows)
+    }
+
+    /// Adds the linearisation's last form, with each column measured in radii.
+    fn add_row(&mut self, site: &Site<'_>, range: Span) -> Result<(), Empty> {
+        let linear = &site.derived.linear;
+        self.scaled.clear();
+        self.scaled.extend(linear.form.iter().map(|&(column, a)| (column, a * linear.radii[column])));
+        let size: f64 = self.scaled.iter().map(|(_, a)| a.abs()).sum();
+        if !size.is_finite() {
+            return Ok(());
+        }
+        let range = range + Span::within(2.0 * f64::EPSILON * size + 1e-280);
+        Ok(self.simplex.add_row(&self.scaled, range.lo, range.hi)?)
+    }
+}

@@ -1,0 +1,82 @@
+//! Searching for solutions: cutting domains, and proving what the pieces hold.
+//!
+//! `split` and `label` work on the store. The rest works on a [`Model`](crate::model::Model), apart from any store:
+//!
+//! - `parts` divides a model into independent ones;
+//! - `problem` holds a model and its branches, and `system` compiles a branch;
+//! - `contract` narrows a box, and `cut` divides it;
+//! - `judge` and `proof` decide what may be claimed of a box;
+//! - `solve` and `optimise` are the searches, whose threads each have a `worker`.
+//!
+//! No choice depends on a clock or on which thread got there first, so every run gives the same answers.
+
+mod answer;
+mod contract;
+mod cut;
+mod judge;
+pub mod label;
+mod numeric;
+mod optimise;
+mod parts;
+mod problem;
+mod proof;
+mod sample;
+mod severed;
+mod solve;
+pub mod split;
+mod stats;
+mod system;
+#[cfg(test)]
+mod tests;
+mod worker;
+
+use std::sync::OnceLock;
+
+pub use answer::{Answer, Question, Status};
+pub use optimise::{NoOptimum, Optimum, minimize};
+pub use sample::sample;
+pub use severed::prove_severed;
+pub use solve::solve;
+pub use stats::Monitor;
+pub use worker::Crew;
+
+use crate::support::interrupt::Interrupt;
+
+/// The default width of a solution's box, relative above 1.
+pub const SOLVE_TOLERANCE: f64 = 1e-9;
+/// The default width of the enclosure of a minimum, relative above 1.
+pub const MINIMIZE_TOLERANCE: f64 = 1e-6;
+
+/// How to search.
+#[derive(Clone, Debug)]
+pub struct Options {
+    /// The width of an answer, or of the enclosure of a minimum. It is relative above 1.
+    pub tolerance: f64,
+    /// In a minimisation, how far an equation may miss.
+    pub relax: f64,
+    /// The most threads to use; 0 for one on each processor.
+    pub threads: usize,
+    pub interrupt: Interrupt,
+    pub monitor: Monitor,
+}
+
+impl Options {
+    /// With exact equations, on one thread.
+    pub fn new(tolerance: f64) -> Self {
+        Self { tolerance, relax: 0.0, threads: 1, interrupt: Interrupt::default(), monitor: Monitor::default() }
+    }
+
+    /// Counting processors reads files, so it waits until a search has proved to be long.
+    fn thread_count(&self) -> usize {
+        thread_count(self.threads)
+    }
+}
+
+/// The threads that a limit allows, where 0 means one for each processor.
+pub fn thread_count(limit: usize) -> usize {
+    static PROCESSORS: OnceLock<usize> = OnceLock::new();
+    match limit {
+        0 => *PROCESSORS.get_or_init(|| std::thread::available_parallelism().map_or(1, usize::from)),
+        threads => threads,
+    }
+}

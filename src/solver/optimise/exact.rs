@@ -1,0 +1,249 @@
+//! The exact optimum of a linear problem, by the rational simplex method.
+//!
+//! Integers, gaps and disjunctions are branched on, up to a limit. Past it the interval search takes over.
+
+use std::collections::BTreeMap;
+
+use crate::domain::{Domain, Rational};
+use crate::interval::{Binary, Interval, Unary};
+use crate::model::{Formula, Graph, Node, NodeId, Relation};
+use crate::solver::Question;
+use crate::store::linear::{LinearFailure, LinearSystem, LinearVar, Optimum};
+use crate::support::interrupt::Interrupt;
+
+const MAX_BRANCHES: usize = 3000;
+const MAX_WEIGHT_BITS: u64 = 8192;
+const MAX_DEPTH: usize = 200;
+
+/// What exact arithmetic found.
+pub enum Exact {
+    Infeasible,
+    Unbounded,
+    /// The infimum, and a point that has it. Unless it is attained, solutions only come arbitrarily near that point.
+    Least {
+        value: Rational,
+        point: Vec<Rational>,
+        is_attained: bool,
+    },
+}
+
+/// A constant plus multiples of variables.
+#[derive(Default)]
+struct Linear {
+    terms: Vec<(usize, Rational)>,
+    constant: Rational,
+}
+
+/// `left - right` as a sum of multiples of variables, constants and nonlinear expressions.
+pub fn weighted_terms(graph: &Graph, left: NodeId, right: Option<NodeId>) -> Vec<(NodeId, Rational)> {
+    let mut weights = BTreeMap::from([(left, Rational::ONE)]);
+    let add = |weights: &mut BTreeMap<NodeId, Rational>, id, weight: Rational| {
+        let sum = weights.entry(id).or_default();
+        *sum = &*sum + &weight;
+    };
+    right.into_iter().for_each(|right| add(&mut weights, right, Rational::from(-1)));
+    let mut terms = Vec::new();
+    while let Some((id, weight)) = weights.pop_last() {
+        let number = |operand| graph.as_rational(operand).filter(|_| weight.bits() < MAX_WEIGHT_BITS);
+        let multiple = match graph.node(id) {
+            Node::Unary(Unary::Neg, x) => Some((x, -&weight)),
+            Node::Binary(function @ (Binary::Add | Binary::Sub), x, y) => {
+                add(&mut weights, y, if function == Binary::Add { weight.clone() } else { -&weight });
+                Some((x, weight.clone()))
+            }
+            Node::Binary(Binary::Mul, x, y) => {
+                [(x, y), (y, x)].into_iter().find_map(|(x, y)| Some((x, &weight * number(y)?)))
+            }
+            Node::Binary(Binary::Div, x, y) => number(y).filter(|y| !y.is_zero()).map(|y| (x, &weight / y)),
+            _ => None,
+        };
+        match multiple {
+            Some((operand, weight)) => add(&mut weights, operand, weight),
+            None => terms.push((id, weight)),
+        }
+    }
+    terms.reverse();
+    terms
+}
+
+impl Linear {
+    /// `left - right`, if that is linear with rational coefficients.
+    fn of(graph: &Graph, left: NodeId, right: Option<NodeId>) -> Option<Self> {
+        let mut form = Self::default();
+        for (id, weight) in weighted_terms(graph, left, right) {
+            match graph.node(id) {
+                Node::Var(index) => form.terms.push((index, weight)),
+                _ => form.constant = &form.constant + &(&weight * graph.as_rational(id)?),
+            }
+        }
+        Some(form)
+    }
+
+    fn at(&self, point: &[Rational]) -> Rational {
+        self.terms.iter().fold(self.constant.clone(), |sum, (variable, factor)| &sum + &(factor * &point[*variable]))
+    }
+}
+
+/// A formula over linear forms.
+enum Condition {
+    /// The form bears the relation to zero.
+    Compare(Relation, Linear),
+    All(Vec<Condition>),
+    Any(Vec<Condition>),
+}
+
+impl Condition {
+    fn of(graph: &Graph, formula: &Formula, slack: &Rational) -> Option<Self> {
+        let each =
+            |parts: &[Formula]| parts.iter().map(|part| Self::of(graph, part, slack)).collect::<Option<Vec<_>>>();
+        Some(match *formula {
+            Formula::Compare(Relation::Equal, left, right) if !slack.is_zero() => {
+                let shifted = |relation, shift: &Rational| {
+                    let form = Linear::of(graph, left, Some(right))?;
+                    Some(Self::Compare(relation, Linear { constant: &form.constant + shift, ..form }))
+                };
+                Self::All(vec![shifted(Relation::GreaterOrEqual, slack)?, shifted(Relation::LessOrEqual, &-slack)?])
+            }
+            Formula::Compare(relation, left, right) => Self::Compare(relation, Linear::of(graph, left, Some(right))?),
+            Formula::And(ref parts) => Self::All(each(parts)?),
+            Formula::Or(ref parts) => Self::Any(each(parts)?),
+        })
+    }
+
+    fn bound(variable: usize, relation: Relation, value: &Rational) -> Self {
+        Self::Compare(relation, Linear { terms: vec![(variable, Rational::ONE)], constant: -value })
+    }
+
+    fn between(variable: usize, range: Interval) -> Self {
+        let ends = [
+            (range.lo(), if range.lo_open() { Relation::Greater } else { Relation::GreaterOrEqual }),
+            (range.hi(), if range.hi_open() { Relation::Less } else { Relation::LessOrEqual }),
+        ];
+        let bound = |(end, relation)| Some(Self::bound(variable, relation, &Rational::from_double(end)?));
+        Self::All(ends.into_iter().filter_map(bound).collect())
+    }
+
+    /// That a variable lies in those of its stated pieces that propagation has not ruled out.
+    fn within(variable: usize, stated: &Domain, domain: &Domain) -> Self {
+        let (mut pieces, mut holes) = (Vec::<Interval>::new(), Vec::new());
+        for &piece in stated.pieces().iter().filter(|&&piece| !domain.meeting(piece).is_empty()) {
+            // A gap of one point is a disequation, which the solver takes without branching.
+            match pieces.last_mut().filter(|last| last.hi() == piece.lo()).zip(Rational::from_double(piece.lo())) {
+                Some((last, hole)) => {
+                    *last = last.hull(piece);
+                    holes.push(Self::bound(variable, Relation::NotEqual, &hole));
+                }
+                None => pieces.push(piece),
+            }
+        }
+        let choice = Self::Any(pieces.iter().map(|&piece| Self::between(variable, piece)).collect());
+        let hull = pieces.into_iter().reduce(Interval::hull).map(|hull| Self::between(variable, hull));
+        Self::All(hull.into_iter().chain(holes).chain([choice]).collect())
+    }
+
+    fn holds(&self, point: &[Rational]) -> bool {
+        match self {
+            Self::Compare(relation, form) => relation.admits(form.at(point).sign()),
+            Self::All(parts) => parts.iter().all(|part| part.holds(point)),
+            Self::Any(parts) => parts.iter().any(|part| part.holds(point)),
+        }
+    }
+}
+
+struct Programme<'a> {
+    system: LinearSystem,
+    columns: Vec<LinearVar>,
+    integers: Vec<usize>,
+    objective: Vec<(LinearVar, Rational)>,
+    interrupt: &'a Interrupt,
+    /// Its value leaves out the objective's constant.
+    best: Exact,
+    branches: usize,
+}
+
+/// Nothing when the problem is not linear, is too hard, or the search was interrupted.
+pub fn minimize(
+    Question { model, stated }: &Question,
+    objective: NodeId,
+    slack: f64,
+    interrupt: &Interrupt,
+) -> Option<Exact> {
+    let (goal, slack) = (Linear::of(&model.graph, objective, None)?, Rational::from_shortest_decimal(slack)?);
+    let formulas = model.formulas.iter().map(|formula| Condition::of(&model.graph, formula, &slack));
+    let domains = stated.iter().zip(&model.variables).enumerate();
+    let domains = domains.map(|(at, (stated, variable))| Some(Condition::within(at, stated, &variable.domain)));
+    let all = Condition::All(formulas.chain(domains).collect::<Option<_>>()?);
+    let mut system = LinearSystem::default();
+    let columns: Vec<LinearVar> = stated.iter().map(|_| system.new_variable()).collect();
+    let integers = (0..columns.len()).filter(|&at| model.variables[at].integer).collect();
+    let objective = goal.terms.iter().map(|(variable, factor)| (columns[*variable], factor.clone())).collect();
+    let mut programme =
+        Programme { system, columns, integers, objective, interrupt, best: Exact::Infeasible, branches: 0 };
+    let mut open = Vec::new();
+    programme.require(&all, &mut open);
+    programme.explore(&open, 0)?;
+    if let Exact::Least { value, .. } = &mut programme.best {
+        *value = &*value + &goal.constant;
+    }
+    Some(programme.best)
+}
+
+impl Programme<'_> {
+    /// Adds the comparisons of a condition to the system, and its disjunctions to `open`.
+    fn require<'c>(&mut self, condition: &'c Condition, open: &mut Vec<&'c [Condition]>) {
+        match condition {
+            Condition::Compare(relation, Linear { terms, constant }) => {
+                let terms: Vec<_> =
+                    terms.iter().map(|(variable, factor)| (self.columns[*variable], factor.clone())).collect();
+                self.system.add(&terms, *relation, &-constant);
+            }
+            Condition::Any(parts) if parts.len() != 1 => open.push(parts),
+            Condition::All(parts) | Condition::Any(parts) => parts.iter().for_each(|part| self.require(part, open)),
+        }
+    }
+
+    /// Searches the solutions of the system that meet the `open` disjunctions. Gives nothing when it gives up.
+    fn explore(&mut self, open: &[&[Condition]], depth: usize) -> Option<()> {
+        self.branches += 1;
+        if self.branches > MAX_BRANCHES || depth > MAX_DEPTH {
+            return None;
+        }
+        let has_choices = depth > 0 || !open.is_empty() || !self.integers.is_empty();
+        let (value, point, is_attained) = match self.system.minimize(&self.objective, self.interrupt) {
+            Ok(Optimum::Attained { value, point }) => (value, point, true),
+            Ok(Optimum::Approached { value, point }) => (value, point, false),
+            Ok(Optimum::Unbounded) if !has_choices => {
+                self.best = Exact::Unbounded;
+                return Some(());
+            }
+            Err(LinearFailure::Conflict) => return Some(()),
+            Ok(Optimum::Unbounded | Optimum::Unknown) | Err(LinearFailure::Stopped(_)) => return None,
+        };
+        if matches!(&self.best, Exact::Least { value: best, .. } if *best <= value) {
+            return Some(());
+        }
+        let point: Vec<Rational> = self.columns.iter().map(|column| point[column.index()].clone()).collect();
+        if let Some(at) = open.iter().position(|parts| !parts.iter().any(|part| part.holds(&point))) {
+            return self.branch(open[at], &[&open[..at], &open[at + 1..]].concat(), depth);
+        }
+        if let Some(&at) = self.integers.iter().find(|&&at| !point[at].is_integer()) {
+            let below = Condition::bound(at, Relation::LessOrEqual, &point[at].floor());
+            let above = Condition::bound(at, Relation::GreaterOrEqual, &point[at].ceil());
+            let nearer_first = if point[at].round() < point[at] { [below, above] } else { [above, below] };
+            return self.branch(&nearer_first, open, depth);
+        }
+        // The points near a limit need not be whole, nor meet the same parts of the disjunctions.
+        (is_attained || !has_choices).then(|| self.best = Exact::Least { value, point, is_attained })
+    }
+
+    fn branch(&mut self, parts: &[Condition], others: &[&[Condition]], depth: usize) -> Option<()> {
+        let mark = self.system.mark();
+        parts.iter().try_for_each(|part| {
+            let mut open = others.to_vec();
+            self.require(part, &mut open);
+            self.explore(&open, depth + 1)?;
+            self.system.undo(mark);
+            Some(())
+        })
+    }
+}

@@ -1,0 +1,244 @@
+//! Local search for good feasible points: sequential quadratic programming with BFGS updates.
+//!
+//! It only suggests points. They count once the prover has shown them feasible.
+
+use crate::interval::Regularity;
+use crate::solver::numeric::quadratic::{Limit, Step, best_step};
+use crate::solver::numeric::{Span, add_scaled, dot};
+use crate::solver::system::{Demand, Slopes, System, Values};
+
+/// With more variables, the dense matrices cost more than the points are worth.
+const MAX_VARIABLES: usize = 1200;
+const PROJECTIONS: usize = 8;
+
+/// A point, and the values of the rows there.
+struct Sample {
+    point: Vec<f64>,
+    objective: f64,
+    /// For each constraint, its value and the range to aim for. That lies inside what is asked by a margin for rounding.
+    rows: Vec<(Span, Span)>,
+}
+
+impl Sample {
+    fn violations(&self) -> impl Iterator<Item = f64> {
+        self.rows.iter().map(|(value, target)| (value.mid() - target.clamp(value.mid())).abs())
+    }
+
+    fn merit(&self, penalties: &[f64]) -> f64 {
+        self.objective + self.violations().zip(penalties).map(|(violation, penalty)| violation * penalty).sum::<f64>()
+    }
+
+    fn is_feasible(&self) -> bool {
+        self.violations().zip(&self.rows).all(|(violation, (value, _))| violation <= 4.0 * noise(*value))
+    }
+}
+
+fn noise(value: Span) -> f64 {
+    value.width() + 1e-15
+}
+
+/// The gradient of the objective, and the constraints and bounds as limits on a step.
+struct Model {
+    gradient: Vec<f64>,
+    limits: Vec<Limit>,
+}
+
+#[derive(Default)]
+pub struct LocalSearch {
+    values: Values,
+    slopes: Slopes,
+    /// In rough nanoseconds.
+    pub work: u64,
+}
+
+/// Where a local search may go.
+pub struct Bounds<'a> {
+    pub system: &'a System,
+    pub limits: &'a [Span],
+    /// The size of a sensible first step in each variable.
+    pub scales: &'a [f64],
+}
+
+impl LocalSearch {
+    /// The objective at a point that seems to meet the rows.
+    pub fn probe(&mut self, system: &System, point: &[f64]) -> Option<f64> {
+        let sample = self.sample(system, point.to_vec())?;
+        system
+            .rows
+            .iter()
+            .skip(1)
+            .zip(&sample.rows)
+            .all(|(row, (value, _))| row.range.intersect(*value).is_some())
+            .then_some(sample.objective)
+    }
+
+    /// A point near a local minimum that seems feasible, with the objective there. The search is called off once it
+    /// seems to lead to nothing below `goal`.
+    pub fn descend(&mut self, bounds: &Bounds<'_>, start: &[f64], goal: f64) -> Option<(Vec<f64>, f64)> {
+        let order = start.len();
+        if order > MAX_VARIABLES || order == 0 {
+            return None;
+        }
+        let mut here =
+            self.sample(bounds.system, start.iter().zip(bounds.limits).map(|(&x, limit)| limit.clamp(x)).collect())?;
+        let mut model = self.model(bounds, &here);
+        let reach =
+            model.gradient.iter().zip(bounds.scales).map(|(slope, scale)| (slope * scale).abs()).fold(1e-9, f64::max);
+        let mut inverse = diagonal(bounds.scales, 1.0 / reach);
+        let mut penalties = vec![0.0; here.rows.len()];
+        for _ in 0..40 + 2 * order.min(100) {
+            let Some(Step { step, multipliers }) = self.step(&inverse, &mut model, here.rows.len()) else { break };
+            for (penalty, multiplier) in penalties.iter_mut().zip(&multipliers) {
+                *penalty = (1.5 * multiplier.abs()).max(0.5 * (*penalty + multiplier.abs()));
+            }
+            let merit = here.merit(&penalties);
+            let promise = merit - here.objective - dot(&model.gradient, &step);
+            let size = here.objective.abs().max(1.0);
+            if promise < 1e-13 * size || (promise < 1e-5 * size && here.objective - 100.0 * promise > goal) {
+                break;
+            }
+            let Some(next) = (0..12).find_map(|halvings| {
+                let length = 0.3_f64.powi(halvings);
+                self.moved(bounds, &here, &step, length)
+                    .filter(|next| next.merit(&penalties) <= merit - 1e-4 * length * promise)
+            }) else {
+                break;
+            };
+            let next_model = self.model(bounds, &next);
+            let mut change = next_model.lagrangian(&multipliers);
+            add_scaled(&mut change, -1.0, &model.lagrangian(&multipliers));
+            let moved: Vec<f64> = next.point.iter().zip(&here.point).map(|(new, old)| new - old).collect();
+            update(&mut inverse, moved, &change);
+            self.work += (order * order) as u64;
+            (here, model) = (next, next_model);
+        }
+        self.project(bounds, here).map(|sample| (sample.point, sample.objective))
+    }
+
+    /// The nearest point that seems feasible, by Newton's method.
+    pub fn repair(&mut self, bounds: &Bounds<'_>, start: &[f64]) -> Option<(Vec<f64>, f64)> {
+        let here =
+            self.sample(bounds.system, start.iter().zip(bounds.limits).map(|(&x, limit)| limit.clamp(x)).collect())?;
+        let small = (1..=MAX_VARIABLES).contains(&start.len());
+        small.then(|| self.project(bounds, here)).flatten().map(|sample| (sample.point, sample.objective))
+    }
+
+    fn project(&mut self, bounds: &Bounds<'_>, mut here: Sample) -> Option<Sample> {
+        let inverse = diagonal(bounds.scales, 1.0);
+        for _ in 0..PROJECTIONS {
+            if here.is_feasible() {
+                return Some(here);
+            }
+            let mut model = self.model(bounds, &here);
+            model.gradient.fill(0.0);
+            let Some(Step { step, .. }) = self.step(&inverse, &mut model, here.rows.len()) else { break };
+            here = self.moved(bounds, &here, &step, 1.0)?;
+        }
+        // Rows that leave no room for margins may still be met exactly.
+        Some(here).filter(|here| here.violations().all(|violation| violation < 1e-8))
+    }
+
+    /// Solves the quadratic model. If its constraints conflict, asks only for a part of each correction.
+    fn step(&mut self, inverse: &[f64], model: &mut Model, rows: usize) -> Option<Step> {
+        (0..3).find_map(|attempt| {
+            for limit in model.limits[..rows].iter_mut().filter(|_| attempt > 0) {
+                let wanted = Span::new(limit.lo, limit.hi).clamp(0.0);
+                (limit.lo, limit.hi) = (limit.lo.min(0.2 * wanted), limit.hi.max(0.2 * wanted));
+            }
+            best_step(inverse, &model.gradient, &model.limits, &mut self.work)
+        })
+    }
+
+    fn moved(&mut self, bounds: &Bounds<'_>, from: &Sample, step: &[f64], length: f64) -> Option<Sample> {
+        let moves = from.point.iter().zip(step).zip(bounds.limits);
+        self.sample(bounds.system, moves.map(|((x, step), limit)| limit.clamp(x + length * step)).collect())
+    }
+
+    fn sample(&mut self, system: &System, point: Vec<f64>) -> Option<Sample> {
+        self.work += 30 * system.live.len() as u64 + 5 * system.terms.len() as u64 + 100;
+        if !point.iter().all(|x| x.is_finite()) {
+            return None;
+        }
+        self.values.at(system, &point);
+        let mut sample = Sample { point, objective: 0.0, rows: Vec::with_capacity(system.rows.len()) };
+        for row in &system.rows {
+            let value = self.values.ranges[row.root()];
+            if !value.is_bounded() || self.values.grades[row.root()] == Regularity::Partial {
+                return None;
+            }
+            let margin = 8.0 * noise(value);
+            match row.demand {
+                Demand::Objective => sample.objective = value.mid(),
+                Demand::Zero | Demand::Defined => sample.rows.push((value, row.range)),
+                Demand::AtMostZero => sample.rows.push((value, Span::new(row.range.lo, -4.0 * margin))),
+                Demand::NearZero => sample.rows.push((value, Span::within((0.999 * row.range.hi - margin).max(0.0)))),
+            }
+        }
+        Some(sample)
+    }
+
+    /// Linearises at the sample that was taken last.
+    fn model(&mut self, bounds: &Bounds<'_>, sample: &Sample) -> Model {
+        let (system, order) = (bounds.system, sample.point.len());
+        self.work += 40 * system.live.len() as u64 + 10 * system.terms.len() as u64 + 50 * order as u64;
+        self.values.at(system, &sample.point);
+        self.slopes.prepare(system, &self.values.ranges);
+        let mut model = Model { gradient: vec![0.0; order], limits: Vec::with_capacity(sample.rows.len() + order) };
+        for row in &system.rows {
+            let slopes = self.slopes.gradient(system, row).iter().filter(|(variable, _)| *variable < order);
+            let form = slopes.map(|&(variable, slope)| (variable, slope.mid()));
+            if row.demand == Demand::Objective {
+                form.for_each(|(variable, slope)| model.gradient[variable] = slope);
+            } else {
+                let (value, target) = sample.rows[model.limits.len()];
+                let (lo, hi) = (target.lo - value.mid(), target.hi - value.mid());
+                model.limits.push(Limit { form: form.collect(), lo, hi, slack: noise(value) });
+            }
+        }
+        for (variable, (&x, limit)) in sample.point.iter().zip(bounds.limits).enumerate() {
+            model.limits.push(Limit {
+                form: vec![(variable, 1.0)],
+                lo: limit.lo - x,
+                hi: limit.hi - x,
+                slack: 1e-16 * x.abs(),
+            });
+        }
+        model
+    }
+}
+
+impl Model {
+    fn lagrangian(&self, multipliers: &[f64]) -> Vec<f64> {
+        let mut gradient = self.gradient.clone();
+        for (limit, multiplier) in self.limits.iter().zip(multipliers) {
+            limit.form.iter().for_each(|&(variable, slope)| gradient[variable] -= multiplier * slope);
+        }
+        gradient
+    }
+}
+
+fn diagonal(scales: &[f64], factor: f64) -> Vec<f64> {
+    let mut matrix = vec![0.0; scales.len() * scales.len()];
+    scales.iter().enumerate().for_each(|(at, scale)| matrix[at * (scales.len() + 1)] = scale * scale * factor);
+    matrix
+}
+
+/// The BFGS update of an inverse Hessian, damped so that it stays positive definite.
+fn update(inverse: &mut [f64], mut moved: Vec<f64>, change: &[f64]) {
+    let image: Vec<f64> = inverse.chunks_exact(change.len()).map(|row| dot(row, change)).collect();
+    let (expected, curvature) = (dot(&image, change), dot(&moved, change));
+    if curvature <= 0.0 {
+        // The function is flat or concave along the step, so longer steps are in order.
+        inverse.iter_mut().for_each(|entry| *entry *= 2.0);
+        return;
+    }
+    if curvature < 0.02 * expected {
+        let share = 0.98 * expected / (expected - curvature);
+        moved.iter_mut().zip(&image).for_each(|(moved, image)| *moved = share * *moved + (1.0 - share) * image);
+    }
+    let weight = 1.0 / dot(&moved, change);
+    for ((row, &s), &h) in inverse.chunks_exact_mut(change.len()).zip(&moved).zip(&image) {
+        add_scaled(row, weight * ((1.0 + weight * expected) * s - h), &moved);
+        add_scaled(row, -weight * s, &image);
+    }
+}

@@ -1,0 +1,182 @@
+//! The work on one box of a branch and bound.
+
+use std::sync::Arc;
+
+use super::local::{Bounds, LocalSearch};
+use super::monotone::Monotonicity;
+use crate::interval::Interval;
+use crate::model::Formula;
+use crate::solver::contract::Tuning;
+use crate::solver::judge::{Place, Truth, sides};
+use crate::solver::numeric::Span;
+use crate::solver::problem::Problem;
+use crate::solver::proof::{Witness, limits};
+use crate::solver::stats::Phase;
+use crate::solver::worker::{Cell, Setting, Worker};
+use crate::support::random::Random;
+
+/// A proven feasible point.
+#[derive(Clone)]
+pub struct Incumbent {
+    pub witness: Witness,
+    /// The objective is at most this there.
+    pub value: f64,
+}
+
+/// A box to visit, and how.
+pub struct Visit {
+    pub cell: Cell,
+    /// Values above this are of no interest.
+    pub cutoff: f64,
+    /// The value of the best point so far.
+    pub best: f64,
+    /// That point, or empty.
+    pub best_point: Arc<[f64]>,
+    /// A seed for a local search, if there is to be one.
+    pub search: Option<u64>,
+    /// The box that the first narrowing left, or empty.
+    pub whole: Arc<[Span]>,
+    pub tuning: Tuning,
+}
+
+/// What came of a visit.
+#[derive(Default)]
+pub struct Report {
+    pub children: Vec<Cell>,
+    /// A box that is neither refuted nor can be cut.
+    pub stuck: Option<Cell>,
+    pub incumbent: Option<Incumbent>,
+    pub tuning: Tuning,
+    pub work: u64,
+    pub local_work: u64,
+}
+
+#[derive(Default)]
+pub struct Visitor {
+    pub worker: Worker,
+    local: LocalSearch,
+    monotonicity: Monotonicity,
+}
+
+impl Visitor {
+    pub fn visit(&mut self, setting: Setting<'_>, visit: Visit) -> Report {
+        let mut report = Report { tuning: visit.tuning, ..Report::default() };
+        let work = self.worker.stats.work;
+        self.local.work = 0;
+        self.worker.contraction.hints.incumbent.clear();
+        self.worker.contraction.hints.incumbent.extend_from_slice(&visit.best_point);
+        self.explore(setting, visit, &mut report);
+        (report.work, report.local_work) = (self.worker.stats.work - work + 500, self.local.work);
+        report
+    }
+
+    fn explore(
+        &mut self,
+        setting: Setting<'_>,
+        Visit { mut cell, cutoff, best, search, whole, .. }: Visit,
+        report: &mut Report,
+    ) -> Option<()> {
+        let problem = setting.problem;
+        let value = cell.region.last_mut()?;
+        *value = value.intersect(Span::new(f64::NEG_INFINITY, cutoff))?;
+        self.worker.narrow(setting, &mut cell, &mut report.tuning).ok()?;
+        if let Some((parts, others)) = cell.branch.open.split_first() {
+            for part in parts {
+                let formulas = others.iter().cloned().map(Formula::Or).chain([part.clone()]).collect();
+                let branch = problem.branch(Some(&cell.branch), formulas);
+                report.children.push(Cell { region: cell.region.clone(), branch, depth: cell.depth + 1 });
+            }
+            return Some(());
+        }
+        let cut = self.worker.cut(setting, &cell);
+        let search = search.or(cut.is_none().then_some(1));
+        // The most promising boxes may all lie around one singularity, so some searches start anywhere.
+        let roams = search.is_some_and(|seed| seed % 6 == 2) && !whole.is_empty();
+        let anywhere = roams.then(|| Cell { region: whole.to_vec(), branch: cell.branch.clone(), depth: 0 });
+        let mut stats = std::mem::take(&mut self.worker.stats);
+        report.incumbent = stats
+            .time(Phase::LocalSearch, || self.find_point(problem, anywhere.as_ref().unwrap_or(&cell), cutoff, search));
+        report.incumbent.take_if(|incumbent| incumbent.value >= best);
+        let judge = &mut self.worker.judge;
+        let moved =
+            stats.time(Phase::Cutting, || self.monotonicity.apply(problem, judge, &cell.branch, &mut cell.region));
+        self.worker.stats = stats;
+        match cut {
+            _ if moved => report.children.push(Cell { depth: cell.depth + 1, ..cell }),
+            Some(cut) => report.children.extend(cell.divide(cut)),
+            None => {
+                let sides = sides(problem, &cell.region);
+                let (value, _) = self.worker.judge.objective(problem, sides[..].into());
+                let possible = !value.is_empty() && self.worker.judge.all(problem, sides[..].into()) != Truth::False;
+                let range = cell.region.last_mut()?;
+                *range = range.intersect(Span::around(value)).filter(|_| possible)?;
+                report.stuck = Some(cell);
+            }
+        }
+        Some(())
+    }
+
+    /// Looks for a feasible point that beats `cutoff`, from the best point of the relaxation.
+    fn find_point(&mut self, problem: &Problem, cell: &Cell, cutoff: f64, search: Option<u64>) -> Option<Incumbent> {
+        let (system, region) = (&cell.branch.compiled.plain, &cell.region[..problem.variables.len()]);
+        let hint = &self.worker.contraction.hints.best_point;
+        let mut random = Random::new(search.unwrap_or(0));
+        let scattered = search.is_some_and(|seed| seed % 3 == 2);
+        let guess = |(at, &range): (usize, &Span)| match hint.get(at) {
+            Some(&x) if !scattered && range.is_bounded() => range.clamp(x),
+            _ => crate::solver::cut::point_at(range, if scattered { random.unit() } else { 0.5 }),
+        };
+        let mut start: Vec<f64> = region.iter().enumerate().map(guess).collect();
+        if search.is_none() && !self.local.probe(system, &start).is_some_and(|value| value < cutoff) {
+            self.worker.stats.work += std::mem::take(&mut self.local.work);
+            return None;
+        }
+        let mut limits = inner_limits(problem, cell, &mut start);
+        if search.is_some_and(|seed| seed % 2 == 1) {
+            limits.iter_mut().zip(region).for_each(|(limit, range)| *limit = limit.intersect(*range).unwrap_or(*limit));
+        }
+        let scale = |(range, x): (&Span, &f64)| range.width().clamp(1e-4 * x.abs().max(1e-3), x.abs().max(1.0));
+        let scales: Vec<f64> = region.iter().zip(&start).map(scale).collect();
+        let bounds = Bounds { system, limits: &limits, scales: &scales };
+        let found = self.local.descend(&bounds, &start, cutoff).filter(|(_, value)| *value < cutoff);
+        found.and_then(|(point, _)| self.prove(problem, cell, &point)).or_else(|| {
+            let (point, _) = self
+                .local
+                .repair(&bounds, &start)
+                .filter(|(_, value)| *value < cutoff)
+                .or_else(|| region.iter().all(|range| range.is_narrow(1e-9)).then(|| (start.clone(), 0.0)))?;
+            self.prove(problem, cell, &point)
+        })
+    }
+
+    fn prove(&mut self, problem: &Problem, cell: &Cell, point: &[f64]) -> Option<Incumbent> {
+        self.local.work += 200 * problem.graph.nodes().len() as u64;
+        let witness = self.worker.prover.witness_at(problem, &cell.branch, point)?;
+        let (value, defined) =
+            self.worker.judge.objective(problem, Place { sides: &witness.sides, known: &witness.known, granted: &[] });
+        defined.then(|| Incumbent { witness, value: value.hi() })
+    }
+}
+
+/// Moves `point` into the domains, and gives for each variable a range of allowed values around it.
+fn inner_limits(problem: &Problem, cell: &Cell, point: &mut [f64]) -> Vec<Span> {
+    let outer = limits(problem, &cell.branch.compiled.plain);
+    let mut inner = Vec::with_capacity(point.len());
+    for (at, (x, range)) in point.iter_mut().zip(&cell.region).enumerate() {
+        let (variable, pieces) = (&problem.variables[at], problem.stated[at].meeting(range.interval()));
+        let piece = pieces.iter().find(|piece| piece.hi() >= *x).or(pieces.last()).copied().unwrap_or(Interval::ENTIRE);
+        let step =
+            |end: f64, open: bool| if open && end.is_finite() { 4.0 * f64::EPSILON * end.abs() + 1e-100 } else { 0.0 };
+        let allowed =
+            Span::new(piece.lo() + step(piece.lo(), piece.lo_open()), piece.hi() - step(piece.hi(), piece.hi_open()));
+        *x = allowed.clamp(if variable.integer { x.round() } else { *x });
+        inner.push(if variable.integer || allowed.lo > allowed.hi { Span::point(*x) } else { allowed });
+    }
+    // An inequality on one variable may be strict, or have a limit that no double equals.
+    for &(at, bound) in &cell.branch.compiled.plain.bounds {
+        let step = |end: f64| if end.is_finite() { 4.0 * f64::EPSILON * end.abs() + 1e-100 } else { 0.0 };
+        let bound = Span::new(bound.lo + step(bound.lo), bound.hi - step(bound.hi));
+        inner[at] = inner[at].intersect(bound).unwrap_or(Span::point(outer[at].clamp(point[at])));
+    }
+    inner
+}

@@ -1,0 +1,157 @@
+//! Dividing a model into parts that share no variable, and finding which variables its equations determine.
+
+use ahash::AHashMap;
+
+use crate::domain::Rational;
+use crate::model::{Formula, Graph, Model, Node, NodeId};
+use crate::solver::Question;
+use crate::solver::system::System;
+
+/// A model over some of the variables of another.
+pub struct Part {
+    pub question: Question,
+    /// Where each of its variables is in the whole.
+    pub places: Vec<usize>,
+    /// Its share of the expressions that were divided too: the place of each among those, and its copy.
+    pub expressions: Vec<(usize, NodeId)>,
+}
+
+/// Sets that can be joined, each named by its least member.
+struct Classes(Vec<usize>);
+
+impl Classes {
+    fn find(&mut self, mut member: usize) -> usize {
+        while self.0[member] != member {
+            self.0[member] = self.0[self.0[member]];
+            member = self.0[member];
+        }
+        member
+    }
+
+    fn join(&mut self, left: Option<usize>, right: Option<usize>) -> Option<usize> {
+        let Some((left, right)) = left.zip(right) else { return left.or(right) };
+        let (left, right) = (self.find(left), self.find(right));
+        self.0[left.max(right)] = left.min(right);
+        Some(left.min(right))
+    }
+}
+
+fn sides_of<'a>(formulas: impl IntoIterator<Item = &'a Formula>) -> Vec<NodeId> {
+    let mut sides = Vec::new();
+    formulas
+        .into_iter()
+        .for_each(|formula| formula.for_each_comparison(&mut |_, left, right| sides.extend([left, right])));
+    sides
+}
+
+/// The parts, in the order of their first variables. A variable with one value becomes a constant in the formulas, and
+/// formulas and expressions with no variable join the first part.
+pub fn divide(Question { model, stated }: &Question, expressions: &[NodeId]) -> Vec<Part> {
+    let fixed = |index: usize| model.variables[index].domain.as_point().and_then(Rational::from_double);
+    let mut classes = Classes((0..model.variables.len()).collect());
+    let mut some_variable = vec![None; model.graph.nodes().len()];
+    for id in model.graph.nodes_under(sides_of(&model.formulas).into_iter().chain(expressions.iter().copied())) {
+        some_variable[id.index()] = match model.graph.node(id) {
+            Node::Var(index) => fixed(index).is_none().then_some(index),
+            node => node.operands().fold(None, |class, operand| classes.join(class, some_variable[operand.index()])),
+        };
+    }
+    let class_of = |formula| {
+        sides_of([formula]).into_iter().fold(None, |class, side| classes.join(class, some_variable[side.index()]))
+    };
+    let homes: Vec<Option<usize>> = model.formulas.iter().map(class_of).collect();
+
+    let mut members = vec![(Vec::new(), Vec::new(), Vec::new()); model.variables.len().max(1)];
+    (0..model.variables.len()).for_each(|index| members[classes.find(index)].0.push(index));
+    for (formula, home) in model.formulas.iter().zip(homes) {
+        members[home.map_or(0, |variable| classes.find(variable))].1.push(formula);
+    }
+    for (at, expression) in expressions.iter().enumerate() {
+        members[some_variable[expression.index()].map_or(0, |variable| classes.find(variable))].2.push(at);
+    }
+    members.retain(|(places, formulas, own)| places.len() + formulas.len() + own.len() > 0);
+    let parts = members.into_iter().map(|(places, formulas, own)| {
+        let mut part = Model::default();
+        places.iter().for_each(|&index| _ = part.add_variable(model.variables[index].clone()));
+        let mut roots = sides_of(formulas.iter().copied());
+        roots.extend(own.iter().map(|&at| expressions[at]));
+        let copies = copy(&model.graph, roots, &mut part.graph, |graph, index| match fixed(index) {
+            Some(value) => graph.rational(value),
+            None => graph.var(places.partition_point(|&place| place < index)),
+        });
+        formulas.into_iter().for_each(|formula| part.require(formula.map(&|id| copies[&id])));
+        let stated = places.iter().map(|&index| stated[index].clone()).collect();
+        let expressions = own.into_iter().map(|at| (at, copies[&expressions[at]])).collect();
+        Part { question: Question { model: part, stated }, places, expressions }
+    });
+    parts.collect()
+}
+
+/// Copies some expressions to another graph, and says where each of their nodes went.
+fn copy(
+    from: &Graph,
+    roots: Vec<NodeId>,
+    to: &mut Graph,
+    variable: impl Fn(&mut Graph, usize) -> NodeId,
+) -> AHashMap<NodeId, NodeId> {
+    let mut copies = AHashMap::new();
+    for id in from.nodes_under(roots) {
+        let copy = match from.node(id) {
+            Node::Var(index) => variable(to, index),
+            Node::Const(constant) => match from.constant(constant).exact.clone() {
+                Some(value) => to.rational(value),
+                None => to.enclosed(from.constant(constant).enclosure),
+            },
+            Node::Unary(function, x) => to.unary(function, copies[&x]),
+            Node::Binary(function, x, y) => to.binary(function, copies[&x], copies[&y]),
+        };
+        copies.insert(id, copy);
+    }
+    copies
+}
+
+/// What the pattern of a system's equations says of its variables.
+pub struct Structure {
+    /// For each variable, whether it is left only separate values. That is so unless a maximum matching of equations to
+    /// variables can leave it out (Dulmage and Mendelsohn).
+    pub is_determined: Vec<bool>,
+    /// Variables that, once fixed, determine the others.
+    pub unmatched: Vec<usize>,
+}
+
+/// Matches equations to `unknowns`, the earlier ones by preference. The other variables count as given.
+pub fn determined(system: &System, unknowns: impl IntoIterator<Item = usize>) -> Structure {
+    let mut rows_of = vec![Vec::new(); system.variables];
+    let mut matched: Vec<Option<usize>> = Vec::new();
+    for row in system.equations() {
+        row.variables.iter().for_each(|&variable| rows_of[variable].push(matched.len()));
+        matched.push(None);
+    }
+    let (mut determined, mut unmatched) = (vec![true; system.variables], Vec::new());
+    for start in unknowns {
+        // Each entry is a variable, and the entry and row through which it was reached.
+        let mut reached = vec![(start, None)];
+        let mut seen = ahash::AHashSet::from([start]);
+        let mut free_row = None;
+        let mut next = 0;
+        while free_row.is_none() && next < reached.len() {
+            for &row in &rows_of[reached[next].0] {
+                match matched[row] {
+                    None => free_row = free_row.or(Some((next, row))),
+                    Some(other) if determined[other] && seen.insert(other) => reached.push((other, Some((next, row)))),
+                    Some(_) => {}
+                }
+            }
+            next += 1;
+        }
+        if free_row.is_none() {
+            unmatched.push(start);
+            reached.iter().for_each(|&(variable, _)| determined[variable] = false);
+        }
+        while let Some((entry, row)) = free_row {
+            matched[row] = Some(reached[entry].0);
+            free_row = reached[entry].1;
+        }
+    }
+    Structure { is_determined: determined, unmatched }
+}

@@ -1,0 +1,122 @@
+//! A model prepared for search, and the branches into which its disjunctions divide it.
+
+use std::sync::Arc;
+
+use ahash::AHashMap;
+
+use super::Question;
+use super::contract::Empty;
+use super::numeric::Span;
+use super::system::{Comparison, Source, Style, System};
+use crate::domain::{Domain, Rational};
+use crate::model::{Formula, Graph, Model, NodeId, Variable};
+
+/// What stays the same throughout one search.
+pub struct Problem {
+    pub graph: Graph,
+    pub variables: Vec<Variable>,
+    /// The domains that proofs are about.
+    pub stated: Vec<Domain>,
+    pub formulas: Vec<Formula>,
+    pub objective: Option<NodeId>,
+    /// How far an equation may miss.
+    pub slack: f64,
+    /// Which variables the search cuts.
+    pub wanted: Vec<bool>,
+    /// The nodes under each pair of compared expressions, operands first.
+    tapes: AHashMap<(NodeId, NodeId), Vec<NodeId>>,
+}
+
+/// The comparisons of a branch as the contractors need them.
+pub struct Compiled {
+    pub plain: System,
+    /// Absent when it would be the same.
+    pub factored: Option<System>,
+}
+
+/// What is left of the formulas within some box.
+pub struct Branch {
+    /// These must all hold.
+    pub comparisons: Vec<Comparison>,
+    /// Of each of these lists, at least one must hold.
+    pub open: Vec<Vec<Formula>>,
+    pub compiled: Arc<Compiled>,
+}
+
+impl Problem {
+    pub fn new(question: Question, objective: Option<NodeId>, slack: f64) -> Self {
+        let Question { model: Model { graph, variables, formulas, .. }, stated } = question;
+        let mut tapes = AHashMap::new();
+        let mut note = |left, right| _ = tapes.entry((left, right)).or_insert_with(|| graph.nodes_under([left, right]));
+        formulas.iter().for_each(|formula| formula.for_each_comparison(&mut |_, left, right| note(left, right)));
+        objective.into_iter().for_each(|objective| note(objective, objective));
+        Self { wanted: vec![true; variables.len()], graph, variables, stated, formulas, objective, slack, tapes }
+    }
+
+    /// The nodes under the sides of one of its comparisons, or under its objective given twice.
+    pub fn tape(&self, left: NodeId, right: NodeId) -> &[NodeId] {
+        &self.tapes[&(left, right)]
+    }
+
+    /// The box of the domains, with a last range for the value of the objective if there is one.
+    pub fn whole_region(&self) -> Vec<Span> {
+        let domains = self.variables.iter().map(|variable| Span::around(variable.domain.hull()));
+        domains.chain(self.objective.map(|_| Span::ENTIRE)).collect()
+    }
+
+    /// Moves the ends of each range inward to values of its domain. Says whether any moved.
+    pub fn fit_to_domains(&self, region: &mut [Span]) -> Result<bool, Empty> {
+        let mut moved = false;
+        for (range, variable) in region.iter_mut().zip(&self.variables) {
+            let whole = |range: crate::interval::Interval| if variable.integer { range.whole_numbers() } else { range };
+            let within = whole(range.interval());
+            let pieces = variable.domain.meeting(within);
+            let (first, last) = pieces.first().zip(pieces.last()).ok_or(Empty)?;
+            let fitted = whole(first.hull(*last).intersect(within));
+            if fitted.is_empty() {
+                return Err(Empty);
+            }
+            moved |= std::mem::replace(range, Span::around(fitted)) != *range;
+        }
+        Ok(moved)
+    }
+
+    /// Compiles comparisons with some variables replaced by values, and without the objective.
+    pub fn specialise(&self, comparisons: &[Comparison], known: &[Option<Rational>]) -> System {
+        Source { graph: &self.graph, comparisons, known, objective: None, slack: self.slack }.compile(Style::Plain).0
+    }
+
+    /// The branch for the whole problem.
+    pub fn root(&self) -> Arc<Branch> {
+        self.branch(None, self.formulas.clone())
+    }
+
+    /// The branch with the comparisons of `parent`, and these formulas in place of its disjunctions.
+    pub fn branch(&self, parent: Option<&Branch>, mut formulas: Vec<Formula>) -> Arc<Branch> {
+        let mut comparisons = parent.map_or(Vec::new(), |parent| parent.comparisons.clone());
+        let mut open = Vec::new();
+        formulas.reverse();
+        while let Some(formula) = formulas.pop() {
+            match formula {
+                Formula::Compare(relation, left, right) => comparisons.push((relation, left, right)),
+                Formula::Or(parts) if parts.len() != 1 => open.push(parts),
+                Formula::And(parts) | Formula::Or(parts) => formulas.extend(parts.into_iter().rev()),
+            }
+        }
+        let compiled = match parent {
+            Some(parent) if parent.comparisons.len() == comparisons.len() => parent.compiled.clone(),
+            _ => Arc::new(self.compile(&comparisons)),
+        };
+        Arc::new(Branch { comparisons, open, compiled })
+    }
+
+    fn compile(&self, comparisons: &[Comparison]) -> Compiled {
+        let known = &vec![None; self.variables.len()];
+        let source = Source { graph: &self.graph, comparisons, known, objective: self.objective, slack: self.slack };
+        let (factored, differs) = source.compile(Style::Factored);
+        match differs {
+            true => Compiled { plain: source.compile(Style::Plain).0, factored: Some(factored) },
+            false => Compiled { plain: factored, factored: None },
+        }
+    }
+}

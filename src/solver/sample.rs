@@ -1,0 +1,209 @@
+//! One solution by midpoint search, after Gelle and Faltings, with a proof that it is one.
+//!
+//! Each free variable in turn is given the midpoint of its domain, and the store propagates. After a failure come the
+//! midpoints of the halves, and so on. The variables that equations determine are then enclosed by a proof.
+//!
+//! That search has a budget and may miss a thin set. A complete one then takes over, so a failure is still a proof.
+
+use std::collections::VecDeque;
+
+use super::optimise::find_solution;
+use super::parts::determined;
+use super::problem::Problem;
+use super::{Answer, Options, Question};
+use crate::domain::Rational;
+use crate::interval::Interval;
+use crate::store::{Exported, Failure, Mark, Outcome, Store, VarId};
+
+/// How many midpoints one variable tries before the one before it moves on.
+const MAX_MIDPOINTS: usize = 15;
+/// The midpoint search ends after this many failures. One that only a proof detects counts as several.
+const MAX_FAILURES: usize = 600;
+const FAILED_PROOF: usize = 20;
+/// The boxes that one proof may take.
+const PROOF_BOXES: u64 = 300;
+/// A domain this narrow, relative to its values, is left to the proof.
+const THIN: f64 = 1e-12;
+
+/// Binds the free ones among `listed` and narrows the rest, so that the store certainly has a solution. Gives false,
+/// and changes nothing, when it can neither find one nor show that there is none.
+///
+/// The points that it tries lie at this `share` of their ranges, which is a half for midpoints.
+pub fn sample(store: &mut Store, listed: &[VarId], share: f64, options: &Options) -> Outcome<bool> {
+    if store.has_doubts() {
+        return Ok(false);
+    }
+    let start = store.mark();
+    let Exported { model, variables, stated, nodes } = store.export(listed);
+    // Variables that are said to be equal are one in the model, so they are found through their expressions.
+    let place =
+        |var: &VarId| if let crate::model::Node::Var(at) = model.graph.node(nodes[var]) { Some(at) } else { None };
+    let places: Vec<usize> = listed.iter().filter_map(place).collect();
+    let question = Question { model, stated };
+    let mut sampler = Sampler { store, options, all: &variables, share, failures: 0 };
+    let free = free_variables(&question, &places);
+    let found = sampler.by_midpoints(&free.iter().map(|&at| variables[at]).collect::<Vec<_>>())? || {
+        sampler.store.undo(start);
+        match find_solution(question, options, u64::MAX)? {
+            Some(witness) => sampler.near(&witness, &free, start)?,
+            None => false,
+        }
+    };
+    if found {
+        store.announce_since(start)
+    } else {
+        store.undo(start)
+    }
+    Ok(found)
+}
+
+/// Those of `listed` that the equations leave free, the earlier ones by preference.
+fn free_variables(question: &Question, listed: &[usize]) -> Vec<usize> {
+    let mut rank = vec![usize::MAX; question.stated.len()];
+    listed.iter().enumerate().rev().for_each(|(place, &at)| rank[at] = place);
+    let mut order: Vec<usize> = (0..rank.len()).filter(|&at| !question.model.variables[at].integer).collect();
+    order.sort_by_key(|&at| std::cmp::Reverse(rank[at]));
+    let root = Problem::new(question.clone(), None, 0.0).root();
+    let unmatched = determined(&root.compiled.plain, order).unmatched;
+    unmatched.into_iter().rev().filter(|&at| rank[at] != usize::MAX).collect()
+}
+
+struct Sampler<'a> {
+    store: &'a mut Store,
+    options: &'a Options,
+    /// Every variable that the listed ones were connected to at the start.
+    all: &'a [VarId],
+    share: f64,
+    failures: usize,
+}
+
+/// A variable of the midpoint search, and the ranges whose midpoints it has yet to try.
+struct Choice {
+    place: usize,
+    mark: Mark,
+    ranges: VecDeque<Interval>,
+    tried: usize,
+}
+
+impl Sampler<'_> {
+    fn by_midpoints(&mut self, free: &[VarId]) -> Outcome<bool> {
+        let (mut choices, mut next) = (Vec::new(), 0);
+        loop {
+            match (next..free.len()).find(|&place| self.is_open(free[place])) {
+                Some(place) => {
+                    let mut ranges = self.store.domain(free[place]).pieces().to_vec();
+                    ranges.sort_by(|a, b| b.width().total_cmp(&a.width()));
+                    choices.push(Choice { place, mark: self.store.mark(), ranges: ranges.into(), tried: 0 });
+                }
+                None if self.prove()? => return Ok(true),
+                None => self.failures += FAILED_PROOF,
+            }
+            let Some(place) = self.advance(&mut choices, free)? else { return Ok(false) };
+            next = place + 1;
+        }
+    }
+
+    fn is_open(&self, var: VarId) -> bool {
+        let hull = self.store.hull(var);
+        !self.store.is_fixed(var) && (!hull.is_bounded() || hull.width() > THIN * hull.magnitude())
+    }
+
+    /// Gives the newest choice that has one its next consistent value, and says whose that was.
+    fn advance(&mut self, choices: &mut Vec<Choice>, free: &[VarId]) -> Outcome<Option<usize>> {
+        while let Some(choice) = choices.last_mut().filter(|_| self.failures < MAX_FAILURES) {
+            let Some(range) = choice.ranges.pop_front().filter(|_| choice.tried < MAX_MIDPOINTS) else {
+                choices.pop();
+                continue;
+            };
+            choice.tried += 1;
+            let Some(value) = short_point(range, self.share) else { continue };
+            let halves =
+                [Interval::open(f64::NEG_INFINITY, value.to_f64()), Interval::open(value.to_f64(), f64::INFINITY)];
+            choice.ranges.extend(halves.into_iter().map(|half| half.intersect(range)).filter(|half| !half.is_empty()));
+            self.store.undo(choice.mark);
+            if self.attempt(|store| store.fix(free[choice.place], &value))? {
+                return Ok(Some(choice.place));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Changes the store and propagates. Says whether the store certainly let that through.
+    fn attempt(&mut self, change: impl FnOnce(&mut Store) -> Outcome) -> Outcome<bool> {
+        self.store.interrupt.check()?;
+        self.store.statistics.nodes += 1;
+        match change(self.store).and_then(|()| self.store.propagate()) {
+            Ok(()) if !self.store.has_doubts() => Ok(true),
+            Ok(()) | Err(Failure::Empty) => {
+                self.store.statistics.backtracks += 1;
+                self.failures += 1;
+                Ok(false)
+            }
+            Err(failure) => Err(failure),
+        }
+    }
+
+    /// Looks for a solution of what is left, and narrows the store around it.
+    fn prove(&mut self) -> Outcome<bool> {
+        let Exported { model, variables, stated, .. } = self.store.export(self.all);
+        match find_solution(Question { model, stated }, self.options, PROOF_BOXES) {
+            Ok(Some(witness)) => self.attempt(|store| loosened(&witness).impose(store, &variables)),
+            Ok(None) | Err(Failure::Empty) => {
+                self.store.statistics.backtracks += 1;
+                Ok(false)
+            }
+            Err(failure) => Err(failure),
+        }
+    }
+
+    /// Settles on a solution with short decimals beside a known one, or else on that one.
+    fn near(&mut self, witness: &Answer, free: &[usize], start: Mark) -> Outcome<bool> {
+        let all = self.all;
+        for radius in [1e-2, 1e-5, 1e-9, 1e-13] {
+            let round = |store: &mut Store| {
+                free.iter().try_for_each(|&at| {
+                    let (centre, var) = (witness.sides[at].midpoint(), all[at]);
+                    let reach = radius * centre.abs().max(1e-3);
+                    let range = store.hull(var).intersect(Interval::closed(centre - reach, centre + reach));
+                    match short_point(range, 0.5) {
+                        Some(value) if !store.is_fixed(var) => store.fix(var, &value).and_then(|()| store.propagate()),
+                        _ => Ok(()),
+                    }
+                })
+            };
+            if self.attempt(round)? && self.prove()? {
+                return Ok(true);
+            }
+            self.store.undo(start);
+        }
+        witness.impose(self.store, all)?;
+        self.store.propagate().map(|()| true)
+    }
+}
+
+/// The box of a witness, in which a long fraction is only enclosed: nobody wants a variable bound to that.
+fn loosened(witness: &Answer) -> Answer {
+    let mut loose = witness.clone();
+    for (side, known) in loose.sides.iter_mut().zip(&mut loose.known) {
+        if known.as_ref().is_none_or(|value| value.denominator_bits() > 40) {
+            (*side, *known) = (Interval::closed(side.lo().next_down(), side.hi().next_up()), None);
+        }
+    }
+    loose
+}
+
+/// A short decimal near a share of a range. In a ray it lies a step from the end.
+fn short_point(range: Interval, share: f64) -> Option<Rational> {
+    let (lo, hi) = (range.lo(), range.hi());
+    let (centre, scale) = match (lo.is_finite(), hi.is_finite()) {
+        _ if range.is_empty() => return None,
+        (true, true) => (range.midpoint(), range.width()),
+        (true, false) => (lo + lo.abs().max(1.0), lo.abs().max(1.0)),
+        (false, true) => (hi - hi.abs().max(1.0), hi.abs().max(1.0)),
+        (false, false) => (0.0, 1.0),
+    };
+    let centre = (centre + (share - 0.5) * scale.min(f64::MAX)).clamp(f64::MIN, f64::MAX);
+    let rounded = (0..17).filter_map(|digits| format!("{centre:.digits$e}").parse::<f64>().ok());
+    let near = [0.0].into_iter().chain(rounded).find(|value| (value - centre).abs() <= scale / 200.0)?;
+    if lo == hi { Rational::from_double(lo) } else { Rational::from_shortest_decimal(near) }
+}

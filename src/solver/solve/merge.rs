@@ -1,0 +1,142 @@
+//! From the leaves of a search to its answers: a root found twice is reported once, and touching boxes are merged.
+//!
+//! An answer is held back only while a box that is still to be searched lies near it.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use super::walk::{Later, Leaf};
+use crate::solver::Status;
+use crate::solver::numeric::Span;
+use crate::solver::proof::Finding;
+
+/// With more answers than this held back, the first goes out as it is.
+const MAX_HELD: usize = 256;
+/// So does one that has grown from this many leaves. It is a curve of solutions, not a cluster.
+const MAX_LEAVES: usize = 20_000;
+/// How many reported roots are remembered, at most.
+const MAX_REMEMBERED: usize = 4096;
+
+struct Held {
+    finding: Finding,
+    leaves: usize,
+}
+
+pub struct Merger {
+    tolerance: f64,
+    /// Whether the equations should leave only separate points. Otherwise undecided boxes line a boundary.
+    clusters: bool,
+    /// For each variable, whether it is an integer. Boxes that differ in one are never merged.
+    integers: Vec<bool>,
+    held: VecDeque<Held>,
+    /// Boxes whose one solution has been reported.
+    reported: VecDeque<Vec<Span>>,
+    later: Option<Arc<Later>>,
+}
+
+fn within(inner: &[Span], outer: &[Span]) -> bool {
+    inner.iter().zip(outer).all(|(inner, outer)| inner.is_subset(*outer))
+}
+
+fn meet(left: &[Span], right: &[Span]) -> bool {
+    left.iter().zip(right).all(|(left, right)| left.intersect(*right).is_some())
+}
+
+impl Merger {
+    pub fn new(tolerance: f64, clusters: bool, integers: Vec<bool>) -> Self {
+        Self { tolerance, clusters, integers, held: VecDeque::new(), reported: VecDeque::new(), later: None }
+    }
+
+    /// The box within which another finding may merge with this one.
+    fn reach(&self, finding: &Finding) -> Vec<Span> {
+        if !self.clusters || finding.alone.is_some() || matches!(finding.status, Status::Unique | Status::Inner) {
+            return finding.region.clone();
+        }
+        // Rounding errors leave holes in a cluster, the larger the larger the cluster is.
+        let scale = |range: &Span| range.mignitude().max(1.0);
+        let size = finding.region.iter().map(|range| range.width() / scale(range)).fold(0.0, f64::max);
+        let margin = (4.0 * size + 1000.0 * self.tolerance).min(1e-3) + 4.0 * self.tolerance;
+        let widened = |(range, &integer): (&Span, &bool)| {
+            *range + Span::within(if integer { 0.0 } else { margin * scale(range) })
+        };
+        finding.region.iter().zip(&self.integers).map(widened).collect()
+    }
+
+    fn is_awaited(&self, region: &[Span]) -> bool {
+        std::iter::successors(self.later.as_deref(), |later| later.next.as_deref())
+            .any(|later| meet(&later.region, region))
+    }
+
+    pub fn push(&mut self, Leaf { mut finding, later }: Leaf) {
+        self.later = later;
+        let repeats = |other: &Finding| {
+            other.alone.as_ref().is_some_and(|alone| within(&finding.region, alone))
+                || finding
+                    .alone
+                    .as_ref()
+                    .is_some_and(|alone| within(&other.region, alone) && other.status == Status::Unique)
+        };
+        if self.reported.iter().any(|alone| within(&finding.region, alone))
+            || self.held.iter().any(|held| repeats(&held.finding))
+        {
+            return;
+        }
+        let (mut leaves, mut place) = (1, self.held.len());
+        while let Some((at, merged)) = self.find_partner(&finding) {
+            leaves += self.held.remove(at).map_or(0, |held| held.leaves);
+            (finding, place) = (merged, at.min(place));
+        }
+        self.held.insert(place.min(self.held.len()), Held { finding, leaves });
+    }
+
+    /// A held answer that merges with a finding, and what they become.
+    fn find_partner(&self, new: &Finding) -> Option<(usize, Finding)> {
+        let reach = self.reach(new);
+        self.held.iter().enumerate().rev().find_map(|(at, Held { finding: old, .. })| {
+            let differing = || old.region.iter().zip(&new.region).filter(|(old, new)| old != new).count();
+            let status = match (old.status, new.status) {
+                _ if new.alone.as_ref().is_some_and(|alone| within(&old.region, alone)) => {
+                    return Some((
+                        at,
+                        Finding { region: new.region.clone(), status: new.status, alone: new.alone.clone() },
+                    ));
+                }
+                (Status::Inner, Status::Inner) if meet(&old.region, &new.region) && differing() <= 1 => Status::Inner,
+                (Status::Inner, _) | (_, Status::Inner) => return None,
+                _ if !self.clusters && (old.status, new.status) != (Status::Unique, Status::Unique) => return None,
+                (Status::Unique, _) | (_, Status::Unique) if !meet(&old.region, &new.region) => return None,
+                _ if !meet(&old.region, &reach) && !meet(&self.reach(old), &new.region) => return None,
+                (Status::Unknown, Status::Unknown) => Status::Unknown,
+                (Status::Unique, Status::Unique) if differing() == 0 => Status::Unique,
+                _ => Status::Exists,
+            };
+            let region = old.region.iter().zip(&new.region).map(|(old, new)| old.hull(*new)).collect();
+            Some((at, Finding { region, status, alone: None }))
+        })
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.held.is_empty()
+    }
+
+    /// No more leaves will come.
+    pub fn finish(&mut self) {
+        self.later = None;
+    }
+
+    /// The next answer, if it can no longer change.
+    pub fn pop(&mut self) -> Option<Finding> {
+        let Held { finding, leaves } = self.held.front()?;
+        let may_grow = self.clusters || matches!(finding.status, Status::Inner | Status::Unique);
+        let has_room = self.held.len() <= MAX_HELD && *leaves <= MAX_LEAVES;
+        if may_grow && has_room && finding.alone.is_none() && self.is_awaited(&self.reach(finding)) {
+            return None;
+        }
+        let mut finding = self.held.pop_front()?.finding;
+        if let Some(alone) = finding.alone.take().filter(|alone| self.is_awaited(alone)) {
+            self.reported.truncate(MAX_REMEMBERED - 1);
+            self.reported.push_front(alone);
+        }
+        Some(finding)
+    }
+}

@@ -1,0 +1,12 @@
+//! Seeded properties of the searches, on models whose solutions are known.
+
+mod optima;
+pub mod planted;
+mod roots;
+
+use crate::formats::minibex::{self, Minibex};
+use crate::support::interrupt::Interrupt;
+
+fn read(text: &str) -> Minibex {
+    minibex::read("test", text, &Interrupt::default()).unwrap_or_else(|error| panic!("{error}"))
+}

@@ -1,0 +1,135 @@
+//! `minimize` encloses the least value.
+
+use super::planted::{Planted, holds, pick};
+use super::read;
+use crate::domain::Rational;
+use crate::interval::{Binary, Interval};
+use crate::model::{Formula, Model, Node, NodeId, Relation, Variable};
+use crate::solver::{MINIMIZE_TOLERANCE, NoOptimum, Optimum, Options, minimize};
+use crate::support::random::Random;
+
+fn least(text: &str, threads: usize) -> Result<Optimum, NoOptimum> {
+    let source = read(text);
+    minimize(source.model.into(), source.objective.unwrap(), &Options { threads, ..Options::new(MINIMIZE_TOLERANCE) })
+}
+
+#[test]
+fn the_minimum_is_at_most_the_value_at_a_planted_point() {
+    let mut bounded = 0;
+    for seed in 0..200 {
+        let random = &mut Random::new(seed);
+        let mut planted = Planted::near(random, 1 + seed as usize % 2);
+        planted.require_inequalities(random, seed as usize % 3);
+        let objective = planted.expression(random, 2);
+        match minimize(planted.model.clone().into(), objective[0], &Options::new(1e-2)) {
+            Ok(optimum) => {
+                assert!(optimum.value.lo() <= planted.value(objective).unwrap().hi(), "seed {seed}");
+                bounded += 1;
+            }
+            Err(reason) => assert_eq!(reason, NoOptimum::Unbounded, "seed {seed}"),
+        }
+    }
+    assert!(bounded > 170, "{bounded}");
+}
+
+/// A sum of multiples of variables, or also of their products.
+fn polynomial(random: &mut Random, model: &mut Model, terms: usize, is_linear: bool) -> NodeId {
+    let graph = &mut model.graph;
+    (0..terms).fold(graph.rational(Rational::ZERO), |sum, _| {
+        let mut term = graph.rational(Rational::ratio(random.below(13) as i64 - 6, 2));
+        for _ in 0..if is_linear { 1 } else { 1 + random.below(2) } {
+            let variable = graph.var(random.below(3));
+            term = graph.binary(Binary::Mul, term, variable);
+        }
+        graph.binary(Binary::Add, sum, term)
+    })
+}
+
+/// In halves, everything here is a short binary fraction, and so exact.
+fn value(model: &Model, id: NodeId, point: [f64; 3]) -> f64 {
+    match model.graph.node(id) {
+        Node::Var(at) => point[at],
+        Node::Const(constant) => model.graph.constant(constant).enclosure.lo(),
+        Node::Unary(_, x) => value(model, x, point).powi(2),
+        Node::Binary(Binary::Add, x, y) => value(model, x, point) + value(model, y, point),
+        Node::Binary(_, x, y) => value(model, x, point) * value(model, y, point),
+    }
+}
+
+fn is_true(model: &Model, formula: &Formula, point: [f64; 3]) -> bool {
+    match formula {
+        &Formula::Compare(relation, x, y) => {
+            relation.admits(value(model, x, point).partial_cmp(&value(model, y, point)).unwrap())
+        }
+        Formula::And(parts) => parts.iter().all(|part| is_true(model, part, point)),
+        Formula::Or(parts) => parts.iter().any(|part| is_true(model, part, point)),
+    }
+}
+
+#[test]
+fn integers_and_disjunctions_agree_with_trying_every_point() {
+    use Relation::{Equal, Greater, GreaterOrEqual, Less, LessOrEqual, NotEqual};
+    for seed in 0..400 {
+        let (random, mut model, is_linear) = (&mut Random::new(seed), Model::default(), seed % 2 == 0);
+        (0..3).for_each(|_| {
+            _ = model.add_variable(Variable { domain: Interval::closed(-4.0, 4.0).into(), integer: true })
+        });
+        for _ in 0..3 {
+            let parts = (0..1 + random.below(2)).map(|_| {
+                let (terms, bound) = (1 + random.below(3), model.graph.rational((random.below(9) as i64 - 4).into()));
+                let relation = pick(random, &[Equal, NotEqual, Less, LessOrEqual, Greater, GreaterOrEqual]);
+                Formula::Compare(relation, polynomial(random, &mut model, terms, is_linear), bound)
+            });
+            let formula = Formula::Or(parts.collect());
+            model.require(formula);
+        }
+        let objective = polynomial(random, &mut model, 3, is_linear);
+        let points = (0..729).map(|n| [n % 9, n / 9 % 9, n / 81].map(|digit| f64::from(digit - 4)));
+        let solves = |point: &[f64; 3]| model.formulas.iter().all(|formula| is_true(&model, formula, *point));
+        let wanted = points.filter(solves).map(|point| value(&model, objective, point)).reduce(f64::min);
+        match (minimize(model.clone().into(), objective, &Options::new(MINIMIZE_TOLERANCE)), wanted) {
+            (Ok(Optimum { value: found, best, .. }), Some(wanted)) => {
+                let point = [0, 1, 2].map(|at| best.sides[at].midpoint());
+                assert!(found.contains(wanted) && found.width() < 1e-3, "seed {seed}: {found:?} for {wanted}");
+                assert!(solves(&point) && value(&model, objective, point) == wanted, "seed {seed}");
+            }
+            (found, wanted) => assert_eq!((found.err(), wanted), (Some(NoOptimum::Infeasible), None), "seed {seed}"),
+        }
+    }
+}
+
+#[test]
+fn known_minima_are_enclosed_narrowly() {
+    for (text, wanted) in [
+        ("Variables x, y; Minimize x^2 + x*y + y^2 - 3*x", "-3"),
+        ("Variables x, y; Minimize x^4 + y^4 - 4*x*y", "-2"),
+        ("Variables x in [0, 1]; Minimize x*ln(x)", "-0.36787944117144232160"),
+        ("Variables x in [0, 300]; Minimize -exp(x)", "-1.9424263952412559e130"),
+        ("Variables x in [0, 5]; Minimize x + floor(x)/floor(x)", "2"),
+        ("Variables x[30] in [-5, 5]; Minimize sum(i=1:30, x(i)^4 - 2*x(i)^2)", "-30"),
+        ("Variables x, y; Minimize (x - 1)^2 + 1e4 + (y^2 - 200*y)", "0"),
+        ("Variables x[12]; Minimize sum(i=1:12, (x(i) - i)^2); Constraints sum(i=1:12, x(i)) = 90; end", "12"),
+    ] {
+        let optimum = least(text, 1).unwrap();
+        assert!(holds(optimum.value, &Rational::parse_decimal(wanted).unwrap()), "{text}: {optimum:?}");
+        assert!(!optimum.falls_short(MINIMIZE_TOLERANCE), "{text}: {optimum:?}");
+    }
+}
+
+#[test]
+fn only_a_true_descent_is_called_unbounded() {
+    for text in
+        ["x; Minimize x^3 - x", "x in [0, 1]; Minimize ln(x)", "x in [0, 2]; Minimize tan(x)", "x, y; Minimize x*y"]
+    {
+        assert_eq!(least(&format!("Variables {text}"), 1), Err(NoOptimum::Unbounded), "{text}");
+    }
+    let optimum = least("Variables x in [-1, 1]; Minimize -sin(x)/x", 1).unwrap();
+    assert!(optimum.value.contains(-1.0) && optimum.value.hi() < -0.999);
+}
+
+#[test]
+fn threads_do_not_change_the_optimum() {
+    let text =
+        "Variables x[3] in [-9, 9]; Minimize sin(x(1)*x(2)) + cos(x(2) + 2*x(3))*sin(x(1) - x(3)) + x(1)/50 + x(2)/70";
+    assert_eq!(least(text, 1).unwrap(), least(text, 3).unwrap());
+}
