@@ -33,7 +33,7 @@ use crate::support::timer::Timer;
 /// ```
 #[derive(Default)]
 pub struct Model {
-    built: RefCell<model::Model>,
+    built: RefCell<model::Problem>,
     /// The first mistake in building.
     mistake: std::cell::OnceCell<&'static str>,
     tolerance: std::cell::Cell<Option<f64>>,
@@ -73,7 +73,7 @@ impl Model {
         if integer {
             domain.keep_integers();
         }
-        let unknown = Expr { model: self, node: self.built.borrow_mut().add_variable(Variable { domain, integer }) };
+        let unknown = Expr { model: self, node: self.built.borrow_mut().add_variable(Variable::new(domain, integer)) };
         for (value, relation) in lo.into_iter().chain(hi) {
             let is_strict = matches!(relation, Relation::Greater | Relation::Less);
             if is_strict || self.exact(value).enclosure().as_point().is_none() {
@@ -169,7 +169,7 @@ impl Model {
     /// Boxes that together hold every solution, found one at a time as they are asked for. An error is the last item.
     pub fn solve(&self) -> Result<impl Iterator<Item = Result<Solution<'_>, Error>>, Error> {
         let (options, built) = (self.options(SOLVE_TOLERANCE)?, self.built.borrow());
-        let mut answers = solver::solve(&built.clone().into(), &vec![true; built.variables.len()], options);
+        let mut answers = solver::solve(&built, &vec![true; built.variables.len()], options);
         Ok(std::iter::from_fn(move || {
             Some(match self.timed(|| answers.next())? {
                 Ok(answer) => Ok(Solution { model: self, sides: answer.sides, status: answer.status }),
@@ -190,7 +190,7 @@ impl Model {
     pub fn minimize<'m>(&'m self, objective: Expr<'m>) -> Result<Option<(Bounds, Solution<'m>)>, Error> {
         let objective = objective.into_expr(self).node;
         let (options, built) = (self.options(MINIMIZE_TOLERANCE)?, self.built.borrow().clone());
-        match self.timed(|| solver::minimize(built.into(), objective, &options)) {
+        match self.timed(|| solver::minimize(built, objective, &options)) {
             Ok(solver::Optimum { stopped: Some(stop), .. }) => Err(self.stopped(stop)),
             Ok(solver::Optimum { value, best, .. }) => {
                 Ok(Some((bounds(value), Solution { model: self, sides: best.sides, status: best.status })))

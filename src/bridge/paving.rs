@@ -8,7 +8,7 @@ use super::solve::may_be_denied;
 use super::tree::searched_variables;
 use crate::domain::{Direction, Node, Rational};
 use crate::interval::Interval;
-use crate::model::{Formula, Model, Relation};
+use crate::model::{Formula, Problem, Relation};
 use crate::prolog::engine::{Builtin, Error, Machine, Next, Outcome, Start};
 use crate::prolog::term::Cell;
 use crate::space::{self, Axis, Colour, Effort, MAX_AXES, MAX_DEPTH, Paving, Trouble};
@@ -88,13 +88,13 @@ pub(super) fn bounded_root(store: &mut Store, var: VarId) -> Node {
 }
 
 /// The constraints on some bounded variables and numbers, and an axis for each.
-pub(super) fn model_of(machine: &mut Machine, items: &[Cell]) -> Result<(Model, Vec<Axis>), Error> {
+pub(super) fn model_of(machine: &mut Machine, items: &[Cell]) -> Result<(Problem, Vec<Axis>), Error> {
     let vars: Vec<VarId> = items.iter().filter_map(|&item| Bridge::known(machine, item)).collect();
     let is_unproven = may_be_denied(machine, &vars)?;
     machine.touch_solver();
     machine.with_solver(|Bridge { store, .. }: &mut Bridge, machine| {
         let exported = store.export(&vars);
-        let mut model = exported.model;
+        let mut model = exported.problem;
         let axis = |&item: &Cell| match Bridge::known(machine, item) {
             Some(var) => Axis { value: exported.nodes[&var], root: bounded_root(store, var) },
             None => {
@@ -104,11 +104,11 @@ pub(super) fn model_of(machine: &mut Machine, items: &[Cell]) -> Result<(Model, 
         };
         let axes = items.iter().map(axis).collect();
         // A proof needs room around a solution, and the bounds that propagation found leave none.
-        for ((variable, stated), var) in model.variables.iter_mut().zip(exported.stated).zip(&exported.variables) {
+        for (variable, var) in model.variables.iter_mut().zip(&exported.variables) {
             let hull = variable.domain.hull();
             if !vars.contains(var) && hull.is_bounded() {
                 let room = hull.width() / 16.0 + 1e-9 * hull.magnitude().max(1e-9);
-                variable.domain = stated.intersection(&(hull + Interval::closed(-room, room)).into());
+                variable.domain = variable.stated().intersection(&(hull + Interval::closed(-room, room)).into());
             }
         }
         if is_unproven || store.has_doubts() {

@@ -6,7 +6,7 @@ use std::{fs, io};
 use super::paving::{bounded_items, check_axes, depth_of, effort, laboured, model_of};
 use super::tree::{show_domain, tree_of};
 use crate::domain::{Grid, Node};
-use crate::model::{self, Model};
+use crate::model::{self, Problem};
 use crate::prolog::builtins::io::files::file_error;
 use crate::prolog::builtins::options::settings;
 use crate::prolog::engine::{Builtin, Error, Machine, Outcome};
@@ -31,7 +31,7 @@ fn names_of(machine: &Machine, items: &[Cell]) -> Vec<String> {
 }
 
 /// The range to show of an axis. A single value gets room on both sides.
-fn window(model: &Model, Axis { value, root }: Axis) -> Node {
+fn window(model: &Problem, Axis { value, root }: Axis) -> Node {
     let hull = match model.graph.node(value) {
         model::Node::Var(at) => Node::spanning(model.variables[at].domain.hull()),
         _ => root,

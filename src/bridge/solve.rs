@@ -10,9 +10,7 @@ use crate::model::{Formula, Node, NodeId, Relation};
 use crate::prolog::builtins::options::settings;
 use crate::prolog::engine::{Builtin, Context, Error, Machine, Next, Outcome, Start};
 use crate::prolog::term::{Cell, Functor, atoms};
-use crate::solver::{
-    self, Answer, MINIMIZE_TOLERANCE, Monitor, NoOptimum, Optimum, Options, Question, SOLVE_TOLERANCE, Status,
-};
+use crate::solver::{self, Answer, MINIMIZE_TOLERANCE, Monitor, NoOptimum, Optimum, Options, SOLVE_TOLERANCE, Status};
 use crate::store::{Exported, Failure, Sort, Store, VarId};
 
 #[rustfmt::skip]
@@ -123,7 +121,7 @@ fn solve(machine: &mut Machine, args: &[Cell]) -> Result<Start, Error> {
     let mut options = defaults(machine, SOLVE_TOLERANCE);
     read_options(machine, args.get(1), &mut options, false)?;
     let Some(vars) = searched_variables(machine, args[0])? else { return Ok(Start::Decided(false)) };
-    let Exported { model, variables, stated, nodes } =
+    let Exported { problem: model, variables, nodes } =
         machine.with_solver(|bridge: &mut Bridge, _| bridge.store.export(&vars));
     // Variables that are said to be equal are one in the model, so of their box only the diagonal is proven.
     let (mut listed, mut is_diagonal) = (vec![false; variables.len()], false);
@@ -134,7 +132,7 @@ fn solve(machine: &mut Machine, args: &[Cell]) -> Result<Start, Error> {
         }
     }
     let (monitor, is_unproven) = (options.monitor.clone(), args.len() > 1 && may_be_denied(machine, &vars)?);
-    let mut solutions = solver::solve(&Question { model, stated }, &listed, options);
+    let mut solutions = solver::solve(&model, &listed, options);
     Ok(Start::each(move |machine, args| {
         let Some(answer) = watched(&monitor, || solutions.next()).transpose()? else { return Ok(Next::Done) };
         let status = match answer.status {
@@ -161,7 +159,7 @@ fn optimise(machine: &mut Machine, args: &[Cell], sense: Sense) -> Outcome {
         exported = Some(bridge.export_objective(machine, args[0])?);
         Ok(())
     })?;
-    let Some((Exported { mut model, variables, stated, .. }, mut objective)) = exported else { return Ok(false) };
+    let Some((Exported { problem: mut model, variables, .. }, mut objective)) = exported else { return Ok(false) };
     if is_awaited(machine, &variables)? {
         let reason = "a goal such as dif/2 or freeze/2 waits on a variable, and the search cannot see it; \
                       state it as a constraint (=\\=), or label that variable first";
@@ -170,8 +168,7 @@ fn optimise(machine: &mut Machine, args: &[Cell], sense: Sense) -> Outcome {
     if sense == Sense::Greatest {
         objective = model.graph.unary(Unary::Neg, objective);
     }
-    let optimum = match watched(&options.monitor, || solver::minimize(Question { model, stated }, objective, &options))
-    {
+    let optimum = match watched(&options.monitor, || solver::minimize(model, objective, &options)) {
         Ok(optimum) => optimum,
         Err(NoOptimum::Infeasible) => return Ok(false),
         Err(reason @ NoOptimum::Unbounded) => return Err(Error::evaluation("unbounded").because(reason.to_string())),
@@ -241,7 +238,7 @@ impl Bridge {
         self.propagate(machine)?;
         let mut exported = self.store.export(&args);
         let slots: Vec<NodeId> = args.iter().map(|var| exported.nodes[var]).collect();
-        match shape.export(&mut exported.model.graph, &slots) {
+        match shape.export(&mut exported.problem.graph, &slots) {
             Formula::Compare(_, objective, _) => Ok((exported, objective)),
             _ => Err(Fault::Failed),
         }

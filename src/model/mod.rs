@@ -1,7 +1,7 @@
 //! Expressions over the reals, and problems made of them.
 //!
 //! A [`Graph`] holds expressions with their common parts shared and their constants folded exactly. A [`Formula`]
-//! compares expressions and joins the comparisons. A [`Model`] is a whole problem: variables, a graph and formulas.
+//! compares expressions and joins the comparisons. A [`Problem`] is a whole problem: variables, a graph and formulas.
 //!
 //! A constraint of the store takes a leaner road. A [`Draft`] collects it and finds its [`Shape`], which is compiled
 //! once to [`Tape`]s. A [`Reviser`] runs those forward and backward on domains, and an [`Examiner`] on exact values.
@@ -11,7 +11,7 @@ mod exact;
 mod examine;
 mod formula;
 mod graph;
-mod model;
+mod problem;
 mod revise;
 mod shape;
 mod tape;
@@ -21,7 +21,7 @@ pub use exact::Exactly;
 pub use examine::{Examiner, Finding};
 pub use formula::{Formula, Relation};
 pub use graph::{Graph, Node, NodeId};
-pub use model::{Model, Variable};
+pub use problem::{Doubt, Objective, Problem, Sense, Variable};
 pub use revise::{Reviser, Verdict};
 pub use shape::{Circuit, Shape};
 pub use tape::{Literal, Step, Tape};

@@ -2,25 +2,9 @@
 
 use std::fmt;
 
-use crate::domain::{Domain, Rational};
+use crate::domain::Rational;
 use crate::interval::Interval;
-use crate::model::Model;
 use crate::store::{Outcome, Store, VarId};
-
-/// A model to search.
-#[derive(Clone, Debug)]
-pub struct Question {
-    pub model: Model,
-    /// For each variable, a superset of its domain in which the formulas have no further solution. Proofs are about
-    /// these, because a domain that propagation has narrowed leaves no room around a root.
-    pub stated: Vec<Domain>,
-}
-
-impl From<Model> for Question {
-    fn from(model: Model) -> Self {
-        Self { stated: model.variables.iter().map(|variable| variable.domain.clone()).collect(), model }
-    }
-}
 
 /// What is proven about a box.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,7 +1,7 @@
 //! Choosing which variable to cut, and where.
 
 use super::numeric::Span;
-use super::problem::{Branch, Problem};
+use super::prepared::{Branch, Prepared};
 use super::system::{Demand, Slopes};
 use crate::interval::{Interval, LANES};
 
@@ -54,13 +54,13 @@ pub struct Cut {
 
 impl Cut {
     /// Cuts a variable, unless it is narrow or cannot be divided.
-    pub fn of(problem: &Problem, variable: usize, range: Span, tolerance: f64) -> Option<Self> {
+    pub fn of(problem: &Prepared, variable: usize, range: Span, tolerance: f64) -> Option<Self> {
         parts(problem, variable, range, tolerance).map(|parts| Self { variable, parts })
     }
 }
 
 /// The two parts of a variable's range, unless it is narrow or cannot be divided. A gap is cut first.
-fn parts(problem: &Problem, variable: usize, range: Span, tolerance: f64) -> Option<[Span; 2]> {
+fn parts(problem: &Prepared, variable: usize, range: Span, tolerance: f64) -> Option<[Span; 2]> {
     let declared = &problem.variables[variable];
     if let pieces @ [_, _, ..] = declared.domain.meeting(range.interval()) {
         let (below, above) = (pieces[pieces.len() / 2 - 1], pieces[pieces.len() / 2]);
@@ -86,7 +86,7 @@ pub struct Cutter {
 
 /// What [`Cutter::choose`] looks at.
 pub struct Choice<'a> {
-    pub problem: &'a Problem,
+    pub problem: &'a Prepared,
     pub branch: &'a Branch,
     pub region: &'a [Span],
     /// The ranges of the slots of the branch's plain system over the box.

@@ -5,7 +5,7 @@
 
 use super::contract::Empty;
 use super::numeric::Span;
-use super::problem::Problem;
+use super::prepared::Prepared;
 use super::system::Comparison;
 use crate::domain::{EXACT_INTEGERS, Rational};
 use crate::interval::{Interval, Regularity};
@@ -43,7 +43,7 @@ pub struct Judge {
 }
 
 /// The part of a box within the hulls of the domains, with their open ends.
-pub fn sides(problem: &Problem, region: &[Span]) -> Vec<Interval> {
+pub fn sides(problem: &Prepared, region: &[Span]) -> Vec<Interval> {
     let side = |(range, variable): (&Span, &crate::model::Variable)| {
         let pieces = variable.domain.meeting(range.interval());
         pieces.first().zip(pieces.last()).map_or(Interval::EMPTY, |(a, b)| a.hull(*b).intersect(range.interval()))
@@ -53,7 +53,7 @@ pub fn sides(problem: &Problem, region: &[Span]) -> Vec<Interval> {
 
 impl Judge {
     /// Evaluates two expressions, and says whether both have values everywhere.
-    fn evaluate(&mut self, problem: &Problem, left: NodeId, right: NodeId, place: Place<'_>) -> bool {
+    fn evaluate(&mut self, problem: &Prepared, left: NodeId, right: NodeId, place: Place<'_>) -> bool {
         let graph = &problem.graph;
         self.values.resize(graph.nodes().len(), Interval::EMPTY);
         self.exact.resize(graph.nodes().len(), None);
@@ -81,7 +81,7 @@ impl Judge {
         defined
     }
 
-    fn exactly(&self, problem: &Problem, node: Node, place: Place<'_>) -> Exactly {
+    fn exactly(&self, problem: &Prepared, node: Node, place: Place<'_>) -> Exactly {
         let exact = |operand: NodeId| self.exact[operand.index()].as_ref();
         let outcome = match node {
             Node::Var(index) => place.known[index].clone().map(Exactly::Value),
@@ -93,7 +93,7 @@ impl Judge {
     }
 
     /// The range of the objective, and whether it has a value everywhere.
-    pub fn objective(&mut self, problem: &Problem, place: Place<'_>) -> (Interval, bool) {
+    pub fn objective(&mut self, problem: &Prepared, place: Place<'_>) -> (Interval, bool) {
         problem.objective.map_or((Interval::ZERO, true), |objective| {
             let defined = self.evaluate(problem, objective, objective, place);
             (self.values[objective.index()], defined)
@@ -101,17 +101,17 @@ impl Judge {
     }
 
     /// Whether the objective and the sides of some comparisons have values everywhere.
-    pub fn is_defined(&mut self, problem: &Problem, comparisons: &[Comparison], place: Place<'_>) -> bool {
+    pub fn is_defined(&mut self, problem: &Prepared, comparisons: &[Comparison], place: Place<'_>) -> bool {
         self.objective(problem, place).1
             && comparisons.iter().all(|&(_, left, right)| self.evaluate(problem, left, right, place))
     }
 
     /// Whether all the problem's formulas hold.
-    pub fn all(&mut self, problem: &Problem, place: Place<'_>) -> Truth {
+    pub fn all(&mut self, problem: &Prepared, place: Place<'_>) -> Truth {
         self.conjunction(problem, &problem.formulas, place)
     }
 
-    fn conjunction(&mut self, problem: &Problem, formulas: &[Formula], place: Place<'_>) -> Truth {
+    fn conjunction(&mut self, problem: &Prepared, formulas: &[Formula], place: Place<'_>) -> Truth {
         let mut least = Truth::True;
         for formula in formulas {
             least = least.min(self.truth(problem, formula, place));
@@ -122,7 +122,7 @@ impl Judge {
         least
     }
 
-    pub fn truth(&mut self, problem: &Problem, formula: &Formula, place: Place<'_>) -> Truth {
+    pub fn truth(&mut self, problem: &Prepared, formula: &Formula, place: Place<'_>) -> Truth {
         match formula {
             &Formula::Compare(relation, left, right) => self.compare(problem, (relation, left, right), place),
             Formula::And(parts) => self.conjunction(problem, parts, place),
@@ -132,7 +132,7 @@ impl Judge {
         }
     }
 
-    fn compare(&mut self, problem: &Problem, comparison: Comparison, place: Place<'_>) -> Truth {
+    fn compare(&mut self, problem: &Prepared, comparison: Comparison, place: Place<'_>) -> Truth {
         let (relation, left, right) = comparison;
         let defined = self.evaluate(problem, left, right, place);
         let difference = match (&self.exact[left.index()], &self.exact[right.index()]) {
@@ -154,7 +154,7 @@ impl Judge {
     }
 
     /// The comparisons that every solution in a box must satisfy.
-    pub fn forced(&mut self, problem: &Problem, place: Place<'_>) -> Vec<Comparison> {
+    pub fn forced(&mut self, problem: &Prepared, place: Place<'_>) -> Vec<Comparison> {
         let mut pending: Vec<&Formula> = problem.formulas.iter().collect();
         let mut forced = Vec::new();
         while let Some(formula) = pending.pop() {
@@ -173,7 +173,7 @@ impl Judge {
     }
 
     /// Narrows a box by a formula. A disjunction gives the hull of what its parts allow.
-    pub fn narrow(&mut self, problem: &Problem, formula: &Formula, sides: &mut [Interval]) -> Result<(), Empty> {
+    pub fn narrow(&mut self, problem: &Prepared, formula: &Formula, sides: &mut [Interval]) -> Result<(), Empty> {
         match formula {
             &Formula::Compare(relation, left, right) => self.revise(problem, (relation, left, right), sides),
             Formula::And(parts) => parts.iter().try_for_each(|part| self.narrow(problem, part, sides)),
@@ -184,7 +184,7 @@ impl Judge {
     /// Narrows a box by a disjunction, and says which of its parts can still hold.
     pub fn narrow_by_any(
         &mut self,
-        problem: &Problem,
+        problem: &Prepared,
         parts: &[Formula],
         sides: &mut [Interval],
     ) -> Result<Vec<bool>, Empty> {
@@ -205,7 +205,7 @@ impl Judge {
     /// whether one moved.
     pub fn exclude(
         &mut self,
-        problem: &Problem,
+        problem: &Prepared,
         disequation: Comparison,
         sides: &mut [Interval],
     ) -> Result<bool, Empty> {
@@ -236,7 +236,7 @@ impl Judge {
     }
 
     /// Forward-backward revision of one comparison.
-    pub fn revise(&mut self, problem: &Problem, comparison: Comparison, sides: &mut [Interval]) -> Result<(), Empty> {
+    pub fn revise(&mut self, problem: &Prepared, comparison: Comparison, sides: &mut [Interval]) -> Result<(), Empty> {
         let (relation, left, right) = comparison;
         if self.compare(problem, comparison, Place::from(&*sides)) == Truth::False {
             return Err(Empty);

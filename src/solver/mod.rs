@@ -1,6 +1,6 @@
 //! Searching for solutions: cutting domains, and proving what the pieces hold.
 //!
-//! `split` and `label` work on the store. The rest works on a [`Model`](crate::model::Model), apart from any store:
+//! `split` and `label` work on the store. The rest works on a [`Problem`](crate::model::Problem), apart from any store:
 //!
 //! - `parts` divides a model into independent ones;
 //! - `problem` holds a model and its branches, and `system` compiles a branch;
@@ -18,7 +18,7 @@ pub mod label;
 mod numeric;
 mod optimise;
 mod parts;
-mod problem;
+mod prepared;
 mod proof;
 mod sample;
 mod severed;
@@ -32,13 +32,12 @@ mod worker;
 
 use std::sync::OnceLock;
 
-pub use answer::{Answer, Question, Status};
+pub use answer::{Answer, Status};
 pub use optimise::{NoOptimum, Optimum, minimize};
 pub use sample::sample;
 pub use severed::prove_severed;
 pub use solve::solve;
 pub use stats::Monitor;
-pub use worker::Crew;
 
 use crate::support::interrupt::Interrupt;
 

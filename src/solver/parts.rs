@@ -3,13 +3,12 @@
 use ahash::AHashMap;
 
 use crate::domain::Rational;
-use crate::model::{Formula, Graph, Model, Node, NodeId};
-use crate::solver::Question;
+use crate::model::{Formula, Graph, Node, NodeId, Problem};
 use crate::solver::system::System;
 
 /// A model over some of the variables of another.
 pub struct Part {
-    pub question: Question,
+    pub problem: Problem,
     /// Where each of its variables is in the whole.
     pub places: Vec<usize>,
     /// Its share of the expressions that were divided too: the place of each among those, and its copy.
@@ -46,7 +45,7 @@ fn sides_of<'a>(formulas: impl IntoIterator<Item = &'a Formula>) -> Vec<NodeId> 
 
 /// The parts, in the order of their first variables. A variable with one value becomes a constant in the formulas, and
 /// formulas and expressions with no variable join the first part.
-pub fn divide(Question { model, stated }: &Question, expressions: &[NodeId]) -> Vec<Part> {
+pub fn divide(model: &Problem, expressions: &[NodeId]) -> Vec<Part> {
     let fixed = |index: usize| model.variables[index].domain.as_point().and_then(Rational::from_double);
     let mut classes = Classes((0..model.variables.len()).collect());
     let mut some_variable = vec![None; model.graph.nodes().len()];
@@ -71,7 +70,7 @@ pub fn divide(Question { model, stated }: &Question, expressions: &[NodeId]) -> 
     }
     members.retain(|(places, formulas, own)| places.len() + formulas.len() + own.len() > 0);
     let parts = members.into_iter().map(|(places, formulas, own)| {
-        let mut part = Model::default();
+        let mut part = Problem::default();
         places.iter().for_each(|&index| _ = part.add_variable(model.variables[index].clone()));
         let mut roots = sides_of(formulas.iter().copied());
         roots.extend(own.iter().map(|&at| expressions[at]));
@@ -80,9 +79,8 @@ pub fn divide(Question { model, stated }: &Question, expressions: &[NodeId]) -> 
             None => graph.var(places.partition_point(|&place| place < index)),
         });
         formulas.into_iter().for_each(|formula| part.require(formula.map(&|id| copies[&id])));
-        let stated = places.iter().map(|&index| stated[index].clone()).collect();
         let expressions = own.into_iter().map(|at| (at, copies[&expressions[at]])).collect();
-        Part { question: Question { model: part, stated }, places, expressions }
+        Part { problem: part, places, expressions }
     });
     parts.collect()
 }

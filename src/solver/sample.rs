@@ -9,10 +9,11 @@ use std::collections::VecDeque;
 
 use super::optimise::find_solution;
 use super::parts::determined;
-use super::problem::Problem;
-use super::{Answer, Options, Question};
+use super::prepared::Prepared;
+use super::{Answer, Options};
 use crate::domain::Rational;
 use crate::interval::Interval;
+use crate::model::Problem;
 use crate::store::{Exported, Failure, Mark, Outcome, Store, VarId};
 
 /// How many midpoints one variable tries before the one before it moves on.
@@ -34,17 +35,16 @@ pub fn sample(store: &mut Store, listed: &[VarId], share: f64, options: &Options
         return Ok(false);
     }
     let start = store.mark();
-    let Exported { model, variables, stated, nodes } = store.export(listed);
+    let Exported { problem, variables, nodes } = store.export(listed);
     // Variables that are said to be equal are one in the model, so they are found through their expressions.
     let place =
-        |var: &VarId| if let crate::model::Node::Var(at) = model.graph.node(nodes[var]) { Some(at) } else { None };
+        |var: &VarId| if let crate::model::Node::Var(at) = problem.graph.node(nodes[var]) { Some(at) } else { None };
     let places: Vec<usize> = listed.iter().filter_map(place).collect();
-    let question = Question { model, stated };
     let mut sampler = Sampler { store, options, all: &variables, share, failures: 0 };
-    let free = free_variables(&question, &places);
+    let free = free_variables(&problem, &places);
     let found = sampler.by_midpoints(&free.iter().map(|&at| variables[at]).collect::<Vec<_>>())? || {
         sampler.store.undo(start);
-        match find_solution(question, options, u64::MAX)? {
+        match find_solution(problem, options, u64::MAX)? {
             Some(witness) => sampler.near(&witness, &free, start)?,
             None => false,
         }
@@ -58,12 +58,12 @@ pub fn sample(store: &mut Store, listed: &[VarId], share: f64, options: &Options
 }
 
 /// Those of `listed` that the equations leave free, the earlier ones by preference.
-fn free_variables(question: &Question, listed: &[usize]) -> Vec<usize> {
-    let mut rank = vec![usize::MAX; question.stated.len()];
+fn free_variables(problem: &Problem, listed: &[usize]) -> Vec<usize> {
+    let mut rank = vec![usize::MAX; problem.variables.len()];
     listed.iter().enumerate().rev().for_each(|(place, &at)| rank[at] = place);
-    let mut order: Vec<usize> = (0..rank.len()).filter(|&at| !question.model.variables[at].integer).collect();
+    let mut order: Vec<usize> = (0..rank.len()).filter(|&at| !problem.variables[at].integer).collect();
     order.sort_by_key(|&at| std::cmp::Reverse(rank[at]));
-    let root = Problem::new(question.clone(), None, 0.0).root();
+    let root = Prepared::new(problem.clone(), None, 0.0).root();
     let unmatched = determined(&root.compiled.plain, order).unmatched;
     unmatched.into_iter().rev().filter(|&at| rank[at] != usize::MAX).collect()
 }
@@ -145,8 +145,8 @@ impl Sampler<'_> {
 
     /// Looks for a solution of what is left, and narrows the store around it.
     fn prove(&mut self) -> Outcome<bool> {
-        let Exported { model, variables, stated, .. } = self.store.export(self.all);
-        match find_solution(Question { model, stated }, self.options, PROOF_BOXES) {
+        let Exported { problem, variables, .. } = self.store.export(self.all);
+        match find_solution(problem, self.options, PROOF_BOXES) {
             Ok(Some(witness)) => self.attempt(|store| loosened(&witness).impose(store, &variables)),
             Ok(None) | Err(Failure::Empty) => {
                 self.store.statistics.backtracks += 1;

@@ -1,8 +1,8 @@
 //! The part of a proof that lies outside the searched component.
 
+use super::Options;
 use super::optimise::find_solution;
-use super::{Options, Question};
-use crate::store::{Exported, Outcome, Store, VarId};
+use crate::store::{Outcome, Store, VarId};
 
 const MAX_BOXES: u64 = 2000;
 
@@ -13,6 +13,5 @@ pub fn prove_severed(store: &Store, vars: &[VarId], options: &Options) -> Outcom
     if severed.is_empty() {
         return Ok(true);
     }
-    let Exported { model, stated, .. } = store.export(&severed);
-    Ok(find_solution(Question { model, stated }, options, MAX_BOXES)?.is_some())
+    Ok(find_solution(store.export(&severed).problem, options, MAX_BOXES)?.is_some())
 }

@@ -1,12 +1,12 @@
 //! What one thread of a search holds, and the narrowing that every kind of search does on each box.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 use super::contract::{Contraction, Effort, Empty, Tuning, gain};
 use super::cut::{Choice, Cut, Cutter};
 use super::judge::{Judge, Truth, sides};
 use super::numeric::Span;
-use super::problem::{Branch, Problem};
+use super::prepared::{Branch, Prepared};
 use super::proof::Prover;
 use super::stats::{Phase, Stats};
 use crate::model::{Formula, Relation};
@@ -24,7 +24,7 @@ pub struct Cell {
 }
 
 impl Cell {
-    pub fn root(problem: &Problem) -> Self {
+    pub fn root(problem: &Prepared) -> Self {
         Self { region: problem.whole_region(), branch: problem.root(), depth: 0 }
     }
 
@@ -52,7 +52,7 @@ pub struct Worker {
 /// What narrowing a box depends on, besides the box.
 #[derive(Clone, Copy)]
 pub struct Setting<'a> {
-    pub problem: &'a Problem,
+    pub problem: &'a Prepared,
     pub tolerance: f64,
     pub interrupt: &'a Interrupt,
 }
@@ -88,7 +88,7 @@ impl Worker {
 }
 
 /// Narrows by the disequations, which the contractors leave out. Says whether the box changed.
-fn exclude(judge: &mut Judge, problem: &Problem, cell: &mut Cell) -> Result<bool, Empty> {
+fn exclude(judge: &mut Judge, problem: &Prepared, cell: &mut Cell) -> Result<bool, Empty> {
     let disequations = cell.branch.comparisons.iter().filter(|comparison| comparison.0 == Relation::NotEqual);
     if disequations.clone().next().is_none() {
         return Ok(false);
@@ -135,37 +135,4 @@ fn decide(judge: &mut Judge, Setting { problem, tolerance, .. }: Setting<'_>, ce
         cell.branch = problem.branch(Some(&cell.branch), formulas.collect());
     }
     Ok(cell.branch.comparisons.len() > comparisons || gain(&before, &cell.region, tolerance) > 0.1)
-}
-
-/// The workers of a search. Threads start only when they are first needed.
-pub struct Crew<W> {
-    workers: Vec<Mutex<W>>,
-    pool: Option<rayon::ThreadPool>,
-}
-
-impl<W: Default + Send> Crew<W> {
-    pub fn new() -> Self {
-        Self { workers: vec![Mutex::default()], pool: None }
-    }
-
-    /// The worker of the calling thread.
-    pub fn leader(&mut self) -> &mut W {
-        self.workers[0].get_mut().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    /// Runs `job` once on each of `threads` workers. Where the system refuses more threads, only the leader runs it.
-    pub fn together(&mut self, threads: usize, job: impl Fn(&mut W) + Sync) {
-        if self.pool.is_none() && threads > 1 {
-            self.pool = rayon::ThreadPoolBuilder::new().num_threads(threads - 1).build().ok();
-            self.workers.resize_with(threads, Mutex::default);
-        }
-        let run = |worker: &Mutex<W>| job(&mut worker.lock().unwrap_or_else(PoisonError::into_inner));
-        match &self.pool {
-            Some(pool) if threads > 1 => pool.in_place_scope(|scope| {
-                self.workers[1..].iter().for_each(|worker| scope.spawn(|_| run(worker)));
-                run(&self.workers[0]);
-            }),
-            _ => run(&self.workers[0]),
-        }
-    }
 }

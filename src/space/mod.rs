@@ -6,7 +6,7 @@
 //! - `network` holds a tree for each small set of variables, makes them consistent, and judges their convexity;
 //! - `plot` draws trees as text and as SVG.
 //!
-//! Everything works on a [`Model`](crate::model::Model), apart from any store, and gives the same result on any number of
+//! Everything works on a [`Problem`](crate::model::Problem), apart from any store, and gives the same result on any number of
 //! threads.
 
 mod network;

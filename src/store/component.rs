@@ -8,7 +8,7 @@ use super::variable::{Exact, Traits, Variable};
 use super::{ConstraintId, Extent, Kind, Presence, Store, VarId};
 use crate::domain::{Domain, End, ExactRange, ExactSet, Rational};
 use crate::interval::Interval;
-use crate::model::{self, Formula, Graph, Model, NodeId, Relation};
+use crate::model::{self, Formula, Graph, NodeId, Problem, Relation};
 
 /// Variables, and the live constraints that connect them.
 #[derive(Debug, Default)]
@@ -22,11 +22,9 @@ pub struct Component {
 /// A component as a problem of its own.
 pub struct Exported {
     /// The problem. Fixed variables are constants in it, and variables that are said to be equal are one.
-    pub model: Model,
+    pub problem: Problem,
     /// The store's variable for each of the model's. Those that were asked for come first.
     pub variables: Vec<VarId>,
-    /// For each of those, its [`Store::stated_domain`].
-    pub stated: Vec<Domain>,
     /// The expression for each variable of the component.
     pub nodes: AHashMap<VarId, NodeId>,
 }
@@ -158,24 +156,24 @@ impl Store {
     pub fn export(&self, roots: &[VarId]) -> Exported {
         let Component { variables: all, constraints } = self.component(roots);
         let leaders = self.leaders(&all, &constraints);
-        let (mut model, mut variables, mut nodes) = (Model::default(), Vec::new(), AHashMap::<VarId, NodeId>::new());
-        let mut stated = Vec::new();
+        let (mut model, mut variables, mut nodes) = (Problem::default(), Vec::new(), AHashMap::<VarId, NodeId>::new());
         let is_supposed = |var: VarId| self.origin(var) != var && self.presence(var) != Presence::Present;
         for (&var, &leader) in all.iter().zip(&leaders).filter(|&(&var, _)| !is_supposed(var)) {
             if let Some(value) = self.value(var) {
                 nodes.insert(var, model.graph.rational(value));
                 continue;
             }
-            let own = model::Variable { domain: self.domain(var), integer: self.sort(var).is_discrete() };
+            let own = model::Variable::new(self.domain(var), self.sort(var).is_discrete());
             let node = nodes.get(&all[leader]).copied().unwrap_or_else(|| {
                 variables.push(var);
-                stated.push(Domain::entire());
                 model.add_variable(own.clone())
             });
             if let model::Node::Var(index) = model.graph.node(node) {
                 let shared = &mut model.variables[index];
                 shared.domain = shared.domain.intersection(&own.domain);
-                stated[index] = stated[index].intersection(&self.stated_domain(var));
+                let stated = self.stated_domain(var);
+                shared.stated =
+                    Some(shared.stated.take().map_or(stated.clone(), |shared| shared.intersection(&stated)));
                 shared.integer |= own.integer;
             }
             if let Exact::Set(set) = &self.variables[var].exact {
@@ -203,7 +201,7 @@ impl Store {
             let excuse = guard.map(|guard| equals(&mut model.graph, nodes[&guard], Rational::ZERO));
             model.require(if let Some(excuse) = excuse { Formula::Or(vec![excuse, formula]) } else { formula });
         }
-        Exported { model, variables, stated, nodes }
+        Exported { problem: model, variables, nodes }
     }
 
     /// Under its guard, a shadow's variable lies in the shadow's domain. An optional variable that is absent is pinned

@@ -2,6 +2,7 @@
 
 pub mod interrupt;
 pub mod location;
+pub mod pool;
 pub mod progress;
 pub mod random;
 pub mod text;

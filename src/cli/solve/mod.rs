@@ -10,7 +10,8 @@ use clap::ValueHint;
 
 use super::Status;
 use super::arguments::seconds;
-use crate::formats::minibex::{self, Minibex};
+use crate::formats::minibex;
+use crate::model::Problem;
 use crate::solver::{self, MINIMIZE_TOLERANCE, NoOptimum, Options, SOLVE_TOLERANCE};
 use crate::support::interrupt::{Interrupt, Stop};
 use crate::support::text;
@@ -106,7 +107,7 @@ pub(super) fn run(arguments: &Arguments, interrupt: &Interrupt) -> Status {
     status
 }
 
-fn read(file: &str, interrupt: &Interrupt) -> Result<Minibex, String> {
+fn read(file: &str, interrupt: &Interrupt) -> Result<Problem, String> {
     let source = if file == "-" {
         let mut bytes = Vec::new();
         io::stdin().read_to_end(&mut bytes).map(|_| text::decode(bytes))
@@ -117,15 +118,14 @@ fn read(file: &str, interrupt: &Interrupt) -> Result<Minibex, String> {
     minibex::read(file, &source, interrupt).map_err(|error| error.to_string())
 }
 
-fn answer(source: Minibex, arguments: &Arguments, mut options: Options, printer: &mut Printer) -> io::Result<Ending> {
-    let Minibex { model, names, objective } = source;
-    printer.declare(&names, &model, objective.is_some());
-    let Some(objective) = objective else {
+fn answer(model: Problem, arguments: &Arguments, mut options: Options, printer: &mut Printer) -> io::Result<Ending> {
+    printer.declare(&model);
+    let Some(objective) = model.objective else {
         if arguments.relax.is_some() {
             print::warn("warning: --relax has no effect, because the model minimises nothing");
         }
         options.tolerance = arguments.tolerance.unwrap_or(SOLVE_TOLERANCE);
-        for (answer, count) in solver::solve(&model.into(), &vec![true; names.len()], options).zip(1..) {
+        for (answer, count) in solver::solve(&model, &vec![true; model.variables.len()], options).zip(1..) {
             match answer {
                 Ok(answer) => printer.answer(&answer.sides, answer.status, None)?,
                 Err(stop) => return Ok(Ending::Stopped(stop)),
@@ -138,7 +138,7 @@ fn answer(source: Minibex, arguments: &Arguments, mut options: Options, printer:
     };
     options.tolerance = arguments.tolerance.unwrap_or(MINIMIZE_TOLERANCE);
     options.relax = arguments.relax.unwrap_or(RELAX);
-    Ok(match solver::minimize(model.into(), objective, &options) {
+    Ok(match solver::minimize(model, objective.expression, &options) {
         Ok(optimum) => {
             if optimum.falls_short(options.tolerance) {
                 print::warn("warning: the minimum could not be narrowed to the tolerance");

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use super::super::{Status, json};
 use super::Ending;
 use crate::interval::Interval;
-use crate::model::Model;
+use crate::model::Problem;
 use crate::solver;
 use crate::support::interrupt::Stop;
 use crate::support::progress::Progress;
@@ -73,12 +73,13 @@ impl Printer {
     }
 
     /// Names the values of each answer. A variable that is called `Status` or `Min` gets a prime.
-    pub fn declare(&mut self, names: &[String], model: &Model, minimises: bool) {
-        let column = |(name, variable): (&String, &crate::model::Variable)| {
+    pub fn declare(&mut self, model: &Problem) {
+        let column = |variable: &crate::model::Variable| {
+            let (name, minimises) = (&variable.name, model.objective.is_some());
             let taken = name == "Status" || (minimises && name == "Min");
             Column { name: format!("{name}{}", if taken { "'" } else { "" }), integer: variable.integer }
         };
-        self.columns = names.iter().zip(&model.variables).map(column).collect();
+        self.columns = model.variables.iter().map(column).collect();
         self.columns.push(Column { name: "Min".to_owned(), integer: false });
     }
 

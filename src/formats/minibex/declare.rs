@@ -1,20 +1,19 @@
 //! Running the blocks of a file: its declarations, its objective and its constraints.
 
+use super::Fault;
 use super::array::{Array, Cell, Shape};
 use super::evaluate::{Evaluator, Global, Outcome};
 use super::syntax::{Comparison, Declaration, Expr, File, Form, Name, Statement};
-use super::{Fault, Minibex};
 use crate::interval::{Interval, Unary};
-use crate::model::{Formula, Node, NodeId, Relation, Variable};
+use crate::model::{Formula, Node, NodeId, Objective, Problem, Relation, Sense, Variable};
 use crate::support::interrupt::Interrupt;
 
 /// How many entries one declaration may have.
 const MAX_ENTRIES: usize = 1_000_000;
 
 /// Builds the model that a file describes.
-pub fn model<'a>(file: &'a File<'a>, interrupt: &'a Interrupt) -> Outcome<Minibex> {
+pub fn model<'a>(file: &'a File<'a>, interrupt: &'a Interrupt) -> Outcome<Problem> {
     let mut evaluator = Evaluator::new(interrupt);
-    let mut names = Vec::new();
     for constant in &file.constants {
         evaluator.constant(constant)?;
     }
@@ -23,11 +22,12 @@ pub fn model<'a>(file: &'a File<'a>, interrupt: &'a Interrupt) -> Outcome<Minibe
         evaluator.define(function.name, Global::Function(function, shapes))?;
     }
     for variable in &file.variables {
-        evaluator.variable(variable, &mut names)?;
+        evaluator.variable(variable)?;
     }
     let objective = file.objective.as_ref().map(|objective| evaluator.scalar(objective)).transpose()?;
     evaluator.statements(&file.constraints)?;
-    Ok(Minibex { model: evaluator.model, names, objective })
+    let objective = objective.map(|expression| Objective { sense: Sense::Minimize, expression });
+    Ok(Problem { objective, ..evaluator.model })
 }
 
 impl<'a> Evaluator<'a> {
@@ -84,7 +84,7 @@ impl<'a> Evaluator<'a> {
         self.define(declaration.name, Global::Constant(value))
     }
 
-    fn variable(&mut self, declaration: &'a Declaration<'a>, names: &mut Vec<String>) -> Outcome<()> {
+    fn variable(&mut self, declaration: &'a Declaration<'a>) -> Outcome<()> {
         let Name { text: name, at } = declaration.name;
         let shape = self.shape(declaration)?;
         let domains = declaration.value.as_ref().map(|expr| self.spread(expr, shape)).transpose()?;
@@ -92,14 +92,14 @@ impl<'a> Evaluator<'a> {
         for place in shape.places() {
             let (lo, hi) = domains.as_ref().map_or(Ok((None, None)), |domains| self.ends(domains.at(place), at))?;
             let domain = self.between(lo, hi, at)?.into();
-            let node = self.model.add_variable(Variable { domain, integer: false });
+            let axes = if declaration.sizes.len() == 1 { 1..2 } else { 3 - declaration.sizes.len()..3 };
+            let indices: Vec<String> = place[axes].iter().map(|index| (index + 1).to_string()).collect();
+            let name = if indices.is_empty() { name.to_owned() } else { format!("{name}({})", indices.join(",")) };
+            let node = self.model.add_variable(Variable { name, ..Variable::new(domain, false) });
             let is_double = |end| self.enclosure(end, at).ok().and_then(Interval::as_point).is_some();
             let inexact = |end: Option<NodeId>| end.filter(|&end| !is_double(end));
             self.confine(node, inexact(lo), inexact(hi));
             cells.push(Cell::Real(node));
-            let axes = if declaration.sizes.len() == 1 { 1..2 } else { 3 - declaration.sizes.len()..3 };
-            let indices: Vec<String> = place[axes].iter().map(|index| (index + 1).to_string()).collect();
-            names.push(if indices.is_empty() { name.to_owned() } else { format!("{name}({})", indices.join(",")) });
         }
         self.define(declaration.name, Global::Variable(Array { shape, cells: cells.into() }))
     }

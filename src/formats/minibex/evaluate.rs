@@ -10,7 +10,7 @@ use super::functions::{Builtin, Point, choice};
 use super::syntax::{Argument, Counter, Expr, Form, Function, Name, Operator};
 use crate::domain::Rational;
 use crate::interval::{Binary, Interval, Unary};
-use crate::model::{Model, NodeId};
+use crate::model::{NodeId, Problem};
 use crate::support::interrupt::Interrupt;
 
 /// How many scalar operations a model may expand to.
@@ -31,7 +31,7 @@ pub enum Global<'a> {
 
 /// The model so far, and the names in scope.
 pub struct Evaluator<'a> {
-    pub model: Model,
+    pub model: Problem,
     pub globals: AHashMap<&'a str, Global<'a>>,
     /// Counters, parameters and assignments. A call starts with none.
     pub locals: AHashMap<&'a str, Array>,
@@ -45,7 +45,7 @@ pub struct Evaluator<'a> {
 
 impl<'a> Evaluator<'a> {
     pub fn new(interrupt: &'a Interrupt) -> Self {
-        let mut model = Model::default();
+        let mut model = Problem::default();
         let pi = model.graph.enclosed(Interval::PI);
         let (globals, locals) = Default::default();
         Self { model, globals, locals, calls: Vec::new(), pi, steps: 0, depth: 0, interrupt }

@@ -1,6 +1,6 @@
 //! A reader for Minibex, the modelling language of IBEX.
 //!
-//! Text becomes tokens, a syntax tree, and then a [`Model`] of scalars: `evaluate` spells out vectors, matrices, loops
+//! Text becomes tokens, a syntax tree, and then a [`Problem`] of scalars: `evaluate` spells out vectors, matrices, loops
 //! and calls, and `declare` runs the blocks of the file. Decimal numbers are read exactly.
 //!
 //! To add a function of the reals, give it a row in `functions`.
@@ -15,19 +15,9 @@ mod syntax;
 mod tests;
 mod token;
 
-use crate::model::{Model, NodeId};
+use crate::model::Problem;
 use crate::support::interrupt::Interrupt;
 use crate::support::location::Location;
-
-/// What a Minibex file states.
-#[derive(Debug, Default)]
-pub struct Minibex {
-    pub model: Model,
-    /// The name of each variable of the model, such as `x` or `x(1)`.
-    pub names: Vec<String>,
-    /// What to minimise, if anything.
-    pub objective: Option<NodeId>,
-}
 
 /// Why a Minibex model could not be read. It displays as file, line, column, cause and the source line.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -51,7 +41,7 @@ impl Fault {
 }
 
 /// Reads a model from decoded text. `file` names it in errors. An interrupt ends the reading with an error.
-pub fn read(file: &str, source: &str, interrupt: &Interrupt) -> Result<Minibex, MinibexError> {
+pub fn read(file: &str, source: &str, interrupt: &Interrupt) -> Result<Problem, MinibexError> {
     parse::file(source)
         .and_then(|syntax| declare::model(&syntax, interrupt))
         .map_err(|Fault { at, message }| MinibexError { location: Location::new(file, source, at), message })

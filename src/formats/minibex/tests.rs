@@ -3,14 +3,14 @@
 use super::*;
 use crate::solver::{Options, SOLVE_TOLERANCE, solve};
 
-fn parsed(text: &str) -> Result<Minibex, MinibexError> {
+fn parsed(text: &str) -> Result<Problem, MinibexError> {
     read("model.bch", text, &Interrupt::default())
 }
 
 /// The middle of each answer, to six places.
 fn points(text: &str) -> Vec<Vec<f64>> {
-    let Minibex { model, names, .. } = parsed(text).unwrap_or_else(|error| panic!("{error}"));
-    let answers = solve(&model.into(), &vec![true; names.len()], Options::new(SOLVE_TOLERANCE));
+    let model = parsed(text).unwrap_or_else(|error| panic!("{error}"));
+    let answers = solve(&model, &vec![true; model.variables.len()], Options::new(SOLVE_TOLERANCE));
     answers
         .map(|answer| answer.unwrap().sides.iter().map(|side| (side.midpoint() * 1e6).round() / 1e6).collect())
         .collect()
@@ -50,7 +50,11 @@ fn blocks_loops_and_functions_are_spelled_out() {
           for i = 1:n; for j = i:i; t = j*c(1, 2, 2); y(i)^2 = t^2*norm(x)/5; end end
         end";
     assert_eq!(points(text), [[1.0, 2.0, 1.0, 2.0, 3.0]]);
-    assert_eq!(parsed("Variables a, v[2], m[1][2];").unwrap().names, ["a", "v(1)", "v(2)", "m(1,1)", "m(1,2)"]);
+    let variables = parsed("Variables a, v[2], m[1][2];").unwrap().variables;
+    assert_eq!(
+        variables.iter().map(|variable| &variable.name).collect::<Vec<_>>(),
+        ["a", "v(1)", "v(2)", "m(1,1)", "m(1,2)"]
+    );
 }
 
 #[test]
@@ -63,8 +67,8 @@ fn bounds_integers_and_decimals_are_exact() {
 
 #[test]
 fn an_interval_constant_gives_a_box_for_all_its_values() {
-    let model = parsed("Constants c in [3.99, 4.01]; Variables x in [0, 9]; Constraints x^2 = c; end").unwrap().model;
-    let answers: Vec<_> = solve(&model.into(), &[true], Options::new(SOLVE_TOLERANCE)).map(Result::unwrap).collect();
+    let model = parsed("Constants c in [3.99, 4.01]; Variables x in [0, 9]; Constraints x^2 = c; end").unwrap();
+    let answers: Vec<_> = solve(&model, &[true], Options::new(SOLVE_TOLERANCE)).map(Result::unwrap).collect();
     assert!(
         matches!(&answers[..], [only] if only.sides[0].contains(1.9975) && only.sides[0].contains(2.0024)),
         "{answers:?}"

@@ -21,7 +21,7 @@ mod tuning;
 pub use tuning::Tuning;
 
 use super::numeric::{Infeasible, Span};
-use super::problem::Compiled;
+use super::prepared::Compiled;
 use super::stats::{Phase, Stats};
 use crate::support::interrupt::Interrupt;
 use linearise::Linearisation;

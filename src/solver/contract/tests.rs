@@ -2,12 +2,12 @@
 
 use super::*;
 use crate::model::Relation;
-use crate::solver::problem::Problem;
+use crate::solver::prepared::Prepared;
 use crate::solver::tests::planted::{Planted, pick};
 use crate::support::random::Random;
 
 /// A square system, one with inequalities, or one with an objective that may not exceed its value at the point.
-fn problem(random: &mut Random, planted: &mut Planted) -> (Problem, Vec<Span>) {
+fn problem(random: &mut Random, planted: &mut Planted) -> (Prepared, Vec<Span>) {
     let kind = random.below(3);
     if kind == 0 {
         planted.require_equations(random);
@@ -17,7 +17,7 @@ fn problem(random: &mut Random, planted: &mut Planted) -> (Problem, Vec<Span>) {
         planted.require(pick(random, &[Relation::Equal, Relation::LessOrEqual]), equation);
     }
     let objective = (kind == 2).then(|| planted.expression(random, 3));
-    let problem = Problem::new(planted.model.clone().into(), objective.map(|[node, _]| node), 0.0);
+    let problem = Prepared::new(planted.model.clone().into(), objective.map(|[node, _]| node), 0.0);
     let mut region = problem.whole_region();
     if let Some(value) = objective.and_then(|objective| planted.value(objective)) {
         region[planted.point.len()].hi = value.hi();

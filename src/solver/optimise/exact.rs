@@ -6,8 +6,7 @@ use std::collections::BTreeMap;
 
 use crate::domain::{Domain, Rational};
 use crate::interval::{Binary, Interval, Unary};
-use crate::model::{Formula, Graph, Node, NodeId, Relation};
-use crate::solver::Question;
+use crate::model::{Formula, Graph, Node, NodeId, Problem, Relation};
 use crate::store::linear::{LinearFailure, LinearSystem, LinearVar, Optimum};
 use crate::support::interrupt::Interrupt;
 
@@ -162,19 +161,14 @@ struct Programme<'a> {
 }
 
 /// Nothing when the problem is not linear, is too hard, or the search was interrupted.
-pub fn minimize(
-    Question { model, stated }: &Question,
-    objective: NodeId,
-    slack: f64,
-    interrupt: &Interrupt,
-) -> Option<Exact> {
+pub fn minimize(model: &Problem, objective: NodeId, slack: f64, interrupt: &Interrupt) -> Option<Exact> {
     let (goal, slack) = (Linear::of(&model.graph, objective, None)?, Rational::from_shortest_decimal(slack)?);
     let formulas = model.formulas.iter().map(|formula| Condition::of(&model.graph, formula, &slack));
-    let domains = stated.iter().zip(&model.variables).enumerate();
-    let domains = domains.map(|(at, (stated, variable))| Some(Condition::within(at, stated, &variable.domain)));
+    let domains = model.variables.iter().enumerate();
+    let domains = domains.map(|(at, variable)| Some(Condition::within(at, variable.stated(), &variable.domain)));
     let all = Condition::All(formulas.chain(domains).collect::<Option<_>>()?);
     let mut system = LinearSystem::default();
-    let columns: Vec<LinearVar> = stated.iter().map(|_| system.new_variable()).collect();
+    let columns: Vec<LinearVar> = model.variables.iter().map(|_| system.new_variable()).collect();
     let integers = (0..columns.len()).filter(|&at| model.variables[at].integer).collect();
     let objective = goal.terms.iter().map(|(variable, factor)| (columns[*variable], factor.clone())).collect();
     let mut programme =

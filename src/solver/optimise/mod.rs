@@ -19,14 +19,15 @@ use visit::{Incumbent, Report, Visit, Visitor};
 use super::contract::Tuning;
 use super::judge::{Judge, sides};
 use super::numeric::Span;
-use super::problem::Problem;
-use super::worker::{Cell, Crew, Setting};
-use super::{Answer, Options, Question, Status};
+use super::prepared::Prepared;
+use super::worker::{Cell, Setting};
+use super::{Answer, Options, Status};
 use crate::domain::{Domain, EXACT_INTEGERS, Rational};
 use crate::interval::{Binary, Interval, Unary};
-use crate::model::{Model, Node, NodeId};
+use crate::model::{Node, NodeId, Problem, Variable};
 use crate::store::{Failure, Outcome};
 use crate::support::interrupt::Stop;
+use crate::support::pool::WorkerPool;
 
 /// Boxes are not cut below this width, relative above 1.
 const FINEST: f64 = 1e-14;
@@ -104,7 +105,7 @@ impl Eq for Queued {}
 struct Search<'a> {
     setting: Setting<'a>,
     options: &'a Options,
-    crew: Crew<Visitor>,
+    pool: WorkerPool<Visitor>,
     queue: BinaryHeap<Queued>,
     queued: u64,
     incumbent: Option<Incumbent>,
@@ -126,22 +127,22 @@ struct Search<'a> {
 }
 
 /// Encloses the least value of `objective` over the solutions of a model.
-pub fn minimize(mut question: Question, objective: NodeId, options: &Options) -> Result<Optimum, NoOptimum> {
+pub fn minimize(mut problem: Problem, objective: NodeId, options: &Options) -> Result<Optimum, NoOptimum> {
     if options.relax > 0.0 {
         // Propagation took the equations to be exact.
-        question.model.variables.iter_mut().zip(&question.stated).for_each(|(own, stated)| own.domain = stated.clone());
+        problem.variables.iter_mut().for_each(|variable| variable.domain = variable.stated().clone());
     }
-    match separate::shares(&question, objective) {
+    match separate::shares(&problem, objective) {
         shares if shares.len() > 1 => separate::minimize(&shares, options),
-        _ => minimize_connected(question, objective, options),
+        _ => minimize_connected(problem, objective, options),
     }
 }
 
-fn minimize_connected(question: Question, objective: NodeId, options: &Options) -> Result<Optimum, NoOptimum> {
+fn minimize_connected(problem: Problem, objective: NodeId, options: &Options) -> Result<Optimum, NoOptimum> {
     // Whole numbers alone are the easy case for intervals, and the hard one for the simplex method.
-    let is_whole = is_whole(&question.model, objective);
-    let is_discrete = is_whole && question.model.variables.iter().all(|variable| variable.integer);
-    match (!is_discrete).then(|| exact::minimize(&question, objective, options.relax, &options.interrupt)).flatten() {
+    let is_whole = is_whole(&problem, objective);
+    let is_discrete = is_whole && problem.variables.iter().all(|variable| variable.integer);
+    match (!is_discrete).then(|| exact::minimize(&problem, objective, options.relax, &options.interrupt)).flatten() {
         Some(Exact::Infeasible) => return Err(NoOptimum::Infeasible),
         Some(Exact::Unbounded) => return Err(NoOptimum::Unbounded),
         Some(Exact::Least { value, point, is_attained }) => {
@@ -150,13 +151,16 @@ fn minimize_connected(question: Question, objective: NodeId, options: &Options) 
                 let near = |(side, stated): (Interval, &Domain)| {
                     widened(side, options.tolerance.min(1e-2) / 2.0).intersect(stated.hull())
                 };
-                best = Answer::new(best.sides.into_iter().zip(&question.stated).map(near).collect(), Status::Exists);
+                best = Answer::new(
+                    best.sides.into_iter().zip(problem.variables.iter().map(Variable::stated)).map(near).collect(),
+                    Status::Exists,
+                );
             }
             return Ok(Optimum { value: value.enclosure(), exact: Some(value), best, stopped: None });
         }
         None => {}
     }
-    let problem = Problem::new(question, Some(objective), options.relax);
+    let problem = Prepared::new(problem, Some(objective), options.relax);
     let root = Cell::root(&problem);
     let mut search = Search::new(&problem, root.clone(), options, is_whole);
     let stopped = search.run(u64::MAX).err();
@@ -165,14 +169,14 @@ fn minimize_connected(question: Question, objective: NodeId, options: &Options) 
 }
 
 /// A small box that holds a solution, or nothing if `max_boxes` neither show one nor rule all out.
-pub(super) fn find_solution(mut question: Question, options: &Options, max_boxes: u64) -> Outcome<Option<Answer>> {
-    let zero = question.model.graph.rational(Rational::ZERO);
-    match exact::minimize(&question, zero, 0.0, &options.interrupt) {
+pub(super) fn find_solution(mut problem: Problem, options: &Options, max_boxes: u64) -> Outcome<Option<Answer>> {
+    let zero = problem.graph.rational(Rational::ZERO);
+    match exact::minimize(&problem, zero, 0.0, &options.interrupt) {
         Some(Exact::Infeasible) => return Err(Failure::Empty),
         Some(Exact::Least { point, is_attained: true, .. }) => return Ok(Some(Answer::at(point, Status::Exists))),
         _ => {}
     }
-    let problem = Problem::new(question, Some(zero), 0.0);
+    let problem = Prepared::new(problem, Some(zero), 0.0);
     let mut search = Search::new(&problem, Cell::root(&problem), options, true);
     search.run(max_boxes)?;
     match search.incumbent {
@@ -185,7 +189,7 @@ pub(super) fn find_solution(mut question: Question, options: &Options, max_boxes
 }
 
 /// Whether an expression takes whole values only.
-fn is_whole(Model { graph, variables, .. }: &Model, expression: NodeId) -> bool {
+fn is_whole(Problem { graph, variables, .. }: &Problem, expression: NodeId) -> bool {
     let mut whole = vec![false; graph.nodes().len()];
     for id in graph.nodes_under([expression]) {
         whole[id.index()] = match graph.node(id) {
@@ -210,11 +214,11 @@ fn widened(side: Interval, margin: f64) -> Interval {
 }
 
 impl<'a> Search<'a> {
-    fn new(problem: &'a Problem, root: Cell, options: &'a Options, is_whole: bool) -> Self {
+    fn new(problem: &'a Prepared, root: Cell, options: &'a Options, is_whole: bool) -> Self {
         Self {
             setting: Setting { problem, tolerance: FINEST, interrupt: &options.interrupt },
             options,
-            crew: Crew::new(),
+            pool: WorkerPool::new(),
             queue: BinaryHeap::from([Queued { cell: root, number: 0 }]),
             queued: 0,
             incumbent: None,
@@ -308,7 +312,7 @@ impl<'a> Search<'a> {
         let (setting, monitor) = (self.setting, &self.options.monitor);
         let waiting = Mutex::new(batch.into_iter().enumerate());
         let done = Mutex::new(Vec::new());
-        self.crew.together(threads, |visitor| {
+        self.pool.together(threads, |visitor| {
             let next = || waiting.lock().unwrap_or_else(PoisonError::into_inner).next();
             let reports: Vec<_> =
                 std::iter::from_fn(next).map(|(at, visit)| (at, visitor.visit(setting, visit))).collect();
@@ -400,7 +404,7 @@ impl<'a> Search<'a> {
         let start = around(radius);
         let mut cell =
             Cell { region: start.iter().copied().chain([Span::new(f64::NEG_INFINITY, *value)]).collect(), ..root };
-        let worker = &mut self.crew.leader().worker;
+        let worker = &mut self.pool.leader().worker;
         worker.contraction.hints.incumbent.clear();
         let narrowed = worker.narrow(self.setting, &mut cell, &mut Tuning::default()).is_ok();
         self.options.monitor.stats().absorb(&mut worker.stats);

@@ -4,7 +4,7 @@ use crate::interval::Regularity;
 use crate::model::Relation;
 use crate::solver::judge::{Judge, sides};
 use crate::solver::numeric::Span;
-use crate::solver::problem::{Branch, Problem};
+use crate::solver::prepared::{Branch, Prepared};
 use crate::solver::system::{Demand, Slopes, Values};
 
 #[derive(Default)]
@@ -18,7 +18,7 @@ pub struct Monotonicity {
 impl Monotonicity {
     /// Fixes each variable whose move to one end neither raises the objective nor breaks a constraint. Solutions are
     /// lost, but for each a solution at least as good is kept. Says whether the box changed.
-    pub fn apply(&mut self, problem: &Problem, judge: &mut Judge, branch: &Branch, region: &mut [Span]) -> bool {
+    pub fn apply(&mut self, problem: &Prepared, judge: &mut Judge, branch: &Branch, region: &mut [Span]) -> bool {
         let system = &branch.compiled.plain;
         self.harmless.clear();
         self.harmless.extend(problem.variables.iter().zip(&*region).map(|(variable, range)| {

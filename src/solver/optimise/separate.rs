@@ -4,9 +4,9 @@ use super::exact::weighted_terms;
 use super::{NoOptimum, Optimum};
 use crate::domain::Rational;
 use crate::interval::{Binary, Interval};
-use crate::model::NodeId;
+use crate::model::{NodeId, Problem};
 use crate::solver::parts::{Part, divide};
-use crate::solver::{Answer, Options, Question, Status};
+use crate::solver::{Answer, Options, Status};
 
 /// An independent part, and its share of the objective.
 pub struct Share {
@@ -14,11 +14,11 @@ pub struct Share {
     objective: NodeId,
 }
 
-pub fn shares(question: &Question, objective: NodeId) -> Vec<Share> {
+pub fn shares(problem: &Problem, objective: NodeId) -> Vec<Share> {
     let (terms, weights): (Vec<NodeId>, Vec<Rational>) =
-        weighted_terms(&question.model.graph, objective, None).into_iter().unzip();
+        weighted_terms(&problem.graph, objective, None).into_iter().unzip();
     let share = |mut part: Part| {
-        let graph = &mut part.question.model.graph;
+        let graph = &mut part.problem.graph;
         let objective = part.expressions.iter().fold(graph.rational(Rational::ZERO), |sum, &(at, term)| {
             let weight = graph.rational(weights[at].clone());
             let weighted = graph.binary(Binary::Mul, weight, term);
@@ -26,7 +26,7 @@ pub fn shares(question: &Question, objective: NodeId) -> Vec<Share> {
         });
         Share { part, objective }
     };
-    divide(question, &terms).into_iter().map(share).collect()
+    divide(problem, &terms).into_iter().map(share).collect()
 }
 
 /// The sum of the least values of the shares.
@@ -53,7 +53,7 @@ fn add_up(shares: &[Share], options: &Options) -> Result<(Optimum, f64), NoOptim
     let (mut sizes, mut is_unbounded) = (0.0, false);
     for Share { part, objective } in shares {
         let Optimum { value, exact, best, stopped } =
-            match super::minimize_connected(part.question.clone(), *objective, options) {
+            match super::minimize_connected(part.problem.clone(), *objective, options) {
                 Ok(optimum) => optimum,
                 Err(NoOptimum::Infeasible) => return Err(NoOptimum::Infeasible),
                 Err(NoOptimum::Unbounded) => {

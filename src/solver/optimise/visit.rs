@@ -9,7 +9,7 @@ use crate::model::Formula;
 use crate::solver::contract::Tuning;
 use crate::solver::judge::{Place, Truth, sides};
 use crate::solver::numeric::Span;
-use crate::solver::problem::Problem;
+use crate::solver::prepared::Prepared;
 use crate::solver::proof::{Witness, limits};
 use crate::solver::stats::Phase;
 use crate::solver::worker::{Cell, Setting, Worker};
@@ -117,7 +117,7 @@ impl Visitor {
     }
 
     /// Looks for a feasible point that beats `cutoff`, from the best point of the relaxation.
-    fn find_point(&mut self, problem: &Problem, cell: &Cell, cutoff: f64, search: Option<u64>) -> Option<Incumbent> {
+    fn find_point(&mut self, problem: &Prepared, cell: &Cell, cutoff: f64, search: Option<u64>) -> Option<Incumbent> {
         let (system, region) = (&cell.branch.compiled.plain, &cell.region[..problem.variables.len()]);
         let hint = &self.worker.contraction.hints.best_point;
         let mut random = Random::new(search.unwrap_or(0));
@@ -149,7 +149,7 @@ impl Visitor {
         })
     }
 
-    fn prove(&mut self, problem: &Problem, cell: &Cell, point: &[f64]) -> Option<Incumbent> {
+    fn prove(&mut self, problem: &Prepared, cell: &Cell, point: &[f64]) -> Option<Incumbent> {
         self.local.work += 200 * problem.graph.nodes().len() as u64;
         let witness = self.worker.prover.witness_at(problem, &cell.branch, point)?;
         let (value, defined) =
@@ -159,11 +159,11 @@ impl Visitor {
 }
 
 /// Moves `point` into the domains, and gives for each variable a range of allowed values around it.
-fn inner_limits(problem: &Problem, cell: &Cell, point: &mut [f64]) -> Vec<Span> {
+fn inner_limits(problem: &Prepared, cell: &Cell, point: &mut [f64]) -> Vec<Span> {
     let outer = limits(problem, &cell.branch.compiled.plain);
     let mut inner = Vec::with_capacity(point.len());
     for (at, (x, range)) in point.iter_mut().zip(&cell.region).enumerate() {
-        let (variable, pieces) = (&problem.variables[at], problem.stated[at].meeting(range.interval()));
+        let (variable, pieces) = (&problem.variables[at], problem.variables[at].stated().meeting(range.interval()));
         let piece = pieces.iter().find(|piece| piece.hi() >= *x).or(pieces.last()).copied().unwrap_or(Interval::ENTIRE);
         let step =
             |end: f64, open: bool| if open && end.is_finite() { 4.0 * f64::EPSILON * end.abs() + 1e-100 } else { 0.0 };

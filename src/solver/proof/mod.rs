@@ -11,11 +11,11 @@ use krawczyk::{Krawczyk, Square};
 use super::Status;
 use super::judge::{Judge, Place, Truth};
 use super::numeric::Span;
-use super::problem::{Branch, Problem};
+use super::prepared::{Branch, Prepared};
 use super::system::{Comparison, System, Values};
 use crate::domain::Rational;
 use crate::interval::Interval;
-use crate::model::{Formula, Relation};
+use crate::model::{Formula, Relation, Variable};
 
 /// A box that holds every solution of the box it was found in.
 pub struct Finding {
@@ -52,7 +52,7 @@ impl Prover {
     /// narrow as any could be.
     pub fn isolate(
         &mut self,
-        problem: &Problem,
+        problem: &Prepared,
         branch: &Branch,
         region: &[Span],
         tolerance: Option<f64>,
@@ -116,7 +116,7 @@ impl Prover {
     /// Judges a point in `sides` that is known to meet the equations among `granted`, and may narrow `sides` around it.
     fn verify(
         &mut self,
-        problem: &Problem,
+        problem: &Prepared,
         granted: &[Comparison],
         known: &[Option<Rational>],
         sides: &mut [Interval],
@@ -126,11 +126,12 @@ impl Prover {
         // Domains may have come from propagating these very equations, and then only the same arithmetic fits inside.
         for _ in 0..4 {
             let place = Place { sides, known, granted };
-            let membership = problem.stated.iter().zip(place.sides).map(|(domain, &side)| match domain {
-                domain if domain.covers(side) => Truth::True,
-                domain if domain.meeting(side).is_empty() => Truth::False,
-                _ => Truth::Unknown,
-            });
+            let membership =
+                problem.variables.iter().map(Variable::stated).zip(place.sides).map(|(domain, &side)| match domain {
+                    domain if domain.covers(side) => Truth::True,
+                    domain if domain.meeting(side).is_empty() => Truth::False,
+                    _ => Truth::Unknown,
+                });
             truth = membership.fold(self.judge.all(problem, place), Truth::min);
             if truth != Truth::Unknown {
                 break;
@@ -166,7 +167,7 @@ impl Prover {
     }
 
     /// The solution in a small box, if it has simple fractions that exact arithmetic confirms.
-    pub fn exact_point(&mut self, problem: &Problem, region: &[Span]) -> Option<Vec<Rational>> {
+    pub fn exact_point(&mut self, problem: &Prepared, region: &[Span]) -> Option<Vec<Rational>> {
         let point: Vec<Rational> = region.iter().map(|&range| likely_value(range)).collect::<Option<_>>()?;
         let mut sides: Vec<Interval> = point.iter().map(Rational::enclosure).collect();
         let known: Vec<_> = point.iter().cloned().map(Some).collect();
@@ -175,7 +176,7 @@ impl Prover {
     }
 
     /// Looks for a solution in or beside a small box, which meets the comparisons of the branch.
-    pub fn witness_within(&mut self, problem: &Problem, branch: &Branch, region: &[Span]) -> Option<Witness> {
+    pub fn witness_within(&mut self, problem: &Prepared, branch: &Branch, region: &[Span]) -> Option<Witness> {
         let region = &region[..problem.variables.len()];
         let choices = branch.open.iter().map(Vec::len).max().unwrap_or(1).min(4);
         (0..choices).find_map(|choice| {
@@ -193,7 +194,7 @@ impl Prover {
     }
 
     /// Looks for a solution of a branch with no open disjunction at a point, or a few roundings from it.
-    pub fn witness_at(&mut self, problem: &Problem, branch: &Branch, point: &[f64]) -> Option<Witness> {
+    pub fn witness_at(&mut self, problem: &Prepared, branch: &Branch, point: &[f64]) -> Option<Witness> {
         let mut sides: Vec<Interval> = point.iter().map(|&x| Interval::point(x)).collect();
         let known = vec![None; point.len()];
         if problem.variables.iter().zip(point).any(|(variable, x)| variable.integer && x.fract() != 0.0) {
@@ -209,7 +210,7 @@ impl Prover {
     /// Finds values for the variables that are not `known`, near `point`, and proves them.
     pub fn complete(
         &mut self,
-        problem: &Problem,
+        problem: &Prepared,
         comparisons: &[Comparison],
         mut known: Vec<Option<Rational>>,
         point: &[f64],
@@ -240,8 +241,9 @@ impl Prover {
 }
 
 /// The hull of each stated domain, within the inequalities on that variable alone.
-pub fn limits(problem: &Problem, system: &System) -> Vec<Span> {
-    let mut limits: Vec<Span> = problem.stated.iter().map(|domain| Span::around(domain.hull())).collect();
+pub fn limits(problem: &Prepared, system: &System) -> Vec<Span> {
+    let mut limits: Vec<Span> =
+        problem.variables.iter().map(Variable::stated).map(|domain| Span::around(domain.hull())).collect();
     for &(variable, bound) in &system.bounds {
         limits[variable] = limits[variable].intersect(bound).unwrap_or(bound);
     }
@@ -268,7 +270,7 @@ fn intervals(region: &[Span]) -> Vec<Interval> {
 }
 
 /// Exact values for the integers, and for those variables that `pin` accepts and that have a likely value.
-fn pinned(problem: &Problem, region: &[Span], pin: impl Fn(usize, Span) -> bool) -> Vec<Option<Rational>> {
+fn pinned(problem: &Prepared, region: &[Span], pin: impl Fn(usize, Span) -> bool) -> Vec<Option<Rational>> {
     let value = |(at, &range): (usize, &Span)| match problem.variables[at].integer {
         true => Rational::from_double(range.mid().round()),
         false => pin(at, range).then(|| likely_value(range)).flatten(),

@@ -11,13 +11,14 @@ use walk::Walk;
 
 use super::judge::sides;
 use super::parts::{self, determined};
-use super::problem::Problem;
+use super::prepared::Prepared;
 use super::proof::{Finding, Prover};
-use super::worker::{Cell, Crew, Worker};
-use super::{Answer, Options, Question, Status};
+use super::worker::{Cell, Worker};
+use super::{Answer, Options, Status};
 use crate::interval::Interval;
-use crate::model::{Formula, Relation};
+use crate::model::{Formula, Problem, Relation};
 use crate::support::interrupt::Stop;
+use crate::support::pool::WorkerPool;
 
 /// The search of one part.
 struct Stream {
@@ -32,7 +33,7 @@ struct Stream {
 
 impl Stream {
     fn new(part: parts::Part, listed: &[bool], tolerance: f64) -> Self {
-        let mut problem = Problem::new(part.question, None, 0.0);
+        let mut problem = Prepared::new(part.problem, None, 0.0);
         let root = Cell::root(&problem);
         let integers: Vec<bool> = problem.variables.iter().map(|variable| variable.integer).collect();
         let determined =
@@ -58,14 +59,14 @@ impl Stream {
     }
 
     /// Makes sure of the answer at `current`, and says whether there is one.
-    fn fetch(&mut self, crew: &mut Crew<Worker>, options: &Options, stop: &mut Option<Stop>) -> bool {
+    fn fetch(&mut self, pool: &mut WorkerPool<Worker>, options: &Options, stop: &mut Option<Stop>) -> bool {
         while self.current == self.answers.len() {
             if let Some(finding) = self.merger.pop() {
-                self.answers.extend(answer(&self.walk.problem, &mut crew.leader().prover, finding));
+                self.answers.extend(answer(&self.walk.problem, &mut pool.leader().prover, finding));
             } else if self.ended {
                 return false;
             } else {
-                match self.walk.next(crew, options) {
+                match self.walk.next(pool, options) {
                     Ok(Some(leaf)) => self.merger.push(leaf),
                     Ok(None) => {
                         self.merger.finish();
@@ -83,7 +84,7 @@ impl Stream {
 }
 
 /// The part of a finding that lies in the domains, if any does.
-fn answer(problem: &Problem, prover: &mut Prover, Finding { region, status, .. }: Finding) -> Option<Answer> {
+fn answer(problem: &Prepared, prover: &mut Prover, Finding { region, status, .. }: Finding) -> Option<Answer> {
     if status == Status::Unique
         && let Some(point) = prover.exact_point(problem, &region)
     {
@@ -98,7 +99,7 @@ pub struct Solutions {
     streams: Vec<Stream>,
     variables: usize,
     options: Options,
-    crew: Crew<Worker>,
+    pool: WorkerPool<Worker>,
     started: bool,
     ended: bool,
     stop: Option<Stop>,
@@ -106,11 +107,11 @@ pub struct Solutions {
 
 /// Starts a search. `listed` says which variables must be narrowed to the tolerance; so are those that the equations
 /// determine.
-pub fn solve(question: &Question, listed: &[bool], options: Options) -> Solutions {
+pub fn solve(problem: &Problem, listed: &[bool], options: Options) -> Solutions {
     let streams =
-        parts::divide(question, &[]).into_iter().map(|part| Stream::new(part, listed, options.tolerance)).collect();
-    let variables = question.stated.len();
-    Solutions { streams, variables, options, crew: Crew::new(), started: false, ended: false, stop: None }
+        parts::divide(problem, &[]).into_iter().map(|part| Stream::new(part, listed, options.tolerance)).collect();
+    let variables = problem.variables.len();
+    Solutions { streams, variables, options, pool: WorkerPool::new(), started: false, ended: false, stop: None }
 }
 
 impl Solutions {
@@ -124,9 +125,9 @@ impl Solutions {
 
     /// Moves to the next combination, like an odometer.
     fn advance(&mut self) -> bool {
-        let Self { streams, crew, options, stop, .. } = self;
+        let Self { streams, pool, options, stop, .. } = self;
         if !std::mem::replace(&mut self.started, true) {
-            return streams.iter_mut().all(|stream| stream.fetch(crew, options, stop));
+            return streams.iter_mut().all(|stream| stream.fetch(pool, options, stop));
         }
         // Combinations of answers that are already known could go on for ever without a search to notice the stop.
         if let (true, Err(reason)) = (streams.len() > 1, options.interrupt.check()) {
@@ -139,7 +140,7 @@ impl Solutions {
                 stream.current = 0;
             }
             stream.current += 1;
-            let found = stream.fetch(crew, options, stop);
+            let found = stream.fetch(pool, options, stop);
             stream.current = if found { stream.current } else { 0 };
             found
         })

@@ -12,12 +12,13 @@ use crate::solver::contract::Tuning;
 use crate::solver::cut::Cut;
 use crate::solver::judge::{Truth, sides};
 use crate::solver::numeric::Span;
-use crate::solver::problem::Problem;
+use crate::solver::prepared::Prepared;
 use crate::solver::proof::{Finding, Isolation};
 use crate::solver::stats::Phase;
-use crate::solver::worker::{Cell, Crew, Setting, Worker};
+use crate::solver::worker::{Cell, Setting, Worker};
 use crate::solver::{Options, Status};
 use crate::support::interrupt::Stop;
+use crate::support::pool::WorkerPool;
 
 /// A task ends after this many boxes, or this much work.
 const TASK_BOXES: usize = 48;
@@ -63,19 +64,19 @@ enum Entry {
 }
 
 pub struct Walk {
-    pub problem: Problem,
+    pub problem: Prepared,
     entries: VecDeque<Entry>,
     work: u64,
 }
 
 impl Walk {
-    pub fn new(problem: Problem, root: Cell) -> Self {
+    pub fn new(problem: Prepared, root: Cell) -> Self {
         let task = Task { cell: root, later: None, tuning: Tuning::default() };
         Self { problem, entries: VecDeque::from([Entry::Waiting(task)]), work: 0 }
     }
 
     /// The next leaf in tree order.
-    pub fn next(&mut self, crew: &mut Crew<Worker>, options: &Options) -> Result<Option<Leaf>, Stop> {
+    pub fn next(&mut self, pool: &mut WorkerPool<Worker>, options: &Options) -> Result<Option<Leaf>, Stop> {
         let setting = Setting { problem: &self.problem, tolerance: options.tolerance, interrupt: &options.interrupt };
         loop {
             match self.entries.pop_front() {
@@ -84,9 +85,9 @@ impl Walk {
                     if self.work > WORK_ALONE && options.thread_count() > 1 && self.entries.len() < MAX_ENTRIES {
                         self.entries.push_front(Entry::Waiting(task));
                         let shift = Shift { list: Mutex::new((&mut self.entries, 0)), start: Instant::now() };
-                        crew.together(options.thread_count(), |worker| shift.work(worker, setting, options));
+                        pool.together(options.thread_count(), |worker| shift.work(worker, setting, options));
                     } else {
-                        let worker = crew.leader();
+                        let worker = pool.leader();
                         run(worker, setting, task).into_iter().rev().for_each(|entry| self.entries.push_front(entry));
                         self.work += worker.stats.work;
                         options.monitor.stats().absorb(&mut worker.stats);

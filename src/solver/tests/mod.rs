@@ -4,9 +4,10 @@ mod optima;
 pub mod planted;
 mod roots;
 
-use crate::formats::minibex::{self, Minibex};
+use crate::formats::minibex;
+use crate::model::Problem;
 use crate::support::interrupt::Interrupt;
 
-fn read(text: &str) -> Minibex {
+fn read(text: &str) -> Problem {
     minibex::read("test", text, &Interrupt::default()).unwrap_or_else(|error| panic!("{error}"))
 }

@@ -4,13 +4,17 @@ use super::planted::{Planted, holds, pick};
 use super::read;
 use crate::domain::Rational;
 use crate::interval::{Binary, Interval};
-use crate::model::{Formula, Model, Node, NodeId, Relation, Variable};
+use crate::model::{Formula, Node, NodeId, Problem, Relation, Variable};
 use crate::solver::{MINIMIZE_TOLERANCE, NoOptimum, Optimum, Options, minimize};
 use crate::support::random::Random;
 
 fn least(text: &str, threads: usize) -> Result<Optimum, NoOptimum> {
     let source = read(text);
-    minimize(source.model.into(), source.objective.unwrap(), &Options { threads, ..Options::new(MINIMIZE_TOLERANCE) })
+    minimize(
+        source.clone(),
+        source.objective.unwrap().expression,
+        &Options { threads, ..Options::new(MINIMIZE_TOLERANCE) },
+    )
 }
 
 #[test]
@@ -21,7 +25,7 @@ fn the_minimum_is_at_most_the_value_at_a_planted_point() {
         let mut planted = Planted::near(random, 1 + seed as usize % 2);
         planted.require_inequalities(random, seed as usize % 3);
         let objective = planted.expression(random, 2);
-        match minimize(planted.model.clone().into(), objective[0], &Options::new(1e-2)) {
+        match minimize(planted.model.clone(), objective[0], &Options::new(1e-2)) {
             Ok(optimum) => {
                 assert!(optimum.value.lo() <= planted.value(objective).unwrap().hi(), "seed {seed}");
                 bounded += 1;
@@ -33,7 +37,7 @@ fn the_minimum_is_at_most_the_value_at_a_planted_point() {
 }
 
 /// A sum of multiples of variables, or also of their products.
-fn polynomial(random: &mut Random, model: &mut Model, terms: usize, is_linear: bool) -> NodeId {
+fn polynomial(random: &mut Random, model: &mut Problem, terms: usize, is_linear: bool) -> NodeId {
     let graph = &mut model.graph;
     (0..terms).fold(graph.rational(Rational::ZERO), |sum, _| {
         let mut term = graph.rational(Rational::ratio(random.below(13) as i64 - 6, 2));
@@ -46,7 +50,7 @@ fn polynomial(random: &mut Random, model: &mut Model, terms: usize, is_linear: b
 }
 
 /// In halves, everything here is a short binary fraction, and so exact.
-fn value(model: &Model, id: NodeId, point: [f64; 3]) -> f64 {
+fn value(model: &Problem, id: NodeId, point: [f64; 3]) -> f64 {
     match model.graph.node(id) {
         Node::Var(at) => point[at],
         Node::Const(constant) => model.graph.constant(constant).enclosure.lo(),
@@ -56,7 +60,7 @@ fn value(model: &Model, id: NodeId, point: [f64; 3]) -> f64 {
     }
 }
 
-fn is_true(model: &Model, formula: &Formula, point: [f64; 3]) -> bool {
+fn is_true(model: &Problem, formula: &Formula, point: [f64; 3]) -> bool {
     match formula {
         &Formula::Compare(relation, x, y) => {
             relation.admits(value(model, x, point).partial_cmp(&value(model, y, point)).unwrap())
@@ -70,10 +74,8 @@ fn is_true(model: &Model, formula: &Formula, point: [f64; 3]) -> bool {
 fn integers_and_disjunctions_agree_with_trying_every_point() {
     use Relation::{Equal, Greater, GreaterOrEqual, Less, LessOrEqual, NotEqual};
     for seed in 0..400 {
-        let (random, mut model, is_linear) = (&mut Random::new(seed), Model::default(), seed % 2 == 0);
-        (0..3).for_each(|_| {
-            _ = model.add_variable(Variable { domain: Interval::closed(-4.0, 4.0).into(), integer: true })
-        });
+        let (random, mut model, is_linear) = (&mut Random::new(seed), Problem::default(), seed % 2 == 0);
+        (0..3).for_each(|_| _ = model.add_variable(Variable::new(Interval::closed(-4.0, 4.0).into(), true)));
         for _ in 0..3 {
             let parts = (0..1 + random.below(2)).map(|_| {
                 let (terms, bound) = (1 + random.below(3), model.graph.rational((random.below(9) as i64 - 4).into()));
@@ -87,7 +89,7 @@ fn integers_and_disjunctions_agree_with_trying_every_point() {
         let points = (0..729).map(|n| [n % 9, n / 9 % 9, n / 81].map(|digit| f64::from(digit - 4)));
         let solves = |point: &[f64; 3]| model.formulas.iter().all(|formula| is_true(&model, formula, *point));
         let wanted = points.filter(solves).map(|point| value(&model, objective, point)).reduce(f64::min);
-        match (minimize(model.clone().into(), objective, &Options::new(MINIMIZE_TOLERANCE)), wanted) {
+        match (minimize(model.clone(), objective, &Options::new(MINIMIZE_TOLERANCE)), wanted) {
             (Ok(Optimum { value: found, best, .. }), Some(wanted)) => {
                 let point = [0, 1, 2].map(|at| best.sides[at].midpoint());
                 assert!(found.contains(wanted) && found.width() < 1e-3, "seed {seed}: {found:?} for {wanted}");

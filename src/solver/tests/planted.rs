@@ -2,11 +2,11 @@
 
 use crate::domain::Rational;
 use crate::interval::{Binary, Interval, Unary};
-use crate::model::{Formula, Model, NodeId, Relation, Variable};
+use crate::model::{Formula, NodeId, Problem, Relation, Variable};
 use crate::support::random::Random;
 
 pub struct Planted {
-    pub model: Model,
+    pub model: Problem,
     pub point: Vec<Rational>,
 }
 
@@ -41,8 +41,8 @@ impl Planted {
     }
 
     fn within(point: Vec<Rational>, sides: &[Interval]) -> Self {
-        let mut model = Model::default();
-        sides.iter().for_each(|&side| _ = model.add_variable(Variable { domain: side.into(), integer: false }));
+        let mut model = Problem::default();
+        sides.iter().for_each(|&side| _ = model.add_variable(Variable::new(side.into(), false)));
         Self { model, point }
     }
 

@@ -3,16 +3,16 @@
 use super::planted::{Planted, holds};
 use super::read;
 use crate::domain::Rational;
-use crate::model::Model;
+use crate::model::Problem;
 use crate::solver::{Answer, Options, SOLVE_TOLERANCE, Status, solve};
 use crate::support::random::Random;
 
-fn answers(model: &Model, options: Options) -> impl Iterator<Item = Answer> + use<> {
-    solve(&model.clone().into(), &vec![true; model.variables.len()], options).map(Result::unwrap)
+fn answers(model: &Problem, options: Options) -> impl Iterator<Item = Answer> + use<> {
+    solve(model, &vec![true; model.variables.len()], options).map(Result::unwrap)
 }
 
 fn statuses(text: &str) -> Vec<Status> {
-    answers(&read(text).model, Options::new(SOLVE_TOLERANCE)).map(|answer| answer.status).collect()
+    answers(&read(text), Options::new(SOLVE_TOLERANCE)).map(|answer| answer.status).collect()
 }
 
 /// A system whose roots are known exactly. Each `y(i)` is `x(i)` plus multiples of the earlier variables, and is a root
@@ -50,7 +50,7 @@ fn known_roots(random: &mut Random, order: usize) -> (String, Vec<Vec<Rational>>
 fn each_unique_box_holds_exactly_one_exact_root() {
     for seed in 0..60 {
         let (text, roots) = known_roots(&mut Random::new(seed), 1 + seed as usize % 3);
-        let found: Vec<Answer> = answers(&read(&text).model, Options::new(SOLVE_TOLERANCE)).collect();
+        let found: Vec<Answer> = answers(&read(&text), Options::new(SOLVE_TOLERANCE)).collect();
         let encloses =
             |answer: &Answer, root: &[Rational]| answer.sides.iter().zip(root).all(|(&side, x)| holds(side, x));
         assert_eq!(found.len(), roots.len(), "{text}");
@@ -84,8 +84,7 @@ fn a_planted_root_is_in_some_answer() {
 #[test]
 fn threads_change_neither_answers_nor_their_order() {
     let model =
-        read("Variables x[2] in [-12, 12]; Constraints sin(x(1) + x(2)) = x(1)/20; cos(x(1) - 2*x(2)) = x(2)/15; end")
-            .model;
+        read("Variables x[2] in [-12, 12]; Constraints sin(x(1) + x(2)) = x(1)/20; cos(x(1) - 2*x(2)) = x(2)/15; end");
     let on = |threads| answers(&model, Options { threads, ..Options::new(SOLVE_TOLERANCE) }).collect::<Vec<_>>();
     let alone = on(1);
     assert!(alone.len() > 100 && alone.iter().all(|answer| answer.status == Status::Unique));

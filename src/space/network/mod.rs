@@ -25,7 +25,7 @@ use super::tree::{Colour, Level, Operand, Painter, Side, Tree, Walk, grow};
 use super::{Axis, Effort, Trouble, pave};
 use crate::domain::{Domain, Node};
 use crate::interval::Interval;
-use crate::model::{Formula, Model};
+use crate::model::{Formula, Problem};
 
 /// How much of a network each label answers to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -71,7 +71,7 @@ pub struct Network {
 impl Network {
     /// Makes a model consistent, with trees under these roots. None if that shows it to have no solution.
     pub fn new(
-        mut model: Model,
+        mut model: Problem,
         roots: &[Option<Node>],
         level: Consistency,
         depth: u8,
@@ -132,7 +132,7 @@ impl Network {
 
     fn total_constraint(
         &self,
-        model: &Model,
+        model: &Problem,
         constraints: &BTreeMap<Scope, Vec<Formula>>,
         scope: &Scope,
         effort: &Effort,

@@ -18,9 +18,9 @@ use ahash::AHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::{Consistency, Network, Scope, subsets};
-use crate::solver::Crew;
 use crate::space::tree::{Colour, Operand, Tree, share_out};
 use crate::space::{Effort, Trouble};
+use crate::support::pool::WorkerPool;
 
 /// Labels that take less than this in all are not worth starting threads for.
 const SMALL_BYTES: usize = 1 << 13;
@@ -87,11 +87,11 @@ pub fn relax(network: &mut Network, changed: Option<&[usize]>, effort: &Effort) 
         is_empty: is_empty.into(),
         effort: Effort { threads: 1, ..effort.clone() },
     };
-    let mut crew = Crew::<()>::new();
+    let mut pool = WorkerPool::<()>::new();
     let mut sweep = |stage: Stage| {
         let before = relaxation.clock.load(Ordering::SeqCst);
         let threads = if relaxation.bytes.load(Ordering::Relaxed) < SMALL_BYTES { 1 } else { effort.threads };
-        share_out(&mut crew, threads, relaxation.slots.len(), |(), place| relaxation.revise(place, stage))?;
+        share_out(&mut pool, threads, relaxation.slots.len(), |(), place| relaxation.revise(place, stage))?;
         Ok::<_, Trouble>(relaxation.clock.load(Ordering::SeqCst) > before)
     };
     while sweep(Stage::Inclusion)? || sweep(Stage::Composition)? {}

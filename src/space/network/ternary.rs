@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 
 use crate::domain::Rational;
 use crate::interval::{Binary, Interval, Regularity, Unary};
-use crate::model::{Formula, Graph, Model, Node, NodeId, Relation, Variable};
+use crate::model::{Formula, Graph, Node, NodeId, Problem, Relation, Variable};
 use crate::space::program::rewrite::{replace, sides_of, variables_among};
 use crate::support::interrupt::{Interrupt, Stop};
 
@@ -17,7 +17,7 @@ use crate::support::interrupt::{Interrupt, Stop};
 const MAX_CANDIDATES: usize = 32;
 
 /// The bounded variables of some formulas or expressions. The others get no label.
-pub fn scope_of(model: &Model, roots: Vec<NodeId>) -> Vec<usize> {
+pub fn scope_of(model: &Problem, roots: Vec<NodeId>) -> Vec<usize> {
     let mut scope = variables_among(&model.graph, &model.graph.nodes_under(roots));
     scope.retain(|&at| model.variables[at].domain.hull().is_bounded());
     scope
@@ -25,7 +25,7 @@ pub fn scope_of(model: &Model, roots: Vec<NodeId>) -> Vec<usize> {
 
 /// Rewrites the model, and gives the variables that each new one is defined by. Every solution extends to one of the
 /// result. A formula that resists is weakened or left out.
-pub fn make_ternary(model: &mut Model, interrupt: &Interrupt) -> Result<Vec<Vec<usize>>, Stop> {
+pub fn make_ternary(model: &mut Problem, interrupt: &Interrupt) -> Result<Vec<Vec<usize>>, Stop> {
     let (mut known, mut definitions) = (AHashMap::new(), Vec::new());
     for formula in &model.formulas {
         if let &Formula::Compare(Relation::Equal, left, right) = formula {
@@ -40,7 +40,7 @@ pub fn make_ternary(model: &mut Model, interrupt: &Interrupt) -> Result<Vec<Vec<
     // A definition that is itself too wide must not be rewritten to say that its variable equals itself.
     known.retain(|&(part, _), &mut name| scope_of(model, vec![part, name]).len() <= 3);
     for mut formula in std::mem::take(&mut model.formulas) {
-        let is_wide = |model: &Model, formula: &Formula| scope_of(model, sides_of([formula])).len() > 3;
+        let is_wide = |model: &Problem, formula: &Formula| scope_of(model, sides_of([formula])).len() > 3;
         if is_wide(model, &formula) && !matches!(formula, Formula::Compare(..)) {
             let zero = model.graph.rational(Rational::ZERO);
             let Some(margin) = margin(model, &formula) else { continue };
@@ -52,7 +52,7 @@ pub fn make_ternary(model: &mut Model, interrupt: &Interrupt) -> Result<Vec<Vec<
             let shared = known.get(&(part, Relation::Equal)).or(known.get(&(part, bound))).copied();
             let name = shared.unwrap_or_else(|| {
                 definitions.push(scope_of(model, vec![part]));
-                let name = model.add_variable(Variable { domain: range.closure().into(), integer: false });
+                let name = model.add_variable(Variable::new(range.closure().into(), false));
                 model.formulas.push(Formula::Compare(bound, name, part));
                 *known.entry((part, bound)).or_insert(name)
             });
@@ -64,7 +64,7 @@ pub fn make_ternary(model: &mut Model, interrupt: &Interrupt) -> Result<Vec<Vec<
 }
 
 /// The range of each of some nodes over the domains, and whether it is defined throughout.
-fn ranges(model: &Model, nodes: &[NodeId]) -> AHashMap<NodeId, (Interval, bool)> {
+fn ranges(model: &Problem, nodes: &[NodeId]) -> AHashMap<NodeId, (Interval, bool)> {
     let mut found: AHashMap<NodeId, (Interval, bool)> = AHashMap::new();
     for &id in nodes {
         let (node, of) = (model.graph.node(id), |operand| found[&operand].0);
@@ -81,7 +81,7 @@ fn ranges(model: &Model, nodes: &[NodeId]) -> AHashMap<NodeId, (Interval, bool)>
 }
 
 /// An expression that is at least zero wherever a formula holds, if there is one that is always defined.
-fn margin(model: &mut Model, formula: &Formula) -> Option<NodeId> {
+fn margin(model: &mut Problem, formula: &Formula) -> Option<NodeId> {
     let (function, parts) = match formula {
         Formula::And(parts) => (Binary::Min, parts.iter().filter_map(|part| margin(model, part)).collect()),
         Formula::Or(parts) => (Binary::Max, parts.iter().map(|part| margin(model, part)).collect::<Option<Vec<_>>>()?),
@@ -141,7 +141,7 @@ fn bounds(graph: &Graph, nodes: &[NodeId], formula: &Formula) -> AHashMap<NodeId
 
 /// The part of a comparison to replace next, how its variable lies to it, and its range.
 fn best_part(
-    model: &Model,
+    model: &Problem,
     formula: &Formula,
     known: &AHashMap<(NodeId, Relation), NodeId>,
 ) -> Option<(NodeId, Relation, Interval)> {

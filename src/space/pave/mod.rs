@@ -12,7 +12,7 @@ use super::tree::{Colour, Tree, Walk, grow};
 use super::{Effort, Trouble};
 use crate::domain::{Domain, Node};
 use crate::interval::Interval;
-use crate::model::{self, Formula, Model, NodeId, Relation, Variable};
+use crate::model::{self, Formula, NodeId, Problem, Relation, Variable};
 
 /// One direction of a paving.
 #[derive(Clone, Copy, Debug)]
@@ -32,13 +32,13 @@ pub struct Paving {
 
 /// Paves the solutions of a model. Every solution within the roots lies in an inner or a boundary box, and every point
 /// of an inner box extends to a solution.
-pub fn pave(mut model: Model, axes: &[Axis], depth: u8, effort: &Effort) -> Result<Paving, Trouble> {
+pub fn pave(mut model: Problem, axes: &[Axis], depth: u8, effort: &Effort) -> Result<Paving, Trouble> {
     let mut variables = Vec::new();
     for axis in axes {
         variables.push(match model.graph.node(axis.value) {
             model::Node::Var(index) if !variables.contains(&index) => index,
             _ => {
-                let own = model.add_variable(Variable { domain: Domain::entire(), integer: false });
+                let own = model.add_variable(Variable::new(Domain::entire(), false));
                 model.require(Formula::Compare(Relation::Equal, own, axis.value));
                 model.variables.len() - 1
             }

@@ -16,7 +16,7 @@ use rewrite::{derivative, has_no_jump, membership, replace, sides_of, solve_for,
 
 use super::Colour;
 use crate::interval::{Binary, Interval, Unary};
-use crate::model::{Formula, Graph, Model, Node, NodeId, Relation};
+use crate::model::{Formula, Graph, Node, NodeId, Problem, Relation};
 use crate::support::interrupt::{Interrupt, Stop};
 
 /// A comparison with more variables, or more nodes, gets no centred form.
@@ -75,9 +75,9 @@ pub struct Program {
 
 impl Program {
     /// Compiles a model for cells within `roots`, which are ranges of the distinct variables `axes`.
-    pub fn new(mut model: Model, axes: &[usize], roots: &[Interval], interrupt: &Interrupt) -> Result<Self, Stop> {
+    pub fn new(mut model: Problem, axes: &[usize], roots: &[Interval], interrupt: &Interrupt) -> Result<Self, Stop> {
         eliminate(&mut model, axes, interrupt)?;
-        let in_use = |model: &Model| -> (Vec<usize>, Vec<Interval>) {
+        let in_use = |model: &Problem| -> (Vec<usize>, Vec<Interval>) {
             let used = variables_among(&model.graph, &model.graph.nodes_under(sides_of(&model.formulas)));
             let order = axes.iter().copied().chain(used.into_iter().filter(|at| !axes.contains(at)));
             order.map(|at| (at, model.variables[at].domain.hull())).unzip()
@@ -110,7 +110,7 @@ impl Program {
 }
 
 /// Replaces each hidden real that an equation defines by its definition.
-fn eliminate(model: &mut Model, axes: &[usize], interrupt: &Interrupt) -> Result<(), Stop> {
+fn eliminate(model: &mut Problem, axes: &[usize], interrupt: &Interrupt) -> Result<(), Stop> {
     // Definitions as written go first, since solving an equation for another variable repeats more of them.
     for most_steps in [0, usize::MAX] {
         for place in 0..model.formulas.len() {
@@ -136,7 +136,7 @@ fn eliminate(model: &mut Model, axes: &[usize], interrupt: &Interrupt) -> Result
 }
 
 /// Drops the formulas that hold throughout some ranges of the variables in `order`.
-fn drop_implied(model: &mut Model, order: &[usize], ranges: &[Interval]) {
+fn drop_implied(model: &mut Problem, order: &[usize], ranges: &[Interval]) {
     let program = Program { axes: order.len(), ranges: ranges.to_vec(), ..Program::default() };
     let program = Builder::new(program, model, order, false).finish(&model.formulas);
     let mut values = Values::default();
@@ -155,7 +155,7 @@ struct Builder {
 }
 
 impl Builder {
-    fn new(mut program: Program, model: &mut Model, order: &[usize], wants_slopes: bool) -> Self {
+    fn new(mut program: Program, model: &mut Problem, order: &[usize], wants_slopes: bool) -> Self {
         let nodes: Vec<NodeId> = order.iter().map(|&at| model.graph.var(at)).collect();
         let mut graph = model.graph.clone();
         program.ops = vec![Op::Variable; order.len()];

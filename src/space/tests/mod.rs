@@ -10,7 +10,7 @@ use super::program::rewrite::substitute;
 use super::{Axis, Effort};
 use crate::domain::{Node, Rational};
 use crate::interval::{Binary, Interval, Regularity, Unary};
-use crate::model::{self, Formula, Graph, Model, NodeId, Relation, Variable};
+use crate::model::{self, Formula, Graph, NodeId, Problem, Relation, Variable};
 use crate::support::random::Random;
 
 /// Its cuts are not all doubles.
@@ -67,14 +67,14 @@ fn holds(graph: &Graph, formula: &Formula, point: &[Interval]) -> bool {
 }
 
 struct Planted {
-    model: Model,
+    model: Problem,
     solution: Vec<f64>,
     random: Random,
 }
 
 impl Planted {
     fn new(seed: u64, variables: usize, formulas: usize) -> Self {
-        let mut planted = Self { model: Model::default(), solution: Vec::new(), random: Random::new(seed) };
+        let mut planted = Self { model: Problem::default(), solution: Vec::new(), random: Random::new(seed) };
         for _ in 0..variables {
             let random = &mut planted.random;
             let (integer, whole, real) =
@@ -86,7 +86,7 @@ impl Planted {
                 1 => vec![Interval::closed(-3.0, value), Interval::open(value + 0.5, 3.0)],
                 _ => vec![Interval::closed(-3.0, 3.0)],
             };
-            planted.model.add_variable(Variable { domain: pieces.into_iter().collect(), integer });
+            planted.model.add_variable(Variable::new(pieces.into_iter().collect(), integer));
             planted.solution.push(value);
         }
         for _ in 0..formulas {
@@ -179,8 +179,8 @@ impl Planted {
 }
 
 /// A model in Minibex, with an axis over the domain of each of its first variables.
-fn written(text: &str, axes: usize) -> (Model, Vec<Axis>) {
-    let mut model = crate::formats::minibex::read("test", text, &effort().interrupt).unwrap().model;
+fn written(text: &str, axes: usize) -> (Problem, Vec<Axis>) {
+    let mut model = crate::formats::minibex::read("test", text, &effort().interrupt).unwrap();
     let axis = |at: usize| Axis { value: model.graph.var(at), root: Node::spanning(model.variables[at].domain.hull()) };
     let axes = (0..axes).map(axis).collect();
     (model, axes)

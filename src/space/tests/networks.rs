@@ -5,7 +5,7 @@ use super::*;
 use crate::domain::Domain;
 use crate::space::{Colour, Consistency, Convexity, Network, Parts};
 
-fn network(model: &Model, level: Consistency, depth: u8) -> Option<Network> {
+fn network(model: &Problem, level: Consistency, depth: u8) -> Option<Network> {
     Network::new(model.clone(), &[], level, depth, &effort()).unwrap()
 }
 

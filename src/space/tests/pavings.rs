@@ -3,9 +3,8 @@
 use std::f64::consts::PI;
 
 use super::*;
-use crate::domain::Domain;
 use crate::interval::Backend;
-use crate::solver::{Options, Question, solve};
+use crate::solver::{Options, solve};
 use crate::space::program::rewrite::derivative;
 use crate::space::{Colour, Paving, Trouble, pave};
 use crate::support::interrupt::Stop;
@@ -16,15 +15,15 @@ fn boxes(paving: &Paving) -> Vec<(Colour, Vec<Node>)> {
 }
 
 /// Whether the solver, which shares no code with pavings, fails to refute these values of the first variables.
-fn may_extend(model: &Model, values: &[f64]) -> bool {
+fn may_extend(model: &Problem, values: &[f64]) -> bool {
     let mut model = model.clone();
     for (variable, &value) in model.variables.iter_mut().zip(values) {
         variable.domain = variable.domain.intersection(&Interval::point(value).into());
     }
-    let stated: Vec<Domain> = model.variables.iter().map(|variable| variable.domain.clone()).collect();
-    let listed = vec![true; stated.len()];
-    !stated.iter().any(Domain::is_empty)
-        && solve(&Question { model, stated }, &listed, Options::new(1e-3)).next().is_some()
+
+    let listed = vec![true; model.variables.len()];
+    !model.variables.iter().any(|variable| variable.domain.is_empty())
+        && solve(&model, &listed, Options::new(1e-3)).next().is_some()
 }
 
 #[test]

@@ -9,8 +9,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use super::{Level, Tree, family_bytes, merge_upward};
-use crate::solver::Crew;
 use crate::space::{Effort, Trouble};
+use crate::support::pool::WorkerPool;
 use crate::support::random::Random;
 
 const PARTS: usize = 64;
@@ -76,13 +76,13 @@ pub trait Painter: Sync {
 
 /// Does some numbered jobs on several threads, each with scratch of its own, until one is in trouble.
 pub fn share_out<S: Default + Send>(
-    crew: &mut Crew<S>,
+    pool: &mut WorkerPool<S>,
     threads: usize,
     jobs: usize,
     job: impl Fn(&mut S, usize) -> Result<(), Trouble> + Sync,
 ) -> Result<(), Trouble> {
     let (next, trouble) = (AtomicUsize::new(0), OnceLock::new());
-    crew.together(threads, |scratch| {
+    pool.together(threads, |scratch| {
         while let Some(number) = Some(next.fetch_add(1, Ordering::Relaxed)).filter(|&number| number < jobs) {
             if let Err(found) = job(scratch, number) {
                 trouble.get_or_init(|| found);
@@ -98,22 +98,22 @@ pub fn grow<P: Painter>(painter: &P, root: P::Cells, depth: u8, effort: &Effort)
     // A growing list may take twice its length.
     let room = (effort.memory / 2).min(MAX_BYTES);
     let grower = Grower { painter, effort, depth: depth.max(1).into(), room, used: AtomicUsize::new(0) };
-    let (arity, mut crew) = (painter.arity(), Crew::new());
+    let (arity, mut pool) = (painter.arity(), WorkerPool::new());
     let (mut levels, mut frontier) = (Vec::new(), root);
     while levels.len() < grower.depth && frontier.len() << arity < 16 * PARTS.max(painter.batch()) {
         let mut marks = Level::default();
-        frontier = grower.divide_all(crew.leader(), levels.len(), &frontier, &mut marks)?;
+        frontier = grower.divide_all(pool.leader(), levels.len(), &frontier, &mut marks)?;
         levels.push(marks);
     }
     let top = levels.len();
     if top < grower.depth {
-        grower.forecast(crew.leader(), top, &frontier)?;
+        grower.forecast(pool.leader(), top, &frontier)?;
         let cells = (frontier.len() << arity) as f64 * 2f64.powi(((arity - 1) * (grower.depth - top - 1)) as i32);
         let parts = if cells * P::COST < SMALL_WORK { 1 } else { PARTS.min(frontier.len()) };
         let start = |part: usize| part * frontier.len() / parts;
         let assembly =
             Mutex::new(Assembly { levels: vec![Level::default(); grower.depth - top], ..Assembly::default() });
-        share_out(&mut crew, effort.threads.min(parts), parts, |scratch, part| {
+        share_out(&mut pool, effort.threads.min(parts), parts, |scratch, part| {
             let grown = grower.grow_part(scratch, top, frontier.select(start(part)..start(part + 1)))?;
             assembly.lock().unwrap_or_else(PoisonError::into_inner).add(part, grown);
             Ok(())

@@ -4,19 +4,16 @@ use std::sync::Arc;
 
 use ahash::AHashMap;
 
-use super::Question;
 use super::contract::Empty;
 use super::numeric::Span;
 use super::system::{Comparison, Source, Style, System};
-use crate::domain::{Domain, Rational};
-use crate::model::{Formula, Graph, Model, NodeId, Variable};
+use crate::domain::Rational;
+use crate::model::{Formula, Graph, NodeId, Problem, Variable};
 
 /// What stays the same throughout one search.
-pub struct Problem {
+pub struct Prepared {
     pub graph: Graph,
     pub variables: Vec<Variable>,
-    /// The domains that proofs are about.
-    pub stated: Vec<Domain>,
     pub formulas: Vec<Formula>,
     pub objective: Option<NodeId>,
     /// How far an equation may miss.
@@ -43,14 +40,14 @@ pub struct Branch {
     pub compiled: Arc<Compiled>,
 }
 
-impl Problem {
-    pub fn new(question: Question, objective: Option<NodeId>, slack: f64) -> Self {
-        let Question { model: Model { graph, variables, formulas, .. }, stated } = question;
+impl Prepared {
+    pub fn new(problem: Problem, objective: Option<NodeId>, slack: f64) -> Self {
+        let Problem { graph, variables, formulas, .. } = problem;
         let mut tapes = AHashMap::new();
         let mut note = |left, right| _ = tapes.entry((left, right)).or_insert_with(|| graph.nodes_under([left, right]));
         formulas.iter().for_each(|formula| formula.for_each_comparison(&mut |_, left, right| note(left, right)));
         objective.into_iter().for_each(|objective| note(objective, objective));
-        Self { wanted: vec![true; variables.len()], graph, variables, stated, formulas, objective, slack, tapes }
+        Self { wanted: vec![true; variables.len()], graph, variables, formulas, objective, slack, tapes }
     }
 
     /// The nodes under the sides of one of its comparisons, or under its objective given twice.
