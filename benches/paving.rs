@@ -68,7 +68,7 @@ impl Shape {
     fn pave(&self, depth: u8, backend: Backend, threads: usize) -> (Paving, f64) {
         let variables: String = self.variables.iter().map(|name| format!("{name} in [-2, 2]; ")).collect();
         let text = format!("variables {variables} constraints {} end", self.constraints);
-        let mut model = read_minibex(self.name, &text, &Interrupt::default()).unwrap().model;
+        let mut model = read_minibex(self.name, &text, &Interrupt::default()).unwrap();
         let axis = |at| Axis { value: model.graph.var(at), root: Node { lo: -2.0, hi: 2.0 } };
         let axes: Vec<Axis> = (0..self.variables.len()).map(axis).collect();
         let mut effort = Effort::new(threads, 1 << 31);
