@@ -11,8 +11,8 @@ use std::sync::LazyLock;
 use std::time::Instant;
 
 use puggle::internals::{
-    Binary, Draft, Entry, ExactRange, Failure, Formula, Graph, Kind, NodeId, Operand, Progress, Propagator, Random,
-    Rational, Relation, Rows, Sort, Store, Table, Trigger, VarId,
+    Binary, Context, Draft, Entry, ExactRange, Failure, Formula, Graph, Kind, NodeId, Operand, Progress, Propagator,
+    Random, Rational, Relation, Rows, Sort, Store, Table, Trigger, VarId,
 };
 
 const VARIABLES: usize = 48;
@@ -86,12 +86,12 @@ impl Problem {
 struct OnceActive(Rc<Rows>);
 
 impl Propagator for OnceActive {
-    fn revise(&self, store: &mut Store, args: &[VarId]) -> Result<Progress, Failure> {
-        if !args[2..].iter().all(|&activity| store.is_fixed(activity)) {
+    fn revise(&self, context: &mut Context, args: &[VarId]) -> Result<Progress, Failure> {
+        if !args[2..].iter().all(|&activity| context.is_fixed(activity)) {
             return Ok(Progress::Settled);
         }
-        if args[2..].iter().all(|&activity| store.hull(activity).lo() == 1.0) {
-            store.attach(Kind::Custom(Rc::new(Table::new(self.0.clone()))), &args[..2]);
+        if args[2..].iter().all(|&activity| context.hull(activity).lo() == 1.0) {
+            context.attach(Kind::Custom(Rc::new(Table::new(self.0.clone()))), &args[..2]);
         }
         Ok(Progress::Entailed)
     }

@@ -52,7 +52,9 @@ pub mod internals {
     pub use crate::model::{Draft, Formula, Graph, NodeId, Operand, Relation};
     pub use crate::prolog::builtins::help::Entry as HelpEntry;
     pub use crate::space::{Axis, Effort, Paving, pave};
-    pub use crate::store::{Entry, Failure, Kind, Progress, Propagator, Rows, Sort, Store, Table, Trigger, VarId};
+    pub use crate::store::{
+        Context, Entry, Failure, Kind, Progress, Propagator, Rows, Sort, Store, Table, Trigger, VarId,
+    };
     pub use crate::support::random::Random;
     pub use crate::support::text::decode;
 }

@@ -6,7 +6,7 @@ use super::tell;
 use crate::model::{Formula, Graph, NodeId};
 use crate::prolog::engine::{Builtin, Machine, Outcome};
 use crate::prolog::term::Cell;
-use crate::store::{self, Kind, Progress, Propagator, Sort, Store, Trigger, VarId};
+use crate::store::{self, Context, Kind, Progress, Propagator, Sort, Trigger, VarId};
 
 #[rustfmt::skip]
 pub const BUILTINS: &[Builtin] = &[
@@ -16,10 +16,10 @@ pub const BUILTINS: &[Builtin] = &[
 struct Inclusion;
 
 impl Propagator for Inclusion {
-    fn revise(&self, store: &mut Store, args: &[VarId]) -> store::Outcome<Progress> {
-        match store.value(args[1]) {
-            Some(value) => store.fix(args[0], &value).map(|()| Progress::Entailed),
-            None => store.project_hull(args[0], store.hull(args[1])).map(|()| Progress::Settled),
+    fn revise(&self, context: &mut Context, args: &[VarId]) -> store::Outcome<Progress> {
+        match context.value(args[1]) {
+            Some(value) => context.fix(args[0], &value).map(|()| Progress::Entailed),
+            None => context.project_hull(args[0], context.hull(args[1])).map(|()| Progress::Settled),
         }
     }
 

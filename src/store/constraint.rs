@@ -10,7 +10,7 @@ use super::link::Standing;
 use super::propagate::Turn;
 use super::slab::Key;
 use super::trail::{Entry, Epoch};
-use super::{Outcome, Presence, Store, VarId};
+use super::{Context, Outcome, Presence, Store, VarId};
 use crate::model::{Formula, Graph, NodeId, Shape};
 
 /// A constraint of a [`Store`]. Undoing its posting, or collecting it, frees its number.
@@ -53,8 +53,8 @@ pub enum Progress {
 
 /// A kind of constraint other than a formula. It keeps no state of its own, so many constraints may share one.
 pub trait Propagator: Any {
-    /// Narrows the variables. It must fail when all are fixed and do not satisfy it, and must not propagate.
-    fn revise(&self, store: &mut Store, args: &[VarId]) -> Outcome<Progress>;
+    /// Narrows the variables. It must fail when all are fixed and do not satisfy it.
+    fn revise(&self, context: &mut Context, args: &[VarId]) -> Outcome<Progress>;
 
     /// The same constraint as a formula over `args`, for searches that work on a model. None if the other constraints
     /// imply it.

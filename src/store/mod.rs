@@ -8,8 +8,8 @@
 //! Domains are doubles, rounded outward. Beside them a variable may have an exact set or an exact value. A formula with
 //! at most one unknown left is solved exactly and retired, and linear ones are decided together.
 //!
-//! To add a kind of constraint, implement [`Propagator`] and pass it to [`Store::attach`]. Backtracking, copying and
-//! collection need nothing more, since a constraint is only its kind and its variables.
+//! To add a kind of constraint, implement [`Propagator`], which sees a [`Context`], and pass it to [`Store::attach`].
+//! Backtracking, copying and collection need nothing more, since a constraint is only its kind and its variables.
 
 mod activity;
 mod blame;
@@ -17,6 +17,7 @@ mod claims;
 mod collect;
 mod component;
 mod constraint;
+mod context;
 mod discrete;
 mod extent;
 mod formula;
@@ -38,6 +39,7 @@ pub use claims::{ClaimId, Force, Wish};
 pub use collect::Collection;
 pub use component::{Exported, Snapshot};
 pub use constraint::{ConstraintId, Kind, Progress, Propagator, Trigger};
+pub use context::Context;
 pub use discrete::{Cardinality, Cumulative, Different, Effort, Element, Entry, Rows, SMALL, Table, Tour};
 pub use extent::Extent;
 pub use propagate::Pace;

@@ -215,7 +215,7 @@ impl Store {
         args.extend_from_slice(&self.constraints[id].args);
         let progress = match self.constraints[id].kind.clone() {
             Kind::Formula(shape) => self.revise_formula(id, &shape, &args),
-            Kind::Custom(propagator) => match propagator.revise(self, &args) {
+            Kind::Custom(propagator) => match propagator.revise(self.as_context_mut(), &args) {
                 Ok(Progress::Entailed) if !self.release(&args) => Ok(Progress::Settled),
                 progress => progress,
             },

@@ -10,20 +10,20 @@ use crate::domain::Domain;
 use crate::interval::Interval;
 use crate::model::{Formula, Graph, NodeId};
 use crate::space::tree::{Tree, Walk};
-use crate::store::{Failure, Outcome, Progress, Propagator, Store, VarId};
+use crate::store::{Context, Failure, Outcome, Progress, Propagator, VarId};
 use crate::support::interrupt::Interrupt;
 
 /// Narrows its variables, which are those of the network's model, to the cells that every label supports.
 pub struct Labels(pub Network);
 
 impl Propagator for Labels {
-    fn revise(&self, store: &mut Store, args: &[VarId]) -> Outcome<Progress> {
-        let mut domains: Vec<Domain> = args.iter().map(|&var| store.domain(var)).collect();
-        self.0.narrow(&mut domains, &store.interrupt)?;
+    fn revise(&self, context: &mut Context, args: &[VarId]) -> Outcome<Progress> {
+        let mut domains: Vec<Domain> = args.iter().map(|&var| context.domain(var)).collect();
+        self.0.narrow(&mut domains, context.interrupt())?;
         for (&var, domain) in args.iter().zip(&domains) {
-            store.project(var, domain)?;
+            context.project(var, domain)?;
         }
-        Ok(if args.iter().all(|&var| store.is_fixed(var)) { Progress::Entailed } else { Progress::Settled })
+        Ok(if args.iter().all(|&var| context.is_fixed(var)) { Progress::Entailed } else { Progress::Settled })
     }
 
     fn export(&self, _: &mut Graph, _: &[NodeId]) -> Option<Formula> {

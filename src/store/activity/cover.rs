@@ -4,17 +4,17 @@ use super::{Activities, Shadowing, custom, united};
 use crate::domain::Domain;
 use crate::interval::Interval;
 use crate::model::{Formula, Graph, NodeId, Verdict};
-use crate::store::{ConstraintId, Kind, Outcome, Presence, Progress, Propagator, Store, VarId};
+use crate::store::{ConstraintId, Context, Kind, Outcome, Presence, Progress, Propagator, Store, VarId};
 
 /// On a variable, and pairs of a guard and a shadow.
 pub(super) struct Union;
 
 impl Propagator for Union {
-    fn revise(&self, store: &mut Store, args: &[VarId]) -> Outcome<Progress> {
-        let possible = args[1..].chunks(2).filter(|pair| store.presence_under(Some(pair[0])) != Presence::Absent);
+    fn revise(&self, context: &mut Context, args: &[VarId]) -> Outcome<Progress> {
+        let possible = args[1..].chunks(2).filter(|pair| context.presence_under(Some(pair[0])) != Presence::Absent);
         let shadows: Activities = possible.map(|pair| pair[1]).collect();
-        store.keep_within(args[0], &shadows)?;
-        let is_decided = args[1..].chunks(2).any(|pair| store.presence_under(Some(pair[0])) == Presence::Present);
+        context.keep_within(args[0], &shadows)?;
+        let is_decided = args[1..].chunks(2).any(|pair| context.presence_under(Some(pair[0])) == Presence::Present);
         Ok(if is_decided { Progress::Entailed } else { Progress::Settled })
     }
 

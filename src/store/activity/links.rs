@@ -1,8 +1,8 @@
 //! The constraints that tie optional variables, guards and shadows together.
 
 use crate::domain::Rational;
-use crate::model::{Formula, Graph, NodeId, Operand, Relation};
-use crate::store::{ConstraintId, Kind, Outcome, Pace, Presence, Progress, Propagator, Sort, Store, Trigger, VarId};
+use crate::model::{Formula, Graph, NodeId, Relation};
+use crate::store::{ConstraintId, Context, Outcome, Presence, Progress, Propagator, Sort, Store, Trigger, VarId};
 
 /// What one of these constraints says that the user's own constraints no longer do.
 pub enum Tie {
@@ -46,14 +46,14 @@ fn equals(graph: &mut Graph, node: NodeId, value: i64) -> Formula {
 pub(super) struct Existence;
 
 impl Propagator for Existence {
-    fn revise(&self, store: &mut Store, args: &[VarId]) -> Outcome<Progress> {
-        let (var, is_thorough) = (args[1], store.agenda.pace == Pace::Thorough);
-        match store.presence_under(Some(args[0])) {
+    fn revise(&self, context: &mut Context, args: &[VarId]) -> Outcome<Progress> {
+        let (var, is_thorough) = (args[1], !context.is_searching());
+        match context.presence_under(Some(args[0])) {
             Presence::Open => return Ok(Progress::Settled),
-            _ if store.is_fixed(var) => store.news.push(var),
-            Presence::Absent => store.abandon(var),
+            _ if context.is_fixed(var) => context.announce(var),
+            Presence::Absent => context.abandon(var),
             // Its linear constraints may now be decided with the others.
-            Presence::Present if is_thorough => store.wake_all(var),
+            Presence::Present if is_thorough => context.wake_all(var),
             Presence::Present => {}
         }
         // A search drops its news, and revises this again at each answer.
@@ -73,9 +73,9 @@ impl Propagator for Existence {
 pub(super) struct Conjunction;
 
 impl Propagator for Conjunction {
-    fn revise(&self, store: &mut Store, args: &[VarId]) -> Outcome<Progress> {
+    fn revise(&self, context: &mut Context, args: &[VarId]) -> Outcome<Progress> {
         let (whole, parts) = (args[0], &args[1..]);
-        let state = |var: VarId| store.presence_under(Some(var));
+        let state = |var: VarId| context.presence_under(Some(var));
         let mut open = parts.iter().copied().filter(|&part| state(part) == Presence::Open);
         let (decided, value) = match (state(whole), open.next(), open.next()) {
             _ if parts.iter().any(|&part| state(part) == Presence::Absent) => (&[whole][..], Rational::ZERO),
@@ -84,7 +84,7 @@ impl Propagator for Conjunction {
             (Presence::Absent, Some(last), None) => (&[last][..], Rational::ZERO),
             _ => return Ok(Progress::Settled),
         };
-        decided.iter().try_for_each(|&var| store.fix(var, &value))?;
+        decided.iter().try_for_each(|&var| context.fix(var, &value))?;
         Ok(Progress::Entailed)
     }
 
@@ -103,37 +103,32 @@ impl Propagator for Conjunction {
 pub(super) struct Shadowing;
 
 impl Propagator for Shadowing {
-    fn revise(&self, store: &mut Store, args: &[VarId]) -> Outcome<Progress> {
+    fn revise(&self, context: &mut Context, args: &[VarId]) -> Outcome<Progress> {
         let &[shadow, source, guard, ref added @ ..] = args else { return Ok(Progress::Entailed) };
-        if store.sort(shadow) != store.sort(source) {
-            let loosened = if store.sort(shadow) == Sort::Integer { Sort::Real } else { store.sort(shadow) };
-            store.require_sort(source, loosened)?;
-            store.require_sort(shadow, store.sort(source))?;
+        if context.sort(shadow) != context.sort(source) {
+            let loosened = if context.sort(shadow) == Sort::Integer { Sort::Real } else { context.sort(shadow) };
+            context.require_sort(source, loosened)?;
+            context.require_sort(shadow, context.sort(source))?;
         }
         if added.contains(&source) {
-            store.fix(shadow, &Rational::ONE)?;
+            context.fix(shadow, &Rational::ONE)?;
         }
-        store.keep_equal(shadow, source)?;
-        let is_on = |store: &Store, var: VarId| store.presence_under(Some(var)) == Presence::Present;
-        if !added.iter().all(|&activity| is_on(store, activity)) {
+        context.keep_equal(shadow, source)?;
+        let is_on = |context: &Context, var: VarId| context.presence_under(Some(var)) == Presence::Present;
+        if !added.iter().all(|&activity| is_on(context, activity)) {
             return Ok(Progress::Settled);
         }
-        store.require_sort(source, store.sort(shadow))?;
-        store.keep_equal(source, shadow)?;
-        if store.is_fixed(source) {
-            return store.keep_equal(shadow, source).map(|()| Progress::Entailed);
+        context.require_sort(source, context.sort(shadow))?;
+        context.keep_equal(source, shadow)?;
+        if context.is_fixed(source) {
+            return context.keep_equal(shadow, source).map(|()| Progress::Entailed);
         }
-        if store.agenda.pace == Pace::Searching || !is_on(store, guard) {
+        if context.is_searching() || !is_on(context, guard) {
             return Ok(Progress::Settled);
         }
         // As a formula, the equality reaches the linear solver and the searches on models.
-        let draft = &mut store.directory.draft;
-        draft.clear();
-        [0, 1].into_iter().for_each(|place| draft.operand(Operand::Unknown(place)));
-        draft.compare(Relation::Equal);
-        let alias = Kind::Formula(draft.finish().0);
-        store.attach_under(None, alias, &[shadow, source]);
-        store.wake_all(shadow);
+        context.attach_equality([shadow, source]);
+        context.wake_all(shadow);
         Ok(Progress::Entailed)
     }
 

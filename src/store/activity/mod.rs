@@ -68,7 +68,7 @@ pub(super) struct Directory {
     guards: AHashMap<Activities, VarId>,
     /// By variable and guard.
     shadows: AHashMap<(VarId, VarId), VarId>,
-    draft: Draft,
+    pub(super) draft: Draft,
     has_requirements: bool,
 }
 

@@ -15,7 +15,7 @@ use crate::interval::Interval;
 use crate::model::{Draft, Formula, Graph, NodeId, Operand, Relation, Shape, Verdict};
 use crate::store::claims::Statement;
 use crate::store::slab::Key;
-use crate::store::{ConstraintId, Kind, Outcome, Pace, Presence, Progress, Propagator, Store, Trigger, VarId};
+use crate::store::{ConstraintId, Context, Kind, Outcome, Presence, Progress, Propagator, Store, Trigger, VarId};
 
 /// Among more rules on cycles than this, none is tested for being the only way in.
 const MAX_PROBED_RULES: usize = 128;
@@ -27,8 +27,8 @@ pub struct Requirement {
 }
 
 impl Propagator for Requirement {
-    fn revise(&self, store: &mut Store, args: &[VarId]) -> Outcome<Progress> {
-        Ok(if store.hull(args[0]).hi() <= 0.0 { Progress::Entailed } else { Progress::Settled })
+    fn revise(&self, context: &mut Context, args: &[VarId]) -> Outcome<Progress> {
+        Ok(if context.hull(args[0]).hi() <= 0.0 { Progress::Entailed } else { Progress::Settled })
     }
 
     fn export(&self, _: &mut Graph, _: &[NodeId]) -> Option<Formula> {
@@ -220,11 +220,11 @@ struct Founded {
 
 impl Founded {
     /// The targets that a chain of these rules may reach.
-    fn reachable(&self, store: &mut Store, args: &[VarId], mut rules: Vec<&Rule>) -> Vec<bool> {
+    fn reachable(&self, context: &mut Context, args: &[VarId], mut rules: Vec<&Rule>) -> Vec<bool> {
         let (mut is_reached, mut before) = (vec![false; self.targets], usize::MAX);
         while mem::replace(&mut before, rules.len()) != before {
             rules.retain(|rule| {
-                let fires = is_reached[rule.target] || Self::may_fire(rule, &is_reached, store, args);
+                let fires = is_reached[rule.target] || Self::may_fire(rule, &is_reached, context, args);
                 is_reached[rule.target] |= fires;
                 !fires
             });
@@ -233,7 +233,7 @@ impl Founded {
     }
 
     /// Whether a rule may apply while the targets that have not been reached are 0.
-    fn may_fire(rule: &Rule, is_reached: &[bool], store: &mut Store, args: &[VarId]) -> bool {
+    fn may_fire(rule: &Rule, is_reached: &[bool], context: &mut Context, args: &[VarId]) -> bool {
         let is_unreached = |place: &usize| is_reached.get(*place) == Some(&false);
         if rule.activities.iter().any(is_unreached) {
             return false;
@@ -241,35 +241,37 @@ impl Founded {
         if !rule.slots.iter().any(is_unreached) {
             return true;
         }
-        let domain =
-            |place: &usize| if is_unreached(place) { Domain::from(Interval::ZERO) } else { store.domain(args[*place]) };
-        store.reviser.slots = rule.slots.iter().map(domain).collect();
-        store.reviser.revise(&rule.condition.circuit) != Verdict::False
+        let domain = |place: &usize| {
+            if is_unreached(place) { Domain::from(Interval::ZERO) } else { context.domain(args[*place]) }
+        };
+        let slots = rule.slots.iter().map(domain).collect();
+        context.judge_on(&rule.condition.circuit, slots) != Verdict::False
     }
 }
 
 impl Propagator for Founded {
-    fn revise(&self, store: &mut Store, args: &[VarId]) -> Outcome<Progress> {
+    fn revise(&self, context: &mut Context, args: &[VarId]) -> Outcome<Progress> {
         let slots = |rule: &Rule| rule.slots.iter().map(|&place| args[place]).collect::<Activities>();
         let is_possible = |rule: &&Rule| {
-            rule.activities.iter().all(|&place| store.hull(args[place]).hi() > 0.0)
-                && store.judge(&rule.condition.circuit, &slots(rule)) != Verdict::False
+            rule.activities.iter().all(|&place| context.hull(args[place]).hi() > 0.0)
+                && context.judge(&rule.condition.circuit, &slots(rule)) != Verdict::False
         };
         let possible: Vec<&Rule> = self.rules.iter().filter(is_possible).collect();
-        for (&target, is_reached) in args.iter().zip(self.reachable(store, args, possible.clone())) {
+        for (&target, is_reached) in args.iter().zip(self.reachable(context, args, possible.clone())) {
             if !is_reached {
-                store.if_present(target, |store| store.fix(target, &Rational::ZERO))?;
+                context.fix_if_present(target, &Rational::ZERO)?;
             }
         }
-        if store.agenda.pace == Pace::Searching || possible.len() > MAX_PROBED_RULES {
+        if context.is_searching() || possible.len() > MAX_PROBED_RULES {
             return Ok(Progress::Unfinished);
         }
         for (place, rule) in possible.iter().enumerate() {
-            let reached = self.reachable(store, args, [&possible[..place], &possible[place + 1..]].concat());
-            let is_on = |target: VarId| store.presence(target) == Presence::Present && store.hull(target).lo() > 0.0;
+            let reached = self.reachable(context, args, [&possible[..place], &possible[place + 1..]].concat());
+            let is_on =
+                |target: VarId| context.presence(target) == Presence::Present && context.hull(target).lo() > 0.0;
             if args.iter().zip(reached).any(|(&target, is_reached)| !is_reached && is_on(target)) {
-                rule.activities.iter().try_for_each(|&place| store.fix(args[place], &Rational::ONE))?;
-                store.revise_domains(&rule.condition.circuit, &slots(rule))?;
+                rule.activities.iter().try_for_each(|&place| context.fix(args[place], &Rational::ONE))?;
+                context.revise_domains(&rule.condition.circuit, &slots(rule))?;
             }
         }
         Ok(Progress::Unfinished)

@@ -3,17 +3,17 @@
 use super::compare_with;
 use crate::interval::Binary;
 use crate::model::{Formula, Graph, NodeId, Relation};
-use crate::store::{Failure, Outcome, Progress, Propagator, Store, VarId};
+use crate::store::{Context, Failure, Outcome, Progress, Propagator, VarId};
 
 /// Its variables are the successors of the nodes 1, 2, and so on, and they make one cycle. Another constraint must
 /// say that they differ.
 pub struct Tour;
 
 impl Propagator for Tour {
-    fn revise(&self, store: &mut Store, args: &[VarId]) -> Outcome<Progress> {
-        args.iter().try_for_each(|&var| store.keep_between(var, 1.0, args.len() as f64))?;
+    fn revise(&self, context: &mut Context, args: &[VarId]) -> Outcome<Progress> {
+        args.iter().try_for_each(|&var| context.keep_between(var, 1.0, args.len() as f64))?;
         let next: Vec<_> =
-            args.iter().map(|&var| store.is_fixed(var).then(|| store.hull(var).lo() as usize - 1)).collect();
+            args.iter().map(|&var| context.is_fixed(var).then(|| context.hull(var).lo() as usize - 1)).collect();
         let mut is_entered = vec![false; args.len()];
         for &node in next.iter().flatten() {
             if std::mem::replace(&mut is_entered[node], true) {
@@ -25,12 +25,12 @@ impl Propagator for Tour {
             let path = std::iter::successors(Some(first), |&node| next[node]);
             let (steps, last) = path.enumerate().last().unwrap_or((0, first));
             if steps + 1 < args.len() {
-                store.remove(args[last], first as f64 + 1.0)?;
+                context.remove(args[last], first as f64 + 1.0)?;
             }
         }
         let mut arcs = [vec![Vec::new(); args.len()], vec![Vec::new(); args.len()]];
         for (from, &var) in args.iter().enumerate() {
-            for to in store.members(var).map(|number| number as usize - 1) {
+            for to in context.members(var).map(|number| number as usize - 1) {
                 arcs[0][from].push(to);
                 arcs[1][to].push(from);
             }

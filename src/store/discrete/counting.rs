@@ -6,35 +6,35 @@ use super::compare_with;
 use crate::domain::{Domain, Rational};
 use crate::interval::{Binary, Interval, Unary};
 use crate::model::{Formula, Graph, NodeId, Relation};
-use crate::store::{Outcome, Progress, Propagator, Store, VarId};
+use crate::store::{Context, Outcome, Progress, Propagator, VarId};
 
 /// Its variables are a place, counted from 1, a value, and the items. The value is the item at the place.
 pub struct Element;
 
 impl Propagator for Element {
-    fn revise(&self, store: &mut Store, args: &[VarId]) -> Outcome<Progress> {
+    fn revise(&self, context: &mut Context, args: &[VarId]) -> Outcome<Progress> {
         let &[place, value, ref items @ ..] = args else { return Ok(Progress::Entailed) };
-        store.keep_between(place, 1.0, items.len() as f64)?;
+        context.keep_between(place, 1.0, items.len() as f64)?;
         let (mut union, mut lost) = (Domain::empty(), SmallVec::<[f64; 16]>::new());
-        for number in store.members(place) {
+        for number in context.members(place) {
             let mut meets = false;
-            store.extent(items[number as usize - 1]).for_each_piece(|piece| {
-                if store.extent(value).meets(piece) {
+            context.extent(items[number as usize - 1]).for_each_piece(|piece| {
+                if context.extent(value).meets(piece) {
                     meets = true;
                     union.insert(piece);
                 }
             });
             lost.extend((!meets).then_some(number));
         }
-        store.remove_all(place, lost.into_iter())?;
-        store.narrow_to(value, &union)?;
-        if !store.is_fixed(place) {
+        context.remove_all(place, lost.into_iter())?;
+        context.narrow_to(value, &union)?;
+        if !context.is_fixed(place) {
             return Ok(Progress::Unfinished);
         }
-        let item = items[store.hull(place).lo() as usize - 1];
-        store.keep_equal(item, value)?;
-        store.keep_equal(value, item)?;
-        Ok(if store.is_fixed(item) && store.is_fixed(value) { Progress::Entailed } else { Progress::Unfinished })
+        let item = items[context.hull(place).lo() as usize - 1];
+        context.keep_equal(item, value)?;
+        context.keep_equal(value, item)?;
+        Ok(if context.is_fixed(item) && context.is_fixed(value) { Progress::Entailed } else { Progress::Unfinished })
     }
 
     fn export(&self, graph: &mut Graph, args: &[NodeId]) -> Option<Formula> {
@@ -56,19 +56,19 @@ pub struct Cardinality {
 }
 
 impl Propagator for Cardinality {
-    fn revise(&self, store: &mut Store, args: &[VarId]) -> Outcome<Progress> {
+    fn revise(&self, context: &mut Context, args: &[VarId]) -> Outcome<Progress> {
         let (counts, items) = args.split_at(self.values.len());
-        let was_decided = items.iter().all(|&item| store.is_fixed(item));
+        let was_decided = items.iter().all(|&item| context.is_fixed(item));
         for (&count, value) in counts.iter().zip(self.values.iter().map(|&value| value as f64)) {
-            let holders = items.iter().copied().filter(|&item| store.extent(item).holds(Interval::point(value)));
+            let holders = items.iter().copied().filter(|&item| context.extent(item).holds(Interval::point(value)));
             let (sure, open): (SmallVec<[VarId; 16]>, SmallVec<[VarId; 16]>) =
-                holders.partition(|&item| store.is_fixed(item));
+                holders.partition(|&item| context.is_fixed(item));
             let (least, most) = (sure.len() as f64, (sure.len() + open.len()) as f64);
-            store.keep_between(count, least, most)?;
-            if store.hull(count).hi() == least {
-                open.into_iter().try_for_each(|item| store.remove(item, value))?;
-            } else if store.hull(count).lo() == most {
-                open.into_iter().try_for_each(|item| store.keep_between(item, value, value))?;
+            context.keep_between(count, least, most)?;
+            if context.hull(count).hi() == least {
+                open.into_iter().try_for_each(|item| context.remove(item, value))?;
+            } else if context.hull(count).lo() == most {
+                open.into_iter().try_for_each(|item| context.keep_between(item, value, value))?;
             }
         }
         Ok(if was_decided { Progress::Entailed } else { Progress::Unfinished })

@@ -4,7 +4,7 @@ use super::compare_with;
 use crate::domain::Domain;
 use crate::interval::{Binary, Interval};
 use crate::model::{Formula, Graph, NodeId, Relation};
-use crate::store::{Failure, Outcome, Progress, Propagator, Store, VarId};
+use crate::store::{Context, Failure, Outcome, Progress, Propagator, VarId};
 
 /// Its variables are a start, a duration and a use for each task, all small. At no time is more than the limit used.
 pub struct Cumulative {
@@ -23,10 +23,10 @@ struct Task {
 }
 
 impl Propagator for Cumulative {
-    fn revise(&self, store: &mut Store, args: &[VarId]) -> Outcome<Progress> {
-        let (limit, was_decided) = (self.limit as f64, args.iter().all(|&var| store.is_fixed(var)));
+    fn revise(&self, context: &mut Context, args: &[VarId]) -> Outcome<Progress> {
+        let (limit, was_decided) = (self.limit as f64, args.iter().all(|&var| context.is_fixed(var)));
         let task = |vars: &[VarId]| {
-            let [start, duration, usage] = [0, 1, 2].map(|place| store.hull(vars[place]));
+            let [start, duration, usage] = [0, 1, 2].map(|place| context.hull(vars[place]));
             Task { duration: duration.lo(), usage: usage.lo(), from: start.hi(), until: start.lo() + duration.lo() }
         };
         let tasks: Vec<Task> = args.chunks(3).map(task).collect();
@@ -50,9 +50,9 @@ impl Propagator for Cumulative {
                     barred.insert(Interval::open(from - task.duration, until));
                 }
             }
-            store.keep_between(vars[2], 0.0, room)?;
-            if !barred.is_empty() && !store.is_fixed(vars[0]) {
-                store.narrow_to(vars[0], &barred.complement())?;
+            context.keep_between(vars[2], 0.0, room)?;
+            if !barred.is_empty() && !context.is_fixed(vars[0]) {
+                context.narrow_to(vars[0], &barred.complement())?;
             }
         }
         Ok(if was_decided { Progress::Entailed } else { Progress::Unfinished })

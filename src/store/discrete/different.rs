@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::matching::Matching;
 use crate::domain::{ExactRange, ExactSet};
 use crate::model::{Formula, Graph, NodeId, Relation};
-use crate::store::{Failure, Kind, Outcome, Progress, Propagator, Sort, Store, Trigger, VarId};
+use crate::store::{Context, Failure, Kind, Outcome, Progress, Propagator, Sort, Store, Trigger, VarId};
 
 /// A unification looks no further than this many equal variables. A repeat among more is found when they are fixed.
 const MAX_EQUAL: usize = 16;
@@ -69,27 +69,27 @@ impl Different {
 }
 
 impl Propagator for Different {
-    fn revise(&self, store: &mut Store, args: &[VarId]) -> Outcome<Progress> {
+    fn revise(&self, context: &mut Context, args: &[VarId]) -> Outcome<Progress> {
         if self.has_repeat {
             return Err(Failure::Empty);
         }
         let (mut lowest, mut highest, mut is_discrete) = (f64::INFINITY, f64::NEG_INFINITY, true);
-        let first_sort = args.first().map(|&var| store.sort(var) == Sort::Symbol);
+        let first_sort = args.first().map(|&var| context.sort(var) == Sort::Symbol);
         for &var in args {
-            is_discrete &= store.is_whole(var) && Some(store.sort(var) == Sort::Symbol) == first_sort;
-            let hull = store.hull(var);
+            is_discrete &= context.is_whole(var) && Some(context.sort(var) == Sort::Symbol) == first_sort;
+            let hull = context.hull(var);
             lowest = if hull.lo() < lowest { hull.lo() } else { lowest };
             highest = if hull.hi() > highest { hull.hi() } else { highest };
         }
-        let news = store.news.len();
+        let fixings = context.fixings();
         let unknowns = match is_discrete && -super::SMALL < lowest && highest < super::SMALL {
-            true if highest - lowest < 128.0 => take_masked(store, args, lowest)?,
-            true => take_listed(store, args)?,
-            false => take_exactly(store, args)?,
+            true if highest - lowest < 128.0 => take_masked(context, args, lowest)?,
+            true => take_listed(context, args)?,
+            false => take_exactly(context, args)?,
         };
         Ok(match unknowns {
             ..=1 => Progress::Entailed,
-            _ if store.news.len() > news => Progress::Unfinished,
+            _ if context.fixings() > fixings => Progress::Unfinished,
             _ => Progress::Settled,
         })
     }
@@ -106,11 +106,11 @@ impl Propagator for Different {
 
 // Each of these returns the number of variables that were not fixed.
 
-fn take_masked(store: &mut Store, args: &[VarId], base: f64) -> Outcome<usize> {
+fn take_masked(context: &mut Context, args: &[VarId], base: f64) -> Outcome<usize> {
     let (mut taken, mut unknowns) = (0u128, 0);
     for &var in args {
-        if store.is_fixed(var) {
-            taken |= 1 << (store.hull(var).lo() - base) as i64;
+        if context.is_fixed(var) {
+            taken |= 1 << (context.hull(var).lo() - base) as i64;
         } else {
             unknowns += 1;
         }
@@ -119,43 +119,43 @@ fn take_masked(store: &mut Store, args: &[VarId], base: f64) -> Outcome<usize> {
         return Err(Failure::Empty);
     }
     for &var in args {
-        if !store.is_fixed(var) {
-            store.remove_mask(var, base, taken)?;
+        if !context.is_fixed(var) {
+            context.remove_mask(var, base, taken)?;
         }
     }
     Ok(unknowns)
 }
 
-fn take_listed(store: &mut Store, args: &[VarId]) -> Outcome<usize> {
-    let (fixed, unknown): (Vec<VarId>, Vec<VarId>) = args.iter().partition(|&&var| store.is_fixed(var));
-    let mut taken: Vec<f64> = fixed.iter().map(|&var| store.hull(var).lo()).collect();
+fn take_listed(context: &mut Context, args: &[VarId]) -> Outcome<usize> {
+    let (fixed, unknown): (Vec<VarId>, Vec<VarId>) = args.iter().partition(|&&var| context.is_fixed(var));
+    let mut taken: Vec<f64> = fixed.iter().map(|&var| context.hull(var).lo()).collect();
     taken.sort_unstable_by(f64::total_cmp);
     if taken.windows(2).any(|pair| pair[0] == pair[1]) {
         return Err(Failure::Empty);
     }
     for &var in &unknown {
         let mut held = Vec::new();
-        store.extent(var).for_each_piece(|run| {
+        context.extent(var).for_each_piece(|run| {
             let from = &taken[taken.partition_point(|&value| value < run.lo())..];
             held.extend(from.iter().take_while(|&&value| value <= run.hi()));
         });
-        store.remove_all(var, held.into_iter())?;
+        context.remove_all(var, held.into_iter())?;
     }
     Ok(unknown.len())
 }
 
 /// For reals, huge integers, and variables whose sort is not yet known.
-fn take_exactly(store: &mut Store, args: &[VarId]) -> Outcome<usize> {
-    if let Some(sort) = args.iter().map(|&var| store.sort(var)).find(|&sort| sort != Sort::Open) {
+fn take_exactly(context: &mut Context, args: &[VarId]) -> Outcome<usize> {
+    if let Some(sort) = args.iter().map(|&var| context.sort(var)).find(|&sort| sort != Sort::Open) {
         let shared = if sort == Sort::Symbol { sort } else { Sort::Real };
-        args.iter().try_for_each(|&var| store.require_sort(var, shared))?;
+        args.iter().try_for_each(|&var| context.require_sort(var, shared))?;
     }
-    let unknown: Vec<VarId> = args.iter().copied().filter(|&var| !store.is_fixed(var)).collect();
-    let taken: ExactSet = args.iter().filter_map(|&var| store.value(var)).map(ExactRange::point).collect();
+    let unknown: Vec<VarId> = args.iter().copied().filter(|&var| !context.is_fixed(var)).collect();
+    let taken: ExactSet = args.iter().filter_map(|&var| context.value(var)).map(ExactRange::point).collect();
     if taken.ranges().len() + unknown.len() < args.len() {
         return Err(Failure::Empty);
     }
     let free = taken.complement();
-    unknown.iter().filter(|_| !taken.is_empty()).try_for_each(|&var| store.restrict(var, &free))?;
+    unknown.iter().filter(|_| !taken.is_empty()).try_for_each(|&var| context.restrict(var, &free))?;
     Ok(unknown.len())
 }

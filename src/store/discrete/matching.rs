@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 use super::{Effort, bits, rebased};
 use crate::domain::Domain;
 use crate::model::{Formula, Graph, NodeId};
-use crate::store::{Failure, Outcome, Pace, Progress, Propagator, Sort, Store, VarId};
+use crate::store::{Context, Failure, Outcome, Progress, Propagator, Sort, VarId};
 
 const WIDTH: usize = 128;
 const UNMATCHED: u8 = u8::MAX;
@@ -31,14 +31,14 @@ impl Matching {
 }
 
 impl Propagator for Matching {
-    fn revise(&self, store: &mut Store, args: &[VarId]) -> Outcome<Progress> {
-        let may_rest = self.effort == Effort::Thrifty && store.agenda.pace == Pace::Searching;
+    fn revise(&self, context: &mut Context, args: &[VarId]) -> Outcome<Progress> {
+        let may_rest = self.effort == Effort::Thrifty && context.is_searching();
         let (rest, left) = self.rest.get();
         if may_rest && left > 0 {
             self.rest.set((rest, left - 1));
             return Ok(Progress::Settled);
         }
-        let outcome = filter(store, args);
+        let outcome = filter(context, args);
         if may_rest {
             // Only a failure is sure to have saved the search anything.
             let rest = if outcome.is_err() { rest / 4 } else { (rest + 1 + rest / 4).min(MAX_REST) };
@@ -59,47 +59,47 @@ impl Propagator for Matching {
 type Vars = SmallVec<[VarId; 32]>;
 type Masks = SmallVec<[u128; 32]>;
 
-fn filter(store: &mut Store, args: &[VarId]) -> Outcome<Progress> {
-    let mut unknown: Vars = args.iter().copied().filter(|&var| !store.is_fixed(var)).collect();
+fn filter(context: &mut Context, args: &[VarId]) -> Outcome<Progress> {
+    let mut unknown: Vars = args.iter().copied().filter(|&var| !context.is_fixed(var)).collect();
     if unknown.len() < 2 {
         return Ok(Progress::Entailed);
     }
-    let hulls = || unknown.iter().map(|&var| store.hull(var));
+    let hulls = || unknown.iter().map(|&var| context.hull(var));
     let base = hulls().map(|hull| hull.lo()).fold(f64::INFINITY, f64::min);
-    let mask = |&var: &VarId| Some(rebased(store.extent(var).mask()?, store.hull(var).lo(), base));
-    if unknown.iter().all(|&var| store.is_small(var))
+    let mask = |&var: &VarId| Some(rebased(context.extent(var).mask()?, context.hull(var).lo(), base));
+    if unknown.iter().all(|&var| context.is_small(var))
         && hulls().all(|hull| hull.hi() - base < WIDTH as f64)
         && let Some(mut masks) = unknown.iter().map(mask).collect::<Option<Masks>>()
     {
         prune(&mut masks)?;
-        unknown.iter().zip(masks).try_for_each(|(&var, mask)| store.keep_mask(var, base, mask))?;
+        unknown.iter().zip(masks).try_for_each(|(&var, mask)| context.keep_mask(var, base, mask))?;
     } else {
-        unknown.retain(|var| store.sort(*var) != Sort::Open);
-        filter_scattered(store, &unknown)?;
+        unknown.retain(|var| context.sort(*var) != Sort::Open);
+        filter_scattered(context, &unknown)?;
     }
     Ok(Progress::Settled)
 }
 
 /// The number of values of a variable, if they are finitely many doubles.
-fn size(store: &Store, var: VarId) -> Option<f64> {
-    if store.is_small(var) {
-        return Some(store.extent(var).count());
+fn size(context: &Context, var: VarId) -> Option<f64> {
+    if context.is_small(var) {
+        return Some(context.extent(var).count());
     }
     let (mut count, mut are_points) = (0.0, true);
-    store
+    context
         .extent(var)
         .for_each_piece(|piece| (count, are_points) = (count + 1.0, are_points && piece.as_point().is_some()));
     are_points.then_some(count)
 }
 
-fn filter_scattered(store: &mut Store, unknown: &[VarId]) -> Outcome {
-    let sizes = unknown.iter().filter_map(|&var| Some((size(store, var)?, var)));
+fn filter_scattered(context: &mut Context, unknown: &[VarId]) -> Outcome {
+    let sizes = unknown.iter().filter_map(|&var| Some((size(context, var)?, var)));
     let mut few: Vec<(f64, VarId)> = sizes.filter(|&(size, _)| size < unknown.len() as f64).collect();
     few.sort_by(|a, b| a.0.total_cmp(&b.0));
     let (mut values, mut members, mut masks) = (Vec::<f64>::new(), Vars::new(), Masks::new());
     let mut union = Domain::empty();
     for (place, &(size, var)) in few.iter().enumerate() {
-        store.extent(var).for_each_piece(|piece| union.insert(piece));
+        context.extent(var).for_each_piece(|piece| union.insert(piece));
         if union.pieces().iter().map(|run| run.hi() - run.lo() + 1.0).sum::<f64>() <= place as f64 {
             return Err(Failure::Empty);
         }
@@ -107,7 +107,7 @@ fn filter_scattered(store: &mut Store, unknown: &[VarId]) -> Outcome {
             continue;
         }
         let mut own = Vec::new();
-        store
+        context
             .extent(var)
             .for_each_piece(|run| own.extend((0..=(run.hi() - run.lo()) as u8).map(|n| run.lo() + f64::from(n))));
         let new: Vec<f64> = own.iter().copied().filter(|value| !values.contains(value)).collect();
@@ -128,7 +128,7 @@ fn filter_scattered(store: &mut Store, unknown: &[VarId]) -> Outcome {
     for &var in unknown {
         let removed =
             members.iter().position(|&member| member == var).map_or(used_up, |place| old[place] & !masks[place]);
-        store.remove_all(var, bits(removed).map(|n| values[n]))?;
+        context.remove_all(var, bits(removed).map(|n| values[n]))?;
     }
     Ok(())
 }

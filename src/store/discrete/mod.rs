@@ -81,7 +81,7 @@ impl Store {
     }
 
     /// Keeps the values `base + n` of a discrete variable, for each set bit `n`.
-    fn keep_mask(&mut self, var: VarId, base: f64, allowed: u128) -> Outcome {
+    pub(super) fn keep_mask(&mut self, var: VarId, base: f64, allowed: u128) -> Outcome {
         let (extent, lo) = (self.extent(var), self.hull(var).lo());
         let Some(mask) = extent.mask() else {
             return self.narrow_to(var, &bits(allowed).map(|n| Interval::point(base + n as f64)).collect());
@@ -91,7 +91,7 @@ impl Store {
 
     /// Removes those values.
     #[inline]
-    fn remove_mask(&mut self, var: VarId, base: f64, removed: u128) -> Outcome {
+    pub(super) fn remove_mask(&mut self, var: VarId, base: f64, removed: u128) -> Outcome {
         let (extent, lo) = (self.extent(var), self.hull(var).lo());
         let Some(mask) = extent.mask() else {
             return self.remove_all(var, bits(removed).map(|n| base + n as f64));
@@ -110,7 +110,7 @@ impl Store {
     }
 
     /// Removes some small whole numbers from a discrete variable.
-    fn remove_all(&mut self, var: VarId, values: impl Iterator<Item = f64>) -> Outcome {
+    pub(super) fn remove_all(&mut self, var: VarId, values: impl Iterator<Item = f64>) -> Outcome {
         let held: Domain = values.map(Interval::point).filter(|&value| self.extent(var).holds(value)).collect();
         if held.is_empty() { Ok(()) } else { self.narrow_to(var, &held.complement()) }
     }
@@ -144,7 +144,7 @@ impl Store {
     }
 
     /// The values of a small variable, ascending.
-    fn members(&self, var: VarId) -> impl Iterator<Item = f64> + use<> {
+    pub(super) fn members(&self, var: VarId) -> impl Iterator<Item = f64> + use<> {
         let extent = self.extent(var).clone();
         std::iter::successors(Some(extent.hull().lo()), move |&value| extent.after(value))
     }

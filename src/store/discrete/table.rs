@@ -13,7 +13,7 @@ use super::rebased;
 use crate::domain::{Domain, ExactRange, ExactSet};
 use crate::interval::{Interval, Unary};
 use crate::model::{Formula, Graph, NodeId, Relation};
-use crate::store::{Failure, Kind, Outcome, Pace, Progress, Propagator, Sort, Store, VarId};
+use crate::store::{Context, Failure, Kind, Outcome, Progress, Propagator, Sort, Store, VarId};
 
 /// So few rows are scanned faster than a shorter list is made.
 const FEW_ROWS: usize = 48;
@@ -96,16 +96,18 @@ impl Column {
             .map(|entries| self.starts[entries.start] as usize..self.starts[entries.end] as usize)
     }
 
-    fn admits(&self, entry: usize, store: &Store, var: VarId) -> bool {
-        let (extent, is_discrete) = (store.extent(var), store.sort(var).is_discrete());
-        let needs_value = store.is_fixed(var) && (!self.is_doubles || extent.hull().as_point().is_none());
+    fn admits(&self, entry: usize, context: &Context, var: VarId) -> bool {
+        let (extent, is_discrete) = (context.extent(var), context.sort(var).is_discrete());
+        let needs_value = context.is_fixed(var) && (!self.is_doubles || extent.hull().as_point().is_none());
         match &self.entries[entry] {
             Entry::Any => true,
-            Entry::Integers(_) if store.is_fixed(var) && !store.value(var).is_some_and(|value| value.is_integer()) => {
+            Entry::Integers(_)
+                if context.is_fixed(var) && !context.value(var).is_some_and(|value| value.is_integer()) =>
+            {
                 false
             }
             Entry::Among(set) | Entry::Integers(set) if needs_value => {
-                store.value(var).is_some_and(|value| set.contains(&value))
+                context.value(var).is_some_and(|value| set.contains(&value))
             }
             _ => self.enclosures[entry].meeting(extent.hull()).iter().any(|&piece| {
                 extent.meets(if is_discrete && piece.lo() < piece.hi() { piece.whole_numbers() } else { piece })
@@ -114,7 +116,7 @@ impl Column {
     }
 
     /// Narrows a variable to the union of some entries, which ascend.
-    fn narrow(&self, used: impl Iterator<Item = usize> + Clone, store: &mut Store, var: VarId) -> Outcome {
+    fn narrow(&self, used: impl Iterator<Item = usize> + Clone, context: &mut Context, var: VarId) -> Outcome {
         let entries = used.clone().map(|entry| &self.entries[entry]);
         if entries.clone().any(|entry| *entry == Entry::Any) {
             return Ok(());
@@ -122,16 +124,16 @@ impl Column {
         let is_whole_point = |range: &ExactRange| range.as_point().is_some_and(|value| value.is_integer());
         let is_whole = |entry: &Entry| !matches!(entry, Entry::Among(set) if !set.ranges().iter().all(is_whole_point));
         if entries.clone().any(|entry| matches!(entry, Entry::Integers(_))) && entries.clone().all(is_whole) {
-            store.require_sort(var, Sort::Integer)?;
+            context.require_sort(var, Sort::Integer)?;
         }
         if self.is_doubles {
-            return store.narrow_to(var, &used.flat_map(|entry| self.enclosures[entry].pieces()).copied().collect());
+            return context.narrow_to(var, &used.flat_map(|entry| self.enclosures[entry].pieces()).copied().collect());
         }
         let ranges = entries.flat_map(|entry| match entry {
             Entry::Among(set) | Entry::Integers(set) => set.ranges(),
             Entry::Any => &[],
         });
-        store.restrict(var, &ranges.cloned().collect())
+        context.restrict(var, &ranges.cloned().collect())
     }
 }
 
@@ -170,37 +172,38 @@ impl Rows {
     }
 
     /// Drops the rows whose entry in a column has no value in common with a variable.
-    fn sift(&self, rows: &mut RowList, place: usize, store: &Store, var: VarId) {
+    fn sift(&self, rows: &mut RowList, place: usize, context: &Context, var: VarId) {
         let (column, cells) = (&self.columns[place], &self.cells[place]);
         if let Some((base, masks)) = &column.masks
-            && let Some(mask) = store.extent(var).mask().filter(|_| store.is_whole(var))
+            && let Some(mask) = context.extent(var).mask().filter(|_| context.is_whole(var))
         {
-            let mask = rebased(mask, store.hull(var).lo(), *base);
+            let mask = rebased(mask, context.hull(var).lo(), *base);
             retain(rows, |row| masks[cells[row] as usize] & mask != 0);
         } else if column.entries.len() < rows.len() {
-            let admitted: Vec<bool> = (0..column.entries.len()).map(|entry| column.admits(entry, store, var)).collect();
+            let admitted: Vec<bool> =
+                (0..column.entries.len()).map(|entry| column.admits(entry, context, var)).collect();
             retain(rows, |row| admitted[cells[row] as usize]);
         } else {
-            retain(rows, |row| column.admits(cells[row] as usize, store, var));
+            retain(rows, |row| column.admits(cells[row] as usize, context, var));
         }
     }
 
     /// Narrows a variable to what some rows allow in its column.
-    fn project(&self, rows: &[u32], place: usize, store: &mut Store, var: VarId) -> Outcome {
+    fn project(&self, rows: &[u32], place: usize, context: &mut Context, var: VarId) -> Outcome {
         let (column, cells) = (&self.columns[place], &self.cells[place]);
         let entries = rows.iter().map(|&row| cells[row as usize] as usize);
-        if let Some((base, masks)) = column.masks.as_ref().filter(|_| store.sort(var).is_discrete()) {
-            return store.keep_mask(var, *base, entries.fold(0, |union, entry| union | masks[entry]));
+        if let Some((base, masks)) = column.masks.as_ref().filter(|_| context.sort(var).is_discrete()) {
+            return context.keep_mask(var, *base, entries.fold(0, |union, entry| union | masks[entry]));
         }
         if rows.len() * 8 < column.entries.len() || rows.len() <= 8 {
             let mut used: SmallVec<[usize; 16]> = entries.collect();
             used.sort_unstable();
             used.dedup();
-            return column.narrow(used.iter().copied(), store, var);
+            return column.narrow(used.iter().copied(), context, var);
         }
         let mut is_used = vec![false; column.entries.len()];
         entries.for_each(|entry| is_used[entry] = true);
-        column.narrow((0..is_used.len()).filter(|&entry| is_used[entry]), store, var)
+        column.narrow((0..is_used.len()).filter(|&entry| is_used[entry]), context, var)
     }
 }
 
@@ -249,24 +252,24 @@ impl Table {
     /// The rows that meet the domains, ascending.
     pub fn possible_rows(&self, store: &Store, args: &[VarId]) -> Vec<u32> {
         let mut rows = self.listed();
-        args.iter().enumerate().for_each(|(place, &var)| self.rows.sift(&mut rows, place, store, var));
+        args.iter().enumerate().for_each(|(place, &var)| self.rows.sift(&mut rows, place, store.as_context(), var));
         rows.sort_unstable();
         rows.into_vec()
     }
 
     /// The rows to scan, unless a search is better off without the scan.
-    fn candidates(&self, store: &Store, args: &[VarId], unknowns: usize) -> Option<RowList> {
+    fn candidates(&self, context: &Context, args: &[VarId], unknowns: usize) -> Option<RowList> {
         if self.len() <= FEW_ROWS {
             return Some(self.listed());
         }
         let size = |[a, b]: &[Range<usize>; 2]| a.len() + b.len();
         let stretches =
-            self.rows.columns.iter().zip(args).map(|(column, &var)| (column, column.candidates(store.hull(var))));
+            self.rows.columns.iter().zip(args).map(|(column, &var)| (column, column.candidates(context.hull(var))));
         let best = stretches
             .min_by_key(|(_, stretches)| size(stretches))
             .filter(|(_, stretches)| size(stretches) < self.len());
         let count = best.as_ref().map_or(self.len(), |(_, stretches)| size(stretches));
-        if store.agenda.pace == Pace::Searching && count > MANY_ROWS && unknowns == self.unknowns {
+        if context.is_searching() && count > MANY_ROWS && unknowns == self.unknowns {
             return None;
         }
         let Some((column, [first, second])) = best else { return Some(self.listed()) };
@@ -277,14 +280,14 @@ impl Table {
 }
 
 impl Propagator for Table {
-    fn revise(&self, store: &mut Store, args: &[VarId]) -> Outcome<Progress> {
-        let count_unknowns = |store: &Store| args.iter().filter(|&&var| !store.is_fixed(var)).count();
-        let unknowns = count_unknowns(store);
-        let Some(mut rows) = self.candidates(store, args, unknowns) else { return Ok(Progress::Settled) };
+    fn revise(&self, context: &mut Context, args: &[VarId]) -> Outcome<Progress> {
+        let count_unknowns = |context: &Context| args.iter().filter(|&&var| !context.is_fixed(var)).count();
+        let unknowns = count_unknowns(context);
+        let Some(mut rows) = self.candidates(context, args, unknowns) else { return Ok(Progress::Settled) };
         // The columns of fixed variables drop most.
         for wanted in [true, false] {
-            for (place, &var) in args.iter().enumerate().filter(|&(_, &var)| store.is_fixed(var) == wanted) {
-                self.rows.sift(&mut rows, place, store, var);
+            for (place, &var) in args.iter().enumerate().filter(|&(_, &var)| context.is_fixed(var) == wanted) {
+                self.rows.sift(&mut rows, place, context, var);
             }
         }
         if rows.is_empty() {
@@ -292,24 +295,24 @@ impl Propagator for Table {
         }
         let mut is_exact = true;
         for (place, &var) in args.iter().enumerate() {
-            if !store.is_fixed(var) {
-                self.rows.project(&rows, place, store, var)?;
+            if !context.is_fixed(var) {
+                self.rows.project(&rows, place, context, var)?;
                 let is_ranged = |&row: &u32| matches!(self.rows.row(row).nth(place), Some(Entry::Integers(_)));
-                is_exact &= store.is_whole(var) || unknowns > 1 && rows.len() > 1 || !rows.iter().any(is_ranged);
+                is_exact &= context.is_whole(var) || unknowns > 1 && rows.len() > 1 || !rows.iter().any(is_ranged);
             } else if unknowns > 1 && args[..place].contains(&var) {
                 // Its first column may have fixed it just now.
                 is_exact &= rows.iter().all(|&row| {
-                    self.rows.columns[place].admits(self.rows.cells[place][row as usize] as usize, store, var)
+                    self.rows.columns[place].admits(self.rows.cells[place][row as usize] as usize, context, var)
                 });
             }
         }
         if is_exact && (unknowns <= 1 || rows.len() == 1) {
             return Ok(Progress::Entailed);
         }
-        let left = count_unknowns(store);
+        let left = count_unknowns(context);
         if self.len() > FEW_ROWS && (rows.len() <= self.len() / 2 || rows.len() > MANY_ROWS && left != self.unknowns) {
             let shorter = Self { rows: self.rows.clone(), short_list: Some(rows[..].into()), unknowns: left };
-            store.attach(Kind::Custom(Rc::new(shorter)), args);
+            context.attach(Kind::Custom(Rc::new(shorter)), args);
             return Ok(Progress::Entailed);
         }
         Ok(if left < unknowns { Progress::Unfinished } else { Progress::Settled })
