@@ -8,6 +8,7 @@ mod consistency;
 mod described;
 mod discrete_goals;
 mod domains;
+mod export;
 mod expression;
 mod finite;
 mod formula;

@@ -1,14 +1,14 @@
 //! The built-ins that search with proofs: `solve`, `minimize`, `maximize` and `sample`.
 
 use super::consistency::order_by_labels;
+use super::export::{export, export_objective, handles, is_awaited};
 use super::numbers::value_of;
 use super::tree::searched_variables;
-use super::{Bridge, Fault, Told, tell};
-use crate::domain::Rational;
-use crate::interval::{Interval, Unary};
-use crate::model::{Formula, Node, NodeId, Relation};
+use super::{Bridge, tell};
+use crate::interval::Interval;
+use crate::model::{Doubt, Node, Sense};
 use crate::prolog::builtins::options::settings;
-use crate::prolog::engine::{Builtin, Context, Error, Machine, Next, Outcome, Start};
+use crate::prolog::engine::{Builtin, Error, Machine, Next, Outcome, Start};
 use crate::prolog::term::{Cell, Functor, atoms};
 use crate::solver::{self, Answer, MINIMIZE_TOLERANCE, Monitor, NoOptimum, Optimum, Options, SOLVE_TOLERANCE, Status};
 use crate::store::{Exported, Failure, Sort, Store, VarId};
@@ -17,10 +17,10 @@ use crate::store::{Exported, Failure, Sort, Store, VarId};
 pub const BUILTINS: &[Builtin] = &[
     Builtin::nondet("solve", "?Vars", "Narrows Vars around each solution of their constraints in turn.", solve).logic_only(),
     Builtin::nondet("solve", "?Vars, +Options", "The same, with the options tolerance(W) and status(S).", solve).logic_only(),
-    Builtin::det("minimize", "+Expr, -Min", "Min encloses the least value of Expr, whose variables narrow around a best point.", |m, a| optimise(m, a, Sense::Least)).logic_only(),
-    Builtin::det("minimize", "+Expr, -Min, +Options", "The same, with the options tolerance(W), relax(Eps) and status(S).", |m, a| optimise(m, a, Sense::Least)).logic_only(),
-    Builtin::det("maximize", "+Expr, -Max", "Max encloses the greatest value of Expr, whose variables narrow around a best point.", |m, a| optimise(m, a, Sense::Greatest)).logic_only(),
-    Builtin::det("maximize", "+Expr, -Max, +Options", "The same, with the options tolerance(W), relax(Eps) and status(S).", |m, a| optimise(m, a, Sense::Greatest)).logic_only(),
+    Builtin::det("minimize", "+Expr, -Min", "Min encloses the least value of Expr, whose variables narrow around a best point.", |m, a| optimise(m, a, Sense::Minimize)).logic_only(),
+    Builtin::det("minimize", "+Expr, -Min, +Options", "The same, with the options tolerance(W), relax(Eps) and status(S).", |m, a| optimise(m, a, Sense::Minimize)).logic_only(),
+    Builtin::det("maximize", "+Expr, -Max", "Max encloses the greatest value of Expr, whose variables narrow around a best point.", |m, a| optimise(m, a, Sense::Maximize)).logic_only(),
+    Builtin::det("maximize", "+Expr, -Max, +Options", "The same, with the options tolerance(W), relax(Eps) and status(S).", |m, a| optimise(m, a, Sense::Maximize)).logic_only(),
     Builtin::nondet("sample", "?Vars", "Finds one proven solution for each choice of the discrete variables in Vars.", sample).logic_only(),
     Builtin::nondet("$sample", "?Vars", "Finds one proven solution by midpoint search.", sample_reals).logic_only(),
     Builtin::det("$sample_turn", "?Vars, +Turn", "The same, beside the midpoints, and whatever goals wait.", sample_turn).logic_only(),
@@ -30,13 +30,6 @@ pub const BUILTINS: &[Builtin] = &[
 
 /// Where in their domains `sample` tries the variables, turn by turn, while waiting goals refuse them.
 const SHARES: [f64; 7] = [0.5, 0.37, 0.71, 0.19, 0.89, 0.03, 0.97];
-
-/// Whether an optimum is a minimum or a maximum.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Sense {
-    Least,
-    Greatest,
-}
 
 /// How this machine searches, before any option is read.
 fn defaults(machine: &mut Machine, tolerance: f64) -> Options {
@@ -49,26 +42,6 @@ fn defaults(machine: &mut Machine, tolerance: f64) -> Options {
 fn watched<T>(monitor: &Monitor, search: impl FnOnce() -> T) -> T {
     let _progress = monitor.progress();
     search()
-}
-
-/// The Prolog variables of the component of some of the store's, as a list.
-fn handles(machine: &mut Machine, vars: &[VarId]) -> Cell {
-    machine.with_solver(|bridge: &mut Bridge, machine| {
-        let all = bridge.store.component(vars).variables;
-        let found: Vec<Cell> = all.into_iter().filter_map(|var| bridge.handle(&machine.heap, var)).collect();
-        machine.heap.list(found)
-    })
-}
-
-/// Whether a goal such as `dif/2` waits on a variable of the component. No search can see what it would say.
-fn is_awaited(machine: &mut Machine, vars: &[VarId]) -> Outcome {
-    let handles = handles(machine, vars);
-    if machine.expect_list(handles)?.into_iter().all(|handle| machine.attributes(handle) == Cell::NIL) {
-        return Ok(false);
-    }
-    let none = machine.heap.term("$attribute_goals", &[handles, Cell::NIL]);
-    let some = machine.heap.term("\\+", &[none]);
-    machine.solve_once(some, Context::SYSTEM)
 }
 
 /// Reads a list of options into `options`. Only an optimisation has `relax`.
@@ -121,8 +94,7 @@ fn solve(machine: &mut Machine, args: &[Cell]) -> Result<Start, Error> {
     let mut options = defaults(machine, SOLVE_TOLERANCE);
     read_options(machine, args.get(1), &mut options, false)?;
     let Some(vars) = searched_variables(machine, args[0])? else { return Ok(Start::Decided(false)) };
-    let Exported { problem: model, variables, nodes } =
-        machine.with_solver(|bridge: &mut Bridge, _| bridge.store.export(&vars));
+    let Exported { problem: model, variables, nodes } = export(machine, &vars)?;
     // Variables that are said to be equal are one in the model, so of their box only the diagonal is proven.
     let (mut listed, mut is_diagonal) = (vec![false; variables.len()], false);
     for var in &vars {
@@ -153,32 +125,28 @@ fn optimise(machine: &mut Machine, args: &[Cell], sense: Sense) -> Outcome {
     if !args[1].is_var() && value_of(&machine.heap, args[1]).is_none() {
         return Err(Error::type_error("number", args[1]));
     }
-    let mut exported = None;
-    tell(machine, |bridge, machine| {
-        bridge.settle(machine)?;
-        exported = Some(bridge.export_objective(machine, args[0])?);
-        Ok(())
-    })?;
-    let Some((Exported { problem: mut model, variables, .. }, mut objective)) = exported else { return Ok(false) };
-    if is_awaited(machine, &variables)? {
+    let Some(Exported { problem: mut model, variables, .. }) = export_objective(machine, args[0], sense)? else {
+        return Ok(false);
+    };
+    if model.doubts.contains(&Doubt::WaitingGoal) {
         let reason = "a goal such as dif/2 or freeze/2 waits on a variable, and the search cannot see it; \
                       state it as a constraint (=\\=), or label that variable first";
         return Err(Error::instantiation().because(reason));
     }
-    if sense == Sense::Greatest {
-        objective = model.graph.unary(Unary::Neg, objective);
-    }
+    let Some(objective) = model.objective.take().map(|objective| objective.cost(&mut model.graph)) else {
+        return Ok(false);
+    };
     let optimum = match watched(&options.monitor, || solver::minimize(model, objective, &options)) {
         Ok(optimum) => optimum,
         Err(NoOptimum::Infeasible) => return Ok(false),
         Err(reason @ NoOptimum::Unbounded) => return Err(Error::evaluation("unbounded").because(reason.to_string())),
     };
-    let name = if sense == Sense::Least { "minimum" } else { "maximum" };
+    let name = if sense == Sense::Minimize { "minimum" } else { "maximum" };
     if optimum.falls_short(options.tolerance) {
         machine.warn(&format!("warning: the {name} could not be narrowed to the tolerance"));
     }
     let Optimum { mut value, mut exact, best, stopped } = optimum;
-    if sense == Sense::Greatest {
+    if sense == Sense::Maximize {
         (value, exact) = (-value, exact.map(|exact| -&exact));
     }
     if let Some(stop) = stopped {
@@ -219,30 +187,6 @@ fn impose_best(store: &mut Store, best: Answer, variables: &[VarId], is_relaxed:
         }
     }
     Ok(())
-}
-
-impl Bridge {
-    /// The part of the store that an expression depends on, and the expression in its graph.
-    fn export_objective(&mut self, machine: &mut Machine, expression: Cell) -> Told<(Exported, NodeId)> {
-        self.reading.clear();
-        self.arithmetic(machine, expression)?;
-        if !self.reading.awaited.is_empty() {
-            let reason = "this function of the objective cannot be searched over, so its arguments must be numbers";
-            return Err(Error::instantiation().because(reason).into());
-        }
-        // Only a formula can be compiled, so the expression travels as a side of one.
-        self.reading.value(Rational::ZERO);
-        self.reading.draft.compare(Relation::Less);
-        let vars = self.resolve_leaves(machine);
-        let (shape, args) = self.store.instantiate(&mut self.reading.draft, &vars)?;
-        self.propagate(machine)?;
-        let mut exported = self.store.export(&args);
-        let slots: Vec<NodeId> = args.iter().map(|var| exported.nodes[var]).collect();
-        match shape.export(&mut exported.problem.graph, &slots) {
-            Formula::Compare(_, objective, _) => Ok((exported, objective)),
-            _ => Err(Fault::Failed),
-        }
-    }
 }
 
 fn sample(machine: &mut Machine, args: &[Cell]) -> Result<Start, Error> {

@@ -333,7 +333,7 @@ impl Propagator for Table {
 
 fn entry_formula(graph: &mut Graph, entry: &Entry, node: NodeId) -> Option<Formula> {
     let (Entry::Among(set) | Entry::Integers(set)) = entry else { return None };
-    let member = crate::store::component::membership(graph, node, set, &Domain::entire());
+    let member = crate::store::export::membership(graph, node, set, &Domain::entire());
     Some(match entry {
         Entry::Integers(_) => {
             Formula::And(vec![member, Formula::Compare(Relation::Equal, node, graph.unary(Unary::Floor, node))])
