@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::rc::Rc;
 
-use super::paving::{bounded_items, bounded_root, depth_of, effort, laboured};
+use super::paving::{bounded_items, bounded_root, depth_of, effort, with_progress};
 use super::tree::searched_variables;
 use super::{Bridge, Fault, Told, tell};
 use crate::domain::Domain;
@@ -32,10 +32,10 @@ fn consistency(machine: &mut Machine, args: &[Cell]) -> Outcome {
         let root = |&var: &VarId| store.hull(var).is_bounded().then(|| bounded_root(store, var));
         let roots: Vec<_> = variables.iter().map(root).collect();
         let network =
-            laboured(&effort, |effort| Network::new(model, &roots, level, depth, effort))?.ok_or(Fault::Failed)?;
+            with_progress(&effort, |effort| Network::new(model, &roots, level, depth, effort))?.ok_or(Fault::Failed)?;
         if !variables.is_empty() {
             // Labels may rest on names, so they stay out of the network that a withdrawal goes back to.
-            store.unheard(|store| store.attach(Kind::Custom(Rc::new(Labels(network))), &variables));
+            store.without_journal(|store| store.attach(Kind::Custom(Rc::new(Labels(network))), &variables));
         }
         Ok(())
     })
@@ -85,7 +85,7 @@ impl Labelled {
 
     /// The class of the labels within the present domains. It fails if they allow nothing there.
     fn convexity(&self, effort: &Effort) -> Told<Convexity> {
-        let class = laboured(effort, |effort| {
+        let class = with_progress(effort, |effort| {
             let network = self.labels.0.within(&self.domains, effort)?;
             network.map(|network| network.convexity(&self.distinct_places(), effort)).transpose()
         })?;
@@ -149,7 +149,9 @@ fn convex_part(machine: &mut Machine, args: &[Cell]) -> Result<Start, Error> {
     let labelled = Labelled::expected(machine, args[0], &vars)?;
     let mut parts = Parts::new(&labelled.labels.0, labelled.distinct_places(), labelled.domains.clone());
     Ok(Start::each(move |machine, _| {
-        let Some(domains) = laboured(&effort(machine), |effort| parts.next(effort))? else { return Ok(Next::Done) };
+        let Some(domains) = with_progress(&effort(machine), |effort| parts.next(effort))? else {
+            return Ok(Next::Done);
+        };
         let holds = tell(machine, |bridge, _| {
             let mut pairs = labelled.variables.iter().zip(&domains);
             Ok(pairs.try_for_each(|(&var, domain)| bridge.store.restrict(var, &domain.into()))?)

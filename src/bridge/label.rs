@@ -59,8 +59,8 @@ impl Search {
     }
 
     fn next(&mut self, bridge: &mut Bridge) -> Told {
-        match bridge.store.unheard(|store| self.labeling.next(store)) {
-            Ok(()) => Ok(self.vars.iter().try_for_each(|&var| bridge.store.insist(var))?),
+        match bridge.store.without_journal(|store| self.labeling.next(store)) {
+            Ok(()) => Ok(self.vars.iter().try_for_each(|&var| bridge.store.make_permanent(var))?),
             Err(Halt::Store(failure)) => Err(failure.into()),
             Err(Halt::Infinite(var)) => {
                 let cause = match bridge.store.sort(var) {

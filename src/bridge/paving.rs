@@ -42,7 +42,7 @@ pub(super) fn effort(machine: &Machine) -> Effort {
 }
 
 /// Does some work on trees, and shows its progress on a terminal.
-pub(super) fn laboured<T>(effort: &Effort, work: impl FnOnce(&Effort) -> Result<T, Trouble>) -> Result<T, Error> {
+pub(super) fn with_progress<T>(effort: &Effort, work: impl FnOnce(&Effort) -> Result<T, Trouble>) -> Result<T, Error> {
     let watched = effort.clone();
     let _progress = Progress::start(move || format!("{} cells", watched.cells()));
     work(effort).map_err(|trouble| match trouble {
@@ -135,7 +135,7 @@ fn pave(machine: &mut Machine, args: &[Cell]) -> Outcome {
     let Some(items) = bounded_items(machine, args[0])? else { return Ok(false) };
     check_axes(args[0], items.len())?;
     let (model, axes) = model_of(machine, &items)?;
-    let paving = laboured(&effort(machine), |effort| space::pave(model, &axes, depth, effort))?;
+    let paving = with_progress(&effort(machine), |effort| space::pave(model, &axes, depth, effort))?;
     let bytes = paving.bytes();
     let handle = machine.heap.atoms.handle("paving", Rc::new(paving), bytes);
     Ok(machine.unify(args[2], handle.into()))
@@ -180,7 +180,7 @@ fn paving_box(machine: &mut Machine, args: &[Cell]) -> Result<Start, Error> {
 
 fn paving_volume(machine: &mut Machine, args: &[Cell]) -> Outcome {
     let paving = paving_of(machine, args[0])?;
-    let (inner, outer) = laboured(&effort(machine), |effort| paving.volume(effort))?;
+    let (inner, outer) = with_progress(&effort(machine), |effort| paving.volume(effort))?;
     let volumes = [Direction::Down.printable(inner), Direction::Up.printable(outer)].map(double);
     Ok(volumes.iter().zip(&args[1..]).all(|(volume, &result)| {
         let volume = bound_term(&mut machine.heap, volume);

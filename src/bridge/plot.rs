@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::{fs, io};
 
-use super::paving::{bounded_items, check_axes, depth_of, effort, laboured, model_of};
+use super::paving::{bounded_items, check_axes, depth_of, effort, model_of, with_progress};
 use super::tree::{show_domain, tree_of};
 use crate::domain::{Grid, Node};
 use crate::model::{self, Problem};
@@ -53,7 +53,7 @@ fn pairs(count: usize) -> impl Iterator<Item = [usize; 2]> {
 fn pavings(machine: &mut Machine, items: &[Cell], depth: u8) -> Result<Vec<Paving>, Error> {
     let (model, mut axes) = model_of(machine, items)?;
     axes.iter_mut().for_each(|axis| axis.root = window(&model, *axis));
-    laboured(&effort(machine), |effort| {
+    with_progress(&effort(machine), |effort| {
         pairs(axes.len()).map(|pair| pave(model.clone(), &pair.map(|at| axes[at]), depth, effort)).collect()
     })
 }
@@ -111,7 +111,7 @@ fn plot_file(machine: &mut Machine, args: &[Cell]) -> Outcome {
         domain_svg(&Grid { root, ..grid }.marks(&domain), root, depth, &names[0], &style)
     } else {
         let pavings = pavings(machine, &items, depth)?;
-        laboured(&effort(machine), |effort| pairs_svg(&pavings, &names, &style, effort.memory))?
+        with_progress(&effort(machine), |effort| pairs_svg(&pavings, &names, &style, effort.memory))?
     };
     replace_file(Path::new(&*path), &picture).map_err(|error| file_error("open", "source_sink", args[1], &error))?;
     Ok(true)

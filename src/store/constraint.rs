@@ -137,8 +137,8 @@ impl Watch {
 impl Store {
     /// Adds a constraint and queues it.
     pub fn attach(&mut self, kind: Kind, args: &[VarId]) -> ConstraintId {
-        if self.journal.hears(args) {
-            return self.hear_relation(kind, args);
+        if self.journal.intercepts(args) {
+            return self.record_relation(kind, args);
         }
         let is_plain = |&var: &VarId| self.guard(var).is_none() && !self.is_activity(var);
         if args.iter().all(is_plain) {

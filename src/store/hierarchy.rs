@@ -15,8 +15,8 @@ impl Store {
     fn declare_present(&mut self, var: VarId, sort: Sort, set: &ExactSet) -> Outcome {
         self.require_sort(var, sort)?;
         let hull = set.hull().map_or(Interval::EMPTY, |hull| hull.enclosure());
-        if hull.is_bounded() && self.journal.hears(&[var]) {
-            self.hear(Statement::Root(var, Node::spanning(hull)))?;
+        if hull.is_bounded() && self.journal.intercepts(&[var]) {
+            self.record(Statement::Root(var, Node::spanning(hull)))?;
         } else if hull.is_bounded() && self.variables[var].traits.root.is_none() {
             self.traits_mut(var).root = Some(Node::spanning(hull));
         }
@@ -25,7 +25,7 @@ impl Store {
 
     /// Passes to `heir` what is declared of a variable that it is to stand for, besides the doubles of its domain.
     pub fn inherit(&mut self, old: VarId, heir: VarId) -> Outcome {
-        if self.journal.hears(&[old, heir]) {
+        if self.journal.intercepts(&[old, heir]) {
             return self.in_both_networks([old, heir], Self::inherit);
         }
         let Traits { sort, precision, root, .. } = self.variables[old].traits;

@@ -118,7 +118,7 @@ impl Store {
 
     /// One of the variables that have been fixed since the last undo, and not yet taken. It may come twice.
     pub fn take_news(&mut self) -> Option<VarId> {
-        if self.journal.is_listening { self.take_lasting_news() } else { self.news.pop() }
+        if self.journal.is_enabled { self.take_lasting_news() } else { self.news.pop() }
     }
 
     /// Makes news of a variable again, if it is fixed.

@@ -30,8 +30,8 @@ impl Store {
     /// Keeps the values in an interval.
     #[inline]
     pub fn narrow(&mut self, var: VarId, range: Interval) -> Outcome {
-        if self.journal.hears(&[var]) {
-            return self.hear_set(var, (&Domain::from(range)).into());
+        if self.journal.intercepts(&[var]) {
+            return self.record_set(var, (&Domain::from(range)).into());
         }
         self.state(var, || range.into());
         self.clip(var, range)
@@ -50,8 +50,8 @@ impl Store {
 
     /// Keeps the values in a domain.
     pub fn narrow_to(&mut self, var: VarId, allowed: &Domain) -> Outcome {
-        if self.journal.hears(&[var]) {
-            return self.hear_set(var, allowed.into());
+        if self.journal.intercepts(&[var]) {
+            return self.record_set(var, allowed.into());
         }
         self.state(var, || allowed.clone());
         self.intersect(var, allowed, usize::MAX)
@@ -60,7 +60,7 @@ impl Store {
     /// Removes a whole number from a discrete variable.
     #[inline]
     pub fn remove(&mut self, var: VarId, value: f64) -> Outcome {
-        if self.journal.hears(&[var]) {
+        if self.journal.intercepts(&[var]) {
             return self.narrow_to(var, &Domain::from(Interval::point(value)).complement());
         }
         let extent = self.extent(var);
@@ -74,8 +74,8 @@ impl Store {
 
     /// Gives a variable its value.
     pub fn fix(&mut self, var: VarId, value: &Rational) -> Outcome {
-        if self.journal.hears(&[var]) {
-            return self.hear_set(var, ExactRange::point(value.clone()).into());
+        if self.journal.intercepts(&[var]) {
+            return self.record_set(var, ExactRange::point(value.clone()).into());
         }
         let variable = &self.variables[var];
         if let Some(known) = variable.value() {
@@ -114,8 +114,8 @@ impl Store {
     }
 
     pub(super) fn restrict_on(&mut self, var: VarId, allowed: &ExactSet, grid: Option<Grid>) -> Outcome {
-        if self.journal.hears(&[var]) {
-            return self.hear(Statement::Within { var, set: allowed.clone(), is_revision: grid.is_some() });
+        if self.journal.intercepts(&[var]) {
+            return self.record(Statement::Within { var, set: allowed.clone(), is_revision: grid.is_some() });
         }
         self.intersect_exactly(var, allowed, grid)?;
         self.note_exact_bounds(var);
@@ -193,9 +193,11 @@ impl Store {
     #[inline]
     pub fn commit(&mut self, var: VarId, extent: Option<Extent>) -> Outcome {
         let extent = extent.ok_or(Failure::Empty)?;
-        if self.journal.hears(&[var]) {
-            return self
-                .hear_set(var, (&self.domain(var).intersection(&extent.to_domain().complement()).complement()).into());
+        if self.journal.intercepts(&[var]) {
+            return self.record_set(
+                var,
+                (&self.domain(var).intersection(&extent.to_domain().complement()).complement()).into(),
+            );
         }
         let (hull, variable) = (extent.hull(), &self.variables[var]);
         if let Exact::Set(_) = variable.exact {
@@ -229,7 +231,7 @@ impl Store {
     pub(super) fn commit_small(&mut self, var: VarId, extent: Option<Extent>) -> Outcome {
         let (variable, Some(extent)) = (&mut self.variables[var], extent) else { return Err(Failure::Empty) };
         let (old, new) = (variable.extent.hull(), extent.hull());
-        if self.agenda.pace == Pace::Thorough || self.journal.is_listening || old.hi() - old.lo() > FEW_VALUES {
+        if self.agenda.pace == Pace::Thorough || self.journal.is_enabled || old.hi() - old.lo() > FEW_VALUES {
             return self.commit_slowly(var, extent);
         }
         if mem::replace(&mut variable.saved, self.trail.epoch()) != variable.saved {

@@ -103,8 +103,8 @@ impl Agenda {
 impl Store {
     /// Revises the queued constraints, and those that they wake, until none is left.
     pub fn propagate(&mut self) -> Outcome {
-        if self.journal.is_listening {
-            return self.unheard(Self::propagate);
+        if self.journal.is_enabled {
+            return self.without_journal(Self::propagate);
         }
         let mut outcome = self.run_agenda();
         for _ in 0..MAX_TURNS {

@@ -150,7 +150,7 @@ impl Store {
     /// A variable that may take any value of its sort.
     #[inline]
     pub fn new_variable(&mut self, sort: Sort) -> VarId {
-        if sort == Sort::Integer && self.journal.hears(&[]) {
+        if sort == Sort::Integer && self.journal.intercepts(&[]) {
             return self.new_claimed_integer();
         }
         let extent = Extent::whole(if sort == Sort::Symbol { Interval::NON_NEGATIVE } else { Interval::ENTIRE });
@@ -247,8 +247,8 @@ impl Store {
     /// Requires a sort of a variable, and of those that are tested for identity with it.
     #[inline]
     pub fn require_sort(&mut self, var: VarId, sort: Sort) -> Outcome {
-        if self.journal.hears(&[var]) {
-            return self.hear_sort(var, sort);
+        if self.journal.intercepts(&[var]) {
+            return self.record_sort(var, sort);
         }
         match (self.sort(var), sort) {
             (old, new) if old == new => Ok(()),

@@ -152,7 +152,7 @@ impl Store {
         self.variables[var].condition.guard = Some(guard);
         self.attach_under(None, custom(Existence), &[guard, var, activity]);
         if self.twin(activity) != activity {
-            self.unheard(|store| store.give_twin(var));
+            self.without_journal(|store| store.give_twin(var));
         }
         var
     }
@@ -201,7 +201,7 @@ impl Store {
     #[inline]
     pub fn if_present(&mut self, var: VarId, narrow: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
         match self.presence(var) {
-            _ if self.journal.hears(&[var]) && self.guard(var).is_some() => self.hear_if_present(narrow),
+            _ if self.journal.intercepts(&[var]) && self.guard(var).is_some() => self.record_if_present(narrow),
             Presence::Present => narrow(self),
             Presence::Absent => Ok(()),
             Presence::Open => match narrow(self) {
@@ -288,7 +288,7 @@ impl Store {
 
     /// Posts a formula on two variables that exist together or not at all, and so need no shadows.
     pub fn post_on_companions(&mut self, draft: &mut Draft, vars: [VarId; 2]) -> Outcome {
-        if self.journal.hears(&vars) || vars.iter().any(|&var| self.presence(var) != Presence::Open) {
+        if self.journal.intercepts(&vars) || vars.iter().any(|&var| self.presence(var) != Presence::Open) {
             return self.post(draft, &vars);
         }
         let (shape, args) = self.instantiate(draft, &vars)?;

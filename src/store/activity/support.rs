@@ -81,8 +81,8 @@ impl Store {
     /// Records that a condition on some variables supports an activity. It does not post the implication.
     pub fn add_requirement(&mut self, condition: Rc<Shape>, slots: &[VarId], target: VarId) -> Outcome {
         let args = [&[target], slots].concat();
-        if self.journal.hears(&args) {
-            return self.hear(Statement::Requirement(condition, args));
+        if self.journal.intercepts(&args) {
+            return self.record(Statement::Requirement(condition, args));
         }
         let guards = slots.iter().filter_map(|&var| self.guard(var));
         let activities = united(Activities::new(), guards.flat_map(|guard| self.activities(guard)));

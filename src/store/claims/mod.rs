@@ -117,7 +117,7 @@ pub(super) enum Change {
 #[derive(Default)]
 pub(super) struct Journal {
     /// Whether there has been a claim, and the store is being told something rather than finding it out.
-    pub is_listening: bool,
+    pub is_enabled: bool,
     /// Whether what is being told holds only if its variable exists.
     is_conditional: bool,
     open: Option<ClaimId>,
@@ -158,10 +158,10 @@ impl Journal {
         !self.claims.is_empty()
     }
 
-    /// Whether a statement on these variables must go through [`Store::hear`].
+    /// Whether a statement on these variables must go through [`Store::record`].
     #[inline]
-    pub fn hears(&self, vars: &[VarId]) -> bool {
-        self.is_listening && (self.open.is_some() || vars.iter().any(|&var| self.role(var) != Role::Plain))
+    pub fn intercepts(&self, vars: &[VarId]) -> bool {
+        self.is_enabled && (self.open.is_some() || vars.iter().any(|&var| self.role(var) != Role::Plain))
     }
 
     pub fn undo(&mut self, change: Change) {
@@ -198,7 +198,7 @@ impl Store {
         let id = ClaimId(journal.claims.len() as u32);
         journal.claims.push(Claim { force, outer: journal.open.replace(id), statements: SmallVec::new() });
         journal.wishes += usize::from(matches!(force, Force::Wished(..)));
-        journal.is_listening = true;
+        journal.is_enabled = true;
         self.trail.push(|| Entry::Journal(Change::Begun));
         id
     }
@@ -231,7 +231,7 @@ impl Store {
 
     /// Tells the store a falsehood, which only a claim that takes no effect survives.
     pub fn contradict(&mut self) -> Outcome {
-        self.hear(Statement::Contradiction)
+        self.record(Statement::Contradiction)
     }
 
     /// The variables that claims refer to, which a collection must keep.
@@ -243,25 +243,25 @@ impl Store {
 
     /// Runs `work` with no statement written down or passed to the twins.
     #[inline]
-    pub fn unheard<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        let was_listening = mem::replace(&mut self.journal.is_listening, false);
+    pub fn without_journal<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let was_listening = mem::replace(&mut self.journal.is_enabled, false);
         let result = work(self);
-        self.journal.is_listening = was_listening;
+        self.journal.is_enabled = was_listening;
         result
     }
 
     /// Gives a statement to the open claim, or else to both networks.
     #[inline(never)]
-    pub(super) fn hear(&mut self, statement: Statement) -> Outcome {
+    pub(super) fn record(&mut self, statement: Statement) -> Outcome {
         let statement = if self.journal.is_conditional { Statement::IfPresent(Box::new(statement)) } else { statement };
-        self.unheard(|store| match store.journal.open {
+        self.without_journal(|store| match store.journal.open {
             Some(id) => store.write_down(id, statement),
             None => store.tell_both(&statement),
         })
     }
 
-    /// Hears what `narrow` says of an optional variable. Each network judges for itself whether that exists.
-    pub(super) fn hear_if_present(&mut self, narrow: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
+    /// Records what `narrow` says of an optional variable. Each network judges for itself whether that exists.
+    pub(super) fn record_if_present(&mut self, narrow: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
         let was_conditional = mem::replace(&mut self.journal.is_conditional, true);
         let outcome = narrow(self);
         self.journal.is_conditional = was_conditional;
@@ -269,31 +269,31 @@ impl Store {
     }
 
     #[inline(never)]
-    pub(super) fn hear_set(&mut self, var: VarId, set: ExactSet) -> Outcome {
-        self.hear(Statement::Within { var, set, is_revision: false })
+    pub(super) fn record_set(&mut self, var: VarId, set: ExactSet) -> Outcome {
+        self.record(Statement::Within { var, set, is_revision: false })
     }
 
     /// Being a number or a symbol is a matter of type, which no claim takes back. Being whole is a constraint.
     #[inline(never)]
-    pub(super) fn hear_sort(&mut self, var: VarId, sort: Sort) -> Outcome {
+    pub(super) fn record_sort(&mut self, var: VarId, sort: Sort) -> Outcome {
         let plain = if sort == Sort::Integer { Sort::Real } else { sort };
-        self.unheard(|store| store.tell_both(&Statement::Sort(var, plain)))?;
-        if sort == plain { Ok(()) } else { self.hear(Statement::Sort(var, sort)) }
+        self.without_journal(|store| store.tell_both(&Statement::Sort(var, plain)))?;
+        if sort == plain { Ok(()) } else { self.record(Statement::Sort(var, sort)) }
     }
 
     /// A variable that is whole only as long as the open claim holds.
     #[inline(never)]
     pub(super) fn new_claimed_integer(&mut self) -> VarId {
         let var = self.new_variable(Sort::Real);
-        self.hear_sort(var, Sort::Integer).expect("a new variable can be whole");
+        self.record_sort(var, Sort::Integer).expect("a new variable can be whole");
         var
     }
 
     /// Returns the constraint that was added, or an idle one if the open claim takes no effect.
     #[inline(never)]
-    pub(super) fn hear_relation(&mut self, kind: Kind, args: &[VarId]) -> ConstraintId {
+    pub(super) fn record_relation(&mut self, kind: Kind, args: &[VarId]) -> ConstraintId {
         let (open, statement) = (self.journal.open, Statement::Relation(kind.clone(), args.into()));
-        self.unheard(|store| match open {
+        self.without_journal(|store| match open {
             Some(id) if store.write(id, statement) => store.attach(kind, args),
             Some(_) => store.attach(Kind::Vacant, &[]),
             None => {
@@ -388,7 +388,7 @@ impl Store {
     /// Runs `work` and undoes it.
     fn suppose<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         let mark = self.mark();
-        let result = self.unheard(work);
+        let result = self.without_journal(work);
         self.undo(mark);
         result
     }

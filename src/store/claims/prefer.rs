@@ -49,7 +49,7 @@ impl Store {
     pub fn assume_preferred(&mut self, vars: &[VarId]) -> Outcome {
         if self.journal.wishes > 0 {
             let (_, wishes) = self.wishes_reaching(vars);
-            self.unheard(|store| store.grant(&wishes))?;
+            self.without_journal(|store| store.grant(&wishes))?;
             self.news.clear();
         }
         Ok(())

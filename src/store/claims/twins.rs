@@ -52,8 +52,8 @@ impl Store {
     }
 
     /// Makes the value of a held variable rest on no name, as when a search has been asked for it.
-    pub fn insist(&mut self, var: VarId) -> Outcome {
-        if !self.journal.is_listening || !self.is_held(var) {
+    pub fn make_permanent(&mut self, var: VarId) -> Outcome {
+        if !self.journal.is_enabled || !self.is_held(var) {
             return Ok(());
         }
         let exists = self.presence(var) == Presence::Present;
@@ -136,7 +136,7 @@ impl Store {
         [from, to]: [VarId; 2],
         change: fn(&mut Self, VarId, VarId) -> Outcome,
     ) -> Outcome {
-        self.unheard(|store| {
+        self.without_journal(|store| {
             [from, to].into_iter().for_each(|var| store.give_twin(var));
             let networks = [[from, to], [from, to].map(|var| store.twin(var))];
             networks.into_iter().try_for_each(|[from, to]| store.if_present(to, |store| change(store, from, to)))
@@ -196,7 +196,7 @@ impl Store {
         }
         let Reach { twins, unnamed, mut named } = self.reach(roots);
         named.sort_unstable();
-        self.unheard(|store| {
+        self.without_journal(|store| {
             let originals: Vec<VarId> = twins.iter().map(|&twin| store.restore_original(twin)).collect();
             store.unlist_helpers(&originals);
             store.copy_network(&twins, unnamed, Self::original);
