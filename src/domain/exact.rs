@@ -8,7 +8,7 @@ use super::{Domain, Rational};
 use crate::interval::Interval;
 
 /// A finite end of a range.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct End {
     /// Where the range ends.
     pub value: Rational,
@@ -29,7 +29,7 @@ impl End {
 }
 
 /// An interval with exact ends. A missing end is infinite.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct ExactRange {
     /// The lower end.
     pub lo: Option<End>,

@@ -9,6 +9,7 @@ mod exact;
 mod hierarchy;
 mod pieces;
 mod rational;
+mod serial;
 
 pub use exact::{End, ExactRange, ExactSet};
 pub use hierarchy::{Grid, MarkedTree, Node, Precision};

@@ -6,7 +6,7 @@ use super::steps::{self, Step};
 use super::{Hull, Interval, Regularity, Sink, Unary, angle, power};
 
 /// A function of two reals, the left operand `x` and the right operand `y`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize)]
 pub enum Binary {
     /// `x + y`
     Add,

@@ -47,7 +47,7 @@ impl Regularity {
 }
 
 /// A function of one real.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize)]
 pub enum Unary {
     /// `-x`
     Neg,

@@ -7,7 +7,7 @@ use crate::domain::Rational;
 use crate::interval::{Binary, Unary};
 
 /// How the left side of a comparison lies to the right.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 pub enum Relation {
     /// `=:=`
     Equal,
@@ -85,6 +85,9 @@ pub enum Formula {
 }
 
 impl Formula {
+    /// Formulas are walked by recursion, so those that come from outside may nest no deeper than this.
+    pub const MAX_DEPTH: usize = 1000;
+
     /// The same formula over other expressions.
     pub fn map(&self, replace: &impl Fn(NodeId) -> NodeId) -> Self {
         let all = |parts: &[Self]| parts.iter().map(|part| part.map(replace)).collect();

@@ -1,13 +1,14 @@
 //! Expressions with their common parts shared.
 
 use ahash::AHashMap;
+use serde::{Deserialize, Serialize};
 
 use super::Exactly;
 use crate::domain::Rational;
 use crate::interval::{Binary, Interval, Regularity, Unary};
 
 /// An expression in a [`Graph`]. Its operands have smaller numbers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct NodeId(u32);
 
 impl NodeId {
@@ -19,11 +20,11 @@ impl NodeId {
 }
 
 /// A constant in a [`Graph`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct ConstantId(u32);
 
 /// One real number.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Constant {
     /// Holds the number. It is empty for an undefined expression such as `1/0`.
     pub enclosure: Interval,
@@ -32,7 +33,7 @@ pub struct Constant {
 }
 
 /// The top of an expression.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Node {
     /// The variable at this place in the model.
     Var(usize),
@@ -60,7 +61,8 @@ impl Node {
 ///
 /// Constants fold, `x * x` becomes a square and a whole exponent becomes [`Unary::Powi`]. No rewriting changes where
 /// an expression is defined, so `0 * x` stays.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(into = "Stored", try_from = "Stored")]
 pub struct Graph {
     nodes: Vec<Node>,
     constants: Vec<Constant>,
@@ -226,6 +228,59 @@ impl Graph {
     fn push(&mut self, node: Node) -> NodeId {
         self.nodes.push(node);
         NodeId(self.nodes.len() as u32 - 1)
+    }
+}
+
+/// A graph without its maps, as it is serialised.
+#[derive(Serialize, Deserialize)]
+struct Stored {
+    nodes: Vec<Node>,
+    constants: Vec<Constant>,
+    /// The functions of constants that were folded, so that each is still the same node when it is built again.
+    folded: Vec<(Node, NodeId)>,
+    named: [Option<NodeId>; 2],
+}
+
+impl From<Graph> for Stored {
+    fn from(Graph { nodes, constants, known, named, .. }: Graph) -> Self {
+        let mut folded: Vec<_> = known.into_iter().filter(|&(node, id)| nodes[id.index()] != node).collect();
+        folded.sort_unstable();
+        Self { nodes, constants, folded, named }
+    }
+}
+
+impl TryFrom<Stored> for Graph {
+    type Error = &'static str;
+
+    fn try_from(Stored { nodes, constants, folded, named }: Stored) -> Result<Self, Self::Error> {
+        let mut graph = Self { constants, named, ..Self::default() };
+        for node in nodes {
+            if node.operands().any(|operand| operand.index() >= graph.nodes.len()) {
+                return Err("an expression comes before its operand");
+            }
+            let id = graph.push(node);
+            match node {
+                Node::Const(constant) => match graph.constants.get(constant.0 as usize) {
+                    None => return Err("an expression names a constant that the graph lacks"),
+                    Some(Constant { exact: None, .. }) => {}
+                    Some(Constant { exact: Some(value), enclosure }) if value.enclosure() == *enclosure => {
+                        graph.rationals.insert(value.clone(), id);
+                    }
+                    Some(_) => return Err("a constant differs from its enclosure"),
+                },
+                Node::Unary(Unary::Powi(i32::MIN), _) => return Err("an exponent is out of range"),
+                _ => _ = graph.known.insert(node, id),
+            }
+        }
+        let mentioned = folded.iter().flat_map(|&(node, id)| node.operands().chain([id]));
+        let is_constant = |id: NodeId| matches!(graph.nodes.get(id.index()), Some(Node::Const(_)));
+        if !mentioned.chain(named.into_iter().flatten()).all(is_constant)
+            || folded.iter().any(|(node, _)| node.operands().next().is_none())
+        {
+            return Err("a folded or named constant is not a constant of the graph");
+        }
+        graph.known.extend(folded);
+        Ok(graph)
     }
 }
 

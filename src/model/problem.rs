@@ -2,17 +2,19 @@
 //!
 //! Prolog exports a [`Problem`] from its store, a model file is read into one, and the Rust API builds one directly.
 //! Since nothing else reaches a search, a model means the same wherever it was written. A problem owns all its data,
-//! so it can be sent to another thread.
+//! so it can be sent to another thread, or serialised.
 //!
 //! A front end cannot always say exactly what it was told. It then states something weaker, which keeps every
 //! solution, and records a [`Doubt`]. No search claims that a solution exists while a doubt stands.
 
-use super::{Formula, Graph, NodeId};
+use serde::{Deserialize, Serialize};
+
+use super::{Formula, Global, Graph, NodeId};
 use crate::domain::Domain;
 use crate::interval::Unary;
 
 /// An unknown of a [`Problem`].
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Variable {
     /// What answers call it. It is empty when the front end keeps the names itself.
     pub name: String,
@@ -38,7 +40,7 @@ impl Variable {
 }
 
 /// Whether an optimum is a minimum or a maximum.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Sense {
     /// The least value is best.
     Minimize,
@@ -47,7 +49,7 @@ pub enum Sense {
 }
 
 /// What an optimisation is about.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Objective {
     /// Which way is better.
     pub sense: Sense,
@@ -66,7 +68,7 @@ impl Objective {
 }
 
 /// A reason why a solution of a [`Problem`] need not be a solution of what its user wrote.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Doubt {
     /// A goal such as `dif/2`, or a function such as `gcd`, waits on a variable, and may yet refuse its value.
     WaitingGoal,
@@ -75,7 +77,8 @@ pub enum Doubt {
 }
 
 /// Variables, and formulas that must all hold of them.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(try_from = "super::serial::Unchecked")]
 pub struct Problem {
     /// The expressions. Its `Node::Var` indexes `variables`.
     pub graph: Graph,
@@ -83,6 +86,8 @@ pub struct Problem {
     pub variables: Vec<Variable>,
     /// What must hold.
     pub formulas: Vec<Formula>,
+    /// What must also hold. A search that reads only `formulas` calls [`Self::decompose_globals`] first.
+    pub globals: Vec<Global>,
     /// What to optimise, if anything.
     pub objective: Option<Objective>,
     /// What could not be stated exactly, each kind once.
@@ -101,6 +106,14 @@ impl Problem {
         match formula {
             Formula::And(parts) => parts.into_iter().for_each(|part| self.require(part)),
             _ => self.formulas.push(formula),
+        }
+    }
+
+    /// Replaces the global constraints by formulas with the same solutions.
+    pub fn decompose_globals(&mut self) {
+        for global in std::mem::take(&mut self.globals) {
+            let formula = global.decomposed(&mut self.graph);
+            self.require(formula);
         }
     }
 

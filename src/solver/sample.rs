@@ -35,7 +35,8 @@ pub fn sample(store: &mut Store, listed: &[VarId], share: f64, options: &Options
         return Ok(false);
     }
     let start = store.mark();
-    let Exported { problem, variables, nodes } = store.export(listed);
+    let Exported { mut problem, variables, nodes } = store.export(listed);
+    problem.decompose_globals();
     // Variables that are said to be equal are one in the model, so they are found through their expressions.
     let place =
         |var: &VarId| if let crate::model::Node::Var(at) = problem.graph.node(nodes[var]) { Some(at) } else { None };

@@ -11,7 +11,7 @@ use super::propagate::Turn;
 use super::slab::Key;
 use super::trail::{Entry, Epoch};
 use super::{Context, Outcome, Presence, Store, VarId};
-use crate::model::{Formula, Graph, NodeId, Shape};
+use crate::model::{Formula, Global, Graph, NodeId, Shape};
 
 /// A constraint of a [`Store`]. Undoing its posting, or collecting it, frees its number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -59,6 +59,11 @@ pub trait Propagator: Any {
     /// The same constraint as a formula over `args`, for searches that work on a model. None if the other constraints
     /// imply it.
     fn export(&self, graph: &mut Graph, args: &[NodeId]) -> Option<Formula>;
+
+    /// The same constraint whole, if a problem can keep it so.
+    fn as_global(&self, _args: &[NodeId]) -> Option<Global> {
+        None
+    }
 
     /// When to revise it.
     fn trigger(&self) -> Trigger {

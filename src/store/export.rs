@@ -60,13 +60,19 @@ impl Store {
         }
         for id in constraints.into_iter().filter(|&id| self.aliased_by(id).is_none()) {
             let args: Vec<NodeId> = self.args(id).iter().map(|var| nodes[var]).collect();
+            let guard = self.constraints[id].guard.filter(|_| self.relevance(id) == Presence::Open);
+            if let (Kind::Custom(propagator), None) = (self.kind(id), guard)
+                && let Some(global) = propagator.as_global(&args)
+            {
+                model.globals.push(global);
+                continue;
+            }
             let formula = match self.kind(id) {
                 Kind::Formula(shape) => Some(shape.export(&mut model.graph, &args)),
                 Kind::Custom(propagator) => propagator.export(&mut model.graph, &args),
                 Kind::Vacant => None,
             };
             let Some(formula) = formula else { continue };
-            let guard = self.constraints[id].guard.filter(|_| self.relevance(id) == Presence::Open);
             let excuse = guard.map(|guard| equals(&mut model.graph, nodes[&guard], Rational::ZERO));
             model.require(if let Some(excuse) = excuse { Formula::Or(vec![excuse, formula]) } else { formula });
         }

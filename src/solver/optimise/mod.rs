@@ -128,6 +128,7 @@ struct Search<'a> {
 
 /// Encloses the least value of `objective` over the solutions of a model.
 pub fn minimize(mut problem: Problem, objective: NodeId, options: &Options) -> Result<Optimum, NoOptimum> {
+    problem.decompose_globals();
     if options.relax > 0.0 {
         // Propagation took the equations to be exact.
         problem.variables.iter_mut().for_each(|variable| variable.domain = variable.stated().clone());
@@ -170,6 +171,7 @@ fn minimize_connected(problem: Problem, objective: NodeId, options: &Options) ->
 
 /// A small box that holds a solution, or nothing if `max_boxes` neither show one nor rule all out.
 pub(super) fn find_solution(mut problem: Problem, options: &Options, max_boxes: u64) -> Outcome<Option<Answer>> {
+    problem.decompose_globals();
     let zero = problem.graph.rational(Rational::ZERO);
     match exact::minimize(&problem, zero, 0.0, &options.interrupt) {
         Some(Exact::Infeasible) => return Err(Failure::Empty),

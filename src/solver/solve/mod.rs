@@ -108,6 +108,8 @@ pub struct Solutions {
 /// Starts a search. `listed` says which variables must be narrowed to the tolerance; so are those that the equations
 /// determine.
 pub fn solve(problem: &Problem, listed: &[bool], options: Options) -> Solutions {
+    let problem = &mut problem.clone();
+    problem.decompose_globals();
     let streams =
         parts::divide(problem, &[]).into_iter().map(|part| Stream::new(part, listed, options.tolerance)).collect();
     let variables = problem.variables.len();

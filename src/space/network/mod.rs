@@ -77,6 +77,7 @@ impl Network {
         depth: u8,
         effort: &Effort,
     ) -> Result<Option<Self>, Trouble> {
+        model.decompose_globals();
         let definitions = ternary::make_ternary(&mut model, &effort.interrupt)?;
         let root = |(at, variable): (usize, &crate::model::Variable)| {
             let hull = Some(variable.domain.hull()).filter(|hull| hull.is_bounded())?;

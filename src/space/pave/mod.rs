@@ -33,6 +33,7 @@ pub struct Paving {
 /// Paves the solutions of a model. Every solution within the roots lies in an inner or a boundary box, and every point
 /// of an inner box extends to a solution.
 pub fn pave(mut model: Problem, axes: &[Axis], depth: u8, effort: &Effort) -> Result<Paving, Trouble> {
+    model.decompose_globals();
     let mut variables = Vec::new();
     for axis in axes {
         variables.push(match model.graph.node(axis.value) {

@@ -1,9 +1,8 @@
 //! Tasks that share a resource, revised by their timetable: the stretches in which each is sure to run.
 
-use super::compare_with;
 use crate::domain::Domain;
-use crate::interval::{Binary, Interval};
-use crate::model::{Formula, Graph, NodeId, Relation};
+use crate::interval::Interval;
+use crate::model::{Formula, Global, Graph, NodeId};
 use crate::store::{Context, Failure, Outcome, Progress, Propagator, VarId};
 
 /// Its variables are a start, a duration and a use for each task, all small. At no time is more than the limit used.
@@ -58,22 +57,12 @@ impl Propagator for Cumulative {
         Ok(if was_decided { Progress::Entailed } else { Progress::Unfinished })
     }
 
-    /// The load is greatest at the start of some task.
     fn export(&self, graph: &mut Graph, args: &[NodeId]) -> Option<Formula> {
-        let [zero, one] = [0, 1].map(|value| graph.rational(value.into()));
-        let bearable = |time: NodeId| {
-            let load = args.chunks(3).fold(zero, |load, task| {
-                let elapsed = graph.binary(Binary::Sub, time, task[0]);
-                let (begun, left) =
-                    (graph.binary(Binary::Add, elapsed, one), graph.binary(Binary::Sub, task[1], elapsed));
-                let margin = [left, one].into_iter().fold(begun, |least, next| graph.binary(Binary::Min, least, next));
-                let is_running = graph.binary(Binary::Max, margin, zero);
-                let usage = graph.binary(Binary::Mul, is_running, task[2]);
-                graph.binary(Binary::Add, load, usage)
-            });
-            compare_with(graph, load, Relation::LessOrEqual, self.limit)
-        };
-        Some(Formula::And(args.iter().copied().step_by(3).map(bearable).collect()))
+        self.as_global(args).map(|global| global.decomposed(graph))
+    }
+
+    fn as_global(&self, args: &[NodeId]) -> Option<Global> {
+        Some(Global::Cumulative { tasks: args.as_chunks().0.to_vec(), limit: self.limit })
     }
 
     fn is_slow(&self) -> bool {

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::matching::Matching;
 use crate::domain::{ExactRange, ExactSet};
-use crate::model::{Formula, Graph, NodeId, Relation};
+use crate::model::{Formula, Global, Graph, NodeId};
 use crate::store::{Context, Failure, Kind, Outcome, Progress, Propagator, Sort, Store, Trigger, VarId};
 
 /// A unification looks no further than this many equal variables. A repeat among more is found when they are fixed.
@@ -94,9 +94,12 @@ impl Propagator for Different {
         })
     }
 
-    fn export(&self, _: &mut Graph, args: &[NodeId]) -> Option<Formula> {
-        let pairs = args.iter().enumerate().flat_map(|(place, &a)| args[..place].iter().map(move |&b| (b, a)));
-        Some(Formula::And(pairs.map(|(a, b)| Formula::Compare(Relation::NotEqual, a, b)).collect()))
+    fn export(&self, graph: &mut Graph, args: &[NodeId]) -> Option<Formula> {
+        self.as_global(args).map(|global| global.decomposed(graph))
+    }
+
+    fn as_global(&self, args: &[NodeId]) -> Option<Global> {
+        Some(Global::AllDifferent(args.to_vec()))
     }
 
     fn trigger(&self) -> Trigger {

@@ -19,7 +19,9 @@ pub use cumulative::Cumulative;
 pub use different::{Different, Effort};
 pub(super) use plan::Plan;
 pub(super) use spread::Neighbours;
-pub use table::{Entry, Rows, Table};
+pub use table::{Rows, Table};
+
+pub use crate::model::Entry;
 
 use super::{Extent, Outcome, Store, VarId};
 use crate::domain::{Domain, Rational};

@@ -10,26 +10,15 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 
 use super::rebased;
-use crate::domain::{Domain, ExactRange, ExactSet};
-use crate::interval::{Interval, Unary};
-use crate::model::{Formula, Graph, NodeId, Relation};
+use crate::domain::{Domain, ExactRange};
+use crate::interval::Interval;
+use crate::model::{self, Entry, Formula, Global, Graph, NodeId};
 use crate::store::{Context, Failure, Kind, Outcome, Progress, Propagator, Sort, Store, VarId};
 
 /// So few rows are scanned faster than a shorter list is made.
 const FEW_ROWS: usize = 48;
 /// A search does not wait for a scan of more rows than this, unless one more variable has been fixed.
 const MANY_ROWS: usize = 256;
-
-/// What a row allows in one column.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Entry {
-    /// Any value.
-    Any,
-    /// The members of a set.
-    Among(ExactSet),
-    /// Its whole members.
-    Integers(ExactSet),
-}
 
 /// The entry's numbers as doubles, which may be a few more.
 fn enclosure(entry: &Entry) -> Domain {
@@ -319,25 +308,25 @@ impl Propagator for Table {
     }
 
     fn export(&self, graph: &mut Graph, args: &[NodeId]) -> Option<Formula> {
-        let mut row_formula = |row| {
-            let entries = self.rows.row(row).zip(args);
-            Formula::And(entries.filter_map(|(entry, &node)| entry_formula(graph, entry, node)).collect())
+        self.as_global(args).map(|global| global.decomposed(graph))
+    }
+
+    fn as_global(&self, args: &[NodeId]) -> Option<Global> {
+        // Without columns, all rows say the same.
+        let rows: Vec<u32> = self.listed().into_iter().take(if args.is_empty() { 1 } else { usize::MAX }).collect();
+        let column = |((column, cells), &value): ((&Column, &Vec<u32>), &NodeId)| {
+            let mut used: Vec<u32> = rows.iter().map(|&row| cells[row as usize]).collect();
+            used.sort_unstable();
+            used.dedup();
+            let place = |&row: &u32| used.partition_point(|&entry| entry < cells[row as usize]) as u32;
+            let entries = used.iter().map(|&entry| column.entries[entry as usize].clone()).collect();
+            model::Column { value, entries, cells: rows.iter().map(place).collect() }
         };
-        Some(Formula::Or(self.listed().into_iter().map(&mut row_formula).collect()))
+        let columns = self.rows.columns.iter().zip(&self.rows.cells).zip(args).map(column).collect();
+        Some(Global::Table { columns, rows: rows.len() })
     }
 
     fn is_slow(&self) -> bool {
         self.len() > MANY_ROWS
     }
-}
-
-fn entry_formula(graph: &mut Graph, entry: &Entry, node: NodeId) -> Option<Formula> {
-    let (Entry::Among(set) | Entry::Integers(set)) = entry else { return None };
-    let member = crate::store::export::membership(graph, node, set, &Domain::entire());
-    Some(match entry {
-        Entry::Integers(_) => {
-            Formula::And(vec![member, Formula::Compare(Relation::Equal, node, graph.unary(Unary::Floor, node))])
-        }
-        _ => member,
-    })
 }
