@@ -110,6 +110,9 @@ impl Cutter {
             self.slopes.prepare(system, ranges);
             for row in system.rows.iter().filter(|row| row.demand != Demand::AtMostZero || ranges[row.root()].hi >= 0.0)
             {
+                if problem.limits.is_stopped() {
+                    break;
+                }
                 let gradient = self.slopes.gradient(system, row);
                 let gradient = gradient.iter().filter(|(variable, _)| *variable < problem.variables.len());
                 let smear = |&(variable, slope): &(usize, Span)| {

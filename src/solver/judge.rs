@@ -11,6 +11,10 @@ use crate::domain::{EXACT_INTEGERS, Rational};
 use crate::interval::{Interval, Regularity};
 use crate::model::{Exactly, Formula, Node, NodeId, Relation};
 
+/// After an interrupt, a problem of more nodes than this is judged no further. A smaller one still is, so that the
+/// answers found so far can be finished.
+const LARGE_GRAPH: usize = 2048;
+
 /// What holds throughout a box. A conjunction takes the least, and a disjunction the greatest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Truth {
@@ -103,7 +107,9 @@ impl Judge {
     /// Whether the objective and the sides of some comparisons have values everywhere.
     pub fn is_defined(&mut self, problem: &Prepared, comparisons: &[Comparison], place: Place<'_>) -> bool {
         self.objective(problem, place).1
-            && comparisons.iter().all(|&(_, left, right)| self.evaluate(problem, left, right, place))
+            && comparisons
+                .iter()
+                .all(|&(_, left, right)| !gives_up(problem) && self.evaluate(problem, left, right, place))
     }
 
     /// Whether all the problem's formulas hold.
@@ -124,6 +130,7 @@ impl Judge {
 
     pub fn truth(&mut self, problem: &Prepared, formula: &Formula, place: Place<'_>) -> Truth {
         match formula {
+            Formula::Compare(..) if gives_up(problem) => Truth::Unknown,
             &Formula::Compare(relation, left, right) => self.compare(problem, (relation, left, right), place),
             Formula::And(parts) => self.conjunction(problem, parts, place),
             Formula::Or(parts) => {
@@ -238,6 +245,9 @@ impl Judge {
     /// Forward-backward revision of one comparison.
     pub fn revise(&mut self, problem: &Prepared, comparison: Comparison, sides: &mut [Interval]) -> Result<(), Empty> {
         let (relation, left, right) = comparison;
+        if gives_up(problem) {
+            return Ok(());
+        }
         if self.compare(problem, comparison, Place::from(&*sides)) == Truth::False {
             return Err(Empty);
         }
@@ -262,6 +272,11 @@ impl Judge {
         }
         Ok(())
     }
+}
+
+/// Whether to leave comparisons undecided because of an interrupt.
+fn gives_up(problem: &Prepared) -> bool {
+    problem.graph.nodes().len() > LARGE_GRAPH && problem.limits.is_stopped()
 }
 
 /// The differences of the sides that satisfy a relation. Those of a disequation are not an interval.

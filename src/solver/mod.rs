@@ -39,6 +39,7 @@ pub use severed::prove_severed;
 pub use solve::solve;
 pub use stats::Monitor;
 
+use crate::support::budget::Limits;
 use crate::support::interrupt::Interrupt;
 
 /// The default width of a solution's box, relative above 1.
@@ -56,13 +57,20 @@ pub struct Options {
     /// The most threads to use; 0 for one on each processor.
     pub threads: usize,
     pub interrupt: Interrupt,
+    /// The most bytes that the matrices of one step may take. A step that needs more is skipped, and counted.
+    pub memory: usize,
     pub monitor: Monitor,
 }
 
 impl Options {
     /// With exact equations, on one thread.
     pub fn new(tolerance: f64) -> Self {
-        Self { tolerance, relax: 0.0, threads: 1, interrupt: Interrupt::default(), monitor: Monitor::default() }
+        let Limits { interrupt, memory } = Limits::default();
+        Self { tolerance, relax: 0.0, threads: 1, interrupt, memory, monitor: Monitor::default() }
+    }
+
+    fn limits(&self) -> Limits {
+        Limits { interrupt: self.interrupt.clone(), memory: self.memory }
     }
 
     /// Counting processors reads files, so it waits until a search has proved to be long.

@@ -1,6 +1,6 @@
 //! A model prepared for search, and the branches into which its disjunctions divide it.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use ahash::AHashMap;
 
@@ -9,6 +9,8 @@ use super::numeric::Span;
 use super::system::{Comparison, Source, Style, System};
 use crate::domain::Rational;
 use crate::model::{Formula, Graph, NodeId, Problem, Variable};
+use crate::support::budget::Limits;
+use crate::support::interrupt::{Interrupt, Stop};
 
 /// What stays the same throughout one search.
 pub struct Prepared {
@@ -20,8 +22,9 @@ pub struct Prepared {
     pub slack: f64,
     /// Which variables the search cuts.
     pub wanted: Vec<bool>,
-    /// The nodes under each pair of compared expressions, operands first.
-    tapes: AHashMap<(NodeId, NodeId), Vec<NodeId>>,
+    pub limits: Limits,
+    /// The nodes under each pair of compared expressions, operands first. They are listed on first use.
+    tapes: AHashMap<(NodeId, NodeId), OnceLock<Vec<NodeId>>>,
 }
 
 /// The comparisons of a branch as the contractors need them.
@@ -44,15 +47,21 @@ impl Prepared {
     pub fn new(problem: Problem, objective: Option<NodeId>, slack: f64) -> Self {
         let Problem { graph, variables, formulas, .. } = problem;
         let mut tapes = AHashMap::new();
-        let mut note = |left, right| _ = tapes.entry((left, right)).or_insert_with(|| graph.nodes_under([left, right]));
+        let mut note = |left, right| _ = tapes.entry((left, right)).or_default();
         formulas.iter().for_each(|formula| formula.for_each_comparison(&mut |_, left, right| note(left, right)));
         objective.into_iter().for_each(|objective| note(objective, objective));
-        Self { wanted: vec![true; variables.len()], graph, variables, formulas, objective, slack, tapes }
+        let (wanted, limits) = (vec![true; variables.len()], Limits::default());
+        Self { wanted, graph, variables, formulas, objective, slack, limits, tapes }
+    }
+
+    /// The same problem, with all work on it kept to some limits.
+    pub fn within(self, limits: Limits) -> Self {
+        Self { limits, ..self }
     }
 
     /// The nodes under the sides of one of its comparisons, or under its objective given twice.
     pub fn tape(&self, left: NodeId, right: NodeId) -> &[NodeId] {
-        &self.tapes[&(left, right)]
+        self.tapes[&(left, right)].get_or_init(|| self.graph.nodes_under([left, right]))
     }
 
     /// The box of the domains, with a last range for the value of the objective if there is one.
@@ -79,8 +88,9 @@ impl Prepared {
     }
 
     /// Compiles comparisons with some variables replaced by values, and without the objective.
-    pub fn specialise(&self, comparisons: &[Comparison], known: &[Option<Rational>]) -> System {
-        Source { graph: &self.graph, comparisons, known, objective: None, slack: self.slack }.compile(Style::Plain).0
+    pub fn specialise(&self, comparisons: &[Comparison], known: &[Option<Rational>]) -> Result<System, Stop> {
+        let source = Source { graph: &self.graph, comparisons, known, objective: None, slack: self.slack };
+        Ok(source.compile(Style::Plain, &self.limits.interrupt)?.0)
     }
 
     /// The branch for the whole problem.
@@ -89,6 +99,8 @@ impl Prepared {
     }
 
     /// The branch with the comparisons of `parent`, and these formulas in place of its disjunctions.
+    ///
+    /// If compiling is interrupted, the new comparisons stay open, as disjunctions of one part. That means the same.
     pub fn branch(&self, parent: Option<&Branch>, mut formulas: Vec<Formula>) -> Arc<Branch> {
         let mut comparisons = parent.map_or(Vec::new(), |parent| parent.comparisons.clone());
         let mut open = Vec::new();
@@ -102,18 +114,25 @@ impl Prepared {
         }
         let compiled = match parent {
             Some(parent) if parent.comparisons.len() == comparisons.len() => parent.compiled.clone(),
-            _ => Arc::new(self.compile(&comparisons)),
+            _ => self.compile(&comparisons, &self.limits.interrupt).unwrap_or_else(|_| {
+                let new = comparisons.drain(parent.map_or(0, |parent| parent.comparisons.len())..);
+                open.extend(new.map(|(relation, left, right)| vec![Formula::Compare(relation, left, right)]));
+                parent.map_or_else(
+                    || self.compile(&[], &Interrupt::default()).expect("nothing can raise this interrupt"),
+                    |parent| parent.compiled.clone(),
+                )
+            }),
         };
         Arc::new(Branch { comparisons, open, compiled })
     }
 
-    fn compile(&self, comparisons: &[Comparison]) -> Compiled {
+    fn compile(&self, comparisons: &[Comparison], interrupt: &Interrupt) -> Result<Arc<Compiled>, Stop> {
         let known = &vec![None; self.variables.len()];
         let source = Source { graph: &self.graph, comparisons, known, objective: self.objective, slack: self.slack };
-        let (factored, differs) = source.compile(Style::Factored);
-        match differs {
-            true => Compiled { plain: source.compile(Style::Plain).0, factored: Some(factored) },
+        let (factored, differs) = source.compile(Style::Factored, interrupt)?;
+        Ok(Arc::new(match differs {
+            true => Compiled { plain: source.compile(Style::Plain, interrupt)?.0, factored: Some(factored) },
             false => Compiled { plain: factored, factored: None },
-        }
+        }))
     }
 }

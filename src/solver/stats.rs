@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use crate::support::budget::Skip;
 use crate::support::progress::Progress;
 
 /// A kind of work.
@@ -33,6 +34,8 @@ pub struct Stats {
     pub work: u64,
     /// Calls and time, summed over threads.
     phases: [(u64, Duration); PHASES.len()],
+    /// Why a step of each phase was left out, if one was. A lack of memory outranks any other reason.
+    pub skipped: [Option<Skip>; PHASES.len()],
 }
 
 impl Stats {
@@ -46,11 +49,17 @@ impl Stats {
         result
     }
 
+    /// Notes that a step of a phase was left out, if there is a reason.
+    pub fn skip(&mut self, phase: Phase, reason: Option<Skip>) {
+        self.skipped[phase as usize] = self.skipped[phase as usize].max(reason);
+    }
+
     /// Moves the counts of `other` here.
     pub fn absorb(&mut self, other: &mut Self) {
         let other = std::mem::take(other);
         self.boxes += other.boxes;
         self.work += other.work;
+        self.skipped = std::array::from_fn(|phase| self.skipped[phase].max(other.skipped[phase]));
         for ((calls, time), (more_calls, more_time)) in self.phases.iter_mut().zip(other.phases) {
             *calls += more_calls;
             *time += more_time;
@@ -63,6 +72,9 @@ impl fmt::Display for Stats {
         write!(out, "{:<14}{:>11}", "boxes", self.boxes)?;
         for (name, (calls, time)) in PHASES.iter().zip(self.phases).filter(|(_, (calls, _))| *calls > 0) {
             write!(out, "\n{name:<14}{calls:>11} calls {:>10.4} s", time.as_secs_f64())?;
+        }
+        for (name, reason) in PHASES.iter().zip(self.skipped) {
+            reason.map_or(Ok(()), |reason| write!(out, "\n{name:<14}skipped: {reason}"))?;
         }
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::contract::{Contraction, Effort, Empty, Tuning, gain};
+use super::contract::{Context, Contraction, Empty, Tuning, gain};
 use super::cut::{Choice, Cut, Cutter};
 use super::judge::{Judge, Truth, sides};
 use super::numeric::Span;
@@ -60,12 +60,12 @@ pub struct Setting<'a> {
 impl Worker {
     /// Narrows a box by the contractors, the domains and the disjunctions.
     pub fn narrow(&mut self, setting: Setting<'_>, cell: &mut Cell, tuning: &mut Tuning) -> Result<(), Empty> {
-        let Setting { problem, tolerance, interrupt } = setting;
+        let Setting { problem, tolerance, .. } = setting;
         self.stats.boxes += 1;
         problem.fit_to_domains(&mut cell.region)?;
         for pass in 1.. {
-            let effort = Effort { tolerance, tuning, stats: &mut self.stats, interrupt };
-            self.contraction.narrow(&cell.branch.compiled, &mut cell.region, effort)?;
+            let context = Context { tolerance, tuning, stats: &mut self.stats, limits: &problem.limits };
+            self.contraction.narrow(&cell.branch.compiled, &mut cell.region, context)?;
             let mut changed = false;
             if !cell.branch.open.is_empty() && pass < MAX_PASSES {
                 changed = self.stats.time(Phase::Disjunctions, || decide(&mut self.judge, setting, cell))?;

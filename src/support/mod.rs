@@ -1,5 +1,6 @@
 //! Utilities that know of neither terms nor intervals.
 
+pub mod budget;
 pub mod interrupt;
 pub mod location;
 pub mod pool;

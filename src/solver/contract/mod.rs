@@ -23,9 +23,9 @@ pub use tuning::Tuning;
 use super::numeric::{Infeasible, Span};
 use super::prepared::Compiled;
 use super::stats::{Phase, Stats};
-use crate::support::interrupt::Interrupt;
+use crate::support::budget::{Limits, Skip};
 use linearise::Linearisation;
-use propagate::Propagator;
+use propagate::Propagation;
 
 /// The box holds no solution.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,8 +45,8 @@ pub trait Contractor {
 /// What is derived from a box, kept from one box to the next only for its memory.
 #[derive(Default)]
 struct Derived {
-    plain: Propagator,
-    factored: Propagator,
+    plain: Propagation,
+    factored: Propagation,
     linear: Linearisation,
     /// The boxes that `plain` and `linear` were last computed for.
     propagated: Vec<Span>,
@@ -68,7 +68,9 @@ pub struct Site<'a> {
     compiled: &'a Compiled,
     region: &'a mut [Span],
     derived: &'a mut Derived,
-    interrupt: &'a Interrupt,
+    limits: &'a Limits,
+    /// Why the last contractor did not run, if it did not.
+    skipped: Option<Skip>,
     /// In rough nanoseconds, but counted and not timed, so that every run makes the same choices.
     work: u64,
     hints: &'a mut Hints,
@@ -89,7 +91,7 @@ impl Site<'_> {
     fn propagate(&mut self) -> Result<(), Empty> {
         let Derived { plain, propagated, .. } = self.derived;
         if propagated != self.region {
-            plain.narrow(&self.compiled.plain, self.region, &mut self.work)?;
+            plain.narrow(&self.compiled.plain, self.region, &mut self.work, &self.limits.interrupt)?;
             self.region.clone_into(propagated);
         }
         Ok(())
@@ -119,13 +121,13 @@ pub struct Contraction {
 }
 
 /// The surroundings of one contraction.
-pub struct Effort<'a> {
+pub struct Context<'a> {
     /// Contraction stops once every variable is this narrow.
     pub tolerance: f64,
     pub tuning: &'a mut Tuning,
     pub stats: &'a mut Stats,
-    /// Once it is raised, contraction returns early.
-    pub interrupt: &'a Interrupt,
+    /// After an interrupt, contraction returns early.
+    pub limits: &'a Limits,
 }
 
 /// How many times the contractors may start over on one box.
@@ -137,8 +139,8 @@ const MANY_ROWS: usize = 40;
 
 impl Contraction {
     /// Narrows a box until the contractors gain little.
-    pub fn narrow(&mut self, compiled: &Compiled, region: &mut [Span], effort: Effort<'_>) -> Result<(), Empty> {
-        let Effort { tolerance, tuning, stats, interrupt } = effort;
+    pub fn narrow(&mut self, compiled: &Compiled, region: &mut [Span], context: Context<'_>) -> Result<(), Empty> {
+        let Context { tolerance, tuning, stats, limits } = context;
         let Self { derived, newton, relaxation, shaving, before, hints } = self;
         if compiled.plain.impossible {
             return Err(Empty);
@@ -149,7 +151,7 @@ impl Contraction {
         derived.reset(compiled);
         hints.settled = false;
         hints.best_point.clear();
-        let mut site = Site { compiled, region, derived, interrupt, work: 0, hints };
+        let mut site = Site { compiled, region, derived, limits, skipped: None, work: 0, hints };
         let mut contractors: [(Phase, &mut dyn Contractor); 3] =
             [(Phase::Newton, newton), (Phase::Relaxation, relaxation), (Phase::Shaving, shaving)];
         if compiled.plain.rows.len() > MANY_ROWS {
@@ -159,7 +161,7 @@ impl Contraction {
             stats.time(Phase::Propagation, || site.propagate())?;
             'rounds: for _ in 0..MAX_ROUNDS {
                 for (phase, contractor) in &mut contractors {
-                    if interrupt.check().is_err() || site.region.iter().all(|range| range.is_narrow(tolerance)) {
+                    if limits.is_stopped() || site.region.iter().all(|range| range.is_narrow(tolerance)) {
                         break 'rounds;
                     }
                     if !tuning.wants(*phase) {
@@ -168,6 +170,7 @@ impl Contraction {
                     site.region.clone_into(before);
                     let work = site.work;
                     let outcome = stats.time(*phase, || contractor.contract(&mut site));
+                    stats.skip(*phase, site.skipped.take());
                     let gain = outcome.map(|()| gain(before, site.region, tolerance));
                     tuning.record(*phase, gain, site.work - work);
                     if gain? > GOOD_GAIN {
@@ -177,7 +180,7 @@ impl Contraction {
                 break;
             }
             stats.time(Phase::Propagation, || site.propagate())?;
-            if far::is_refuted(&compiled.plain, site.region, interrupt) { Err(Empty) } else { Ok(()) }
+            if far::is_refuted(&compiled.plain, site.region, &limits.interrupt) { Err(Empty) } else { Ok(()) }
         })();
         stats.work += site.work;
         outcome

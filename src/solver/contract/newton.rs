@@ -19,16 +19,20 @@ impl Contractor for Newton {
         if system.equations().count() != system.variables {
             return Ok(());
         }
+        site.skipped = Encloser::fits(system.variables, site.limits).err();
+        if site.skipped.is_some() {
+            return Ok(());
+        }
         site.linearise()?;
         let linear = &mut site.derived.linear;
         self.strips.clear();
         for row in system.equations() {
             site.work += 10 * (row.tape.len() + row.variables.len()) as u64;
-            let Some(range) = linear.strip(system, row) else { return Ok(()) };
+            let Some(range) = linear.strip(system, row).filter(|_| !site.limits.is_stopped()) else { return Ok(()) };
             self.strips.push(&linear.form, range);
         }
         let work = self.encloser.work();
-        if let Some(offsets) = self.encloser.enclose(&self.strips, &linear.radii) {
+        if let Some(offsets) = self.encloser.enclose(&self.strips, &linear.radii, &site.limits.interrupt) {
             site.hints.settled = true;
             for ((range, offset), centre) in site.region.iter_mut().zip(offsets).zip(&linear.centres) {
                 site.hints.settled &= offset.width() <= 1.5 * range.width() || offset.is_narrow(1e-12);

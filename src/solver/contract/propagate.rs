@@ -5,6 +5,7 @@ use super::revise::{Revision, splat};
 use crate::interval::{Backend, LANES, Lanes, Rounding, Task};
 use crate::solver::numeric::Span;
 use crate::solver::system::{Op, System};
+use crate::support::interrupt::Interrupt;
 
 /// Propagation stops after this many revisions of each tree, on average.
 const REVISIONS: usize = 12;
@@ -12,29 +13,30 @@ const SHAVING_REVISIONS: usize = 4;
 
 /// Ranges for the slots of one system that hold every solution in a box.
 #[derive(Default)]
-pub struct Propagator {
+pub struct Propagation {
     /// Between calls, each port has its range in all lanes.
     revision: Revision,
     /// The range of each slot. Shaving updates only those of the ports.
     pub ranges: Vec<Span>,
 }
 
-struct Propagation<'a> {
+struct Sweeps<'a> {
     revision: &'a mut Revision,
     system: &'a System,
     budget: usize,
+    interrupt: &'a Interrupt,
 }
 
-impl Task for Propagation<'_> {
+impl Task for Sweeps<'_> {
     type Output = ();
 
     #[inline(always)]
     fn run<R: Rounding>(self, r: R) {
-        self.revision.run(r, self.system, self.budget);
+        self.revision.run(r, self.system, self.budget, self.interrupt);
     }
 }
 
-impl Propagator {
+impl Propagation {
     /// Forgets the last box.
     pub fn reset(&mut self, system: &System) {
         self.revision.fit(system);
@@ -50,12 +52,18 @@ impl Propagator {
     }
 
     /// Narrows `region`, which lies within every box since the last reset, and updates the ranges of all slots.
-    pub fn narrow(&mut self, system: &System, region: &mut [Span], work: &mut u64) -> Result<(), Empty> {
+    pub fn narrow(
+        &mut self,
+        system: &System,
+        region: &mut [Span],
+        work: &mut u64,
+        interrupt: &Interrupt,
+    ) -> Result<(), Empty> {
         for (variable, &range) in region.iter().enumerate() {
             self.set(variable, range);
         }
         (0..system.trees.len()).for_each(|tree| self.revision.waiting[tree / 64] |= 1 << (tree % 64));
-        self.propagate(system, region, REVISIONS * system.trees.len(), work)?;
+        self.propagate(system, region, REVISIONS * system.trees.len(), work, interrupt)?;
         for &slot in &system.live {
             self.ranges[slot] = Span::new(self.revision.lanes[slot].lo[0], self.revision.lanes[slot].hi[0]);
         }
@@ -71,17 +79,25 @@ impl Propagator {
         variable: usize,
         cuts: &[f64; LANES + 1],
         work: &mut u64,
+        interrupt: &Interrupt,
     ) -> Result<(), Empty> {
         self.revision.lanes[variable] =
             Lanes { lo: std::array::from_fn(|lane| cuts[lane]), hi: std::array::from_fn(|lane| cuts[lane + 1]) };
         self.revision.touch(variable);
         self.revision.wake(system, variable);
-        self.propagate(system, region, SHAVING_REVISIONS * system.trees.len(), work)
+        self.propagate(system, region, SHAVING_REVISIONS * system.trees.len(), work, interrupt)
     }
 
-    fn propagate(&mut self, system: &System, region: &mut [Span], budget: usize, work: &mut u64) -> Result<(), Empty> {
+    fn propagate(
+        &mut self,
+        system: &System,
+        region: &mut [Span],
+        budget: usize,
+        work: &mut u64,
+        interrupt: &Interrupt,
+    ) -> Result<(), Empty> {
         self.revision.live = u8::MAX;
-        Backend::current().run(Propagation { revision: &mut self.revision, system, budget });
+        Backend::current().run(Sweeps { revision: &mut self.revision, system, budget, interrupt });
         let live = self.revision.live;
         *work += 6 * std::mem::take(&mut self.revision.work) + 50;
         while let Some(port) = self.revision.touched.pop() {

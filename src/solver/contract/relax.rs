@@ -6,7 +6,9 @@ use num_integer::Integer;
 
 use super::{Contractor, Empty, Site};
 use crate::solver::numeric::{Simplex, Span};
-use crate::solver::system::{Demand, Values};
+use crate::solver::system::{Demand, Row, Values};
+use crate::support::budget::Skip;
+use crate::support::interrupt::Interrupt;
 
 /// A larger tableau is not built.
 const MAX_ENTRIES: usize = 1 << 22;
@@ -28,7 +30,14 @@ pub struct Relaxation {
 impl Contractor for Relaxation {
     fn contract(&mut self, site: &mut Site<'_>) -> Result<(), Empty> {
         let system = &site.compiled.plain;
-        if system.rows.len() * (system.variables + system.shared.len()) > MAX_ENTRIES {
+        let (rows, columns) = (system.rows.len(), system.variables + system.shared.len());
+        // With an objective, each row may gain a tangent at the incumbent and a cut in each round.
+        let copies = if system.objective().is_some() { 2 + CUT_ROUNDS } else { 1 };
+        site.skipped = match rows * columns {
+            ..=MAX_ENTRIES => site.limits.fit_doubles(Simplex::size(copies * rows, columns)).err(),
+            _ => Some(Skip::TooLarge),
+        };
+        if site.skipped.is_some() {
             return Ok(());
         }
         site.linearise()?;
@@ -48,11 +57,17 @@ impl Contractor for Relaxation {
     }
 }
 
+/// The rows of the plain system, until an interrupt. A polytope with fewer rows still holds every solution.
+fn running_rows<'a>(site: &Site<'a>) -> impl Iterator<Item = &'a Row> + use<'a> {
+    let limits = site.limits;
+    site.compiled.plain.rows.iter().take_while(move |_| !limits.is_stopped())
+}
+
 impl Relaxation {
     fn solve(&mut self, site: &mut Site<'_>) -> Result<(), Empty> {
         let system = &site.compiled.plain;
         self.simplex.reset(site.derived.linear.radii.len());
-        for row in &system.rows {
+        for row in running_rows(site) {
             site.work += 10 * (row.tape.len() + row.variables.len()) as u64;
             if let Some(range) = site.derived.linear.strip(system, row) {
                 self.add_row(site, range)?;
@@ -71,7 +86,7 @@ impl Relaxation {
         // Large steps, so that the first few variables are a fair sample.
         let step = (1..).map(|step| count * 5 / 13 + step).find(|step| step.gcd(&count) == 1).unwrap_or(1);
         for variable in (0..count).map(|turn| turn * step % count) {
-            if site.interrupt.check().is_err() || idle == MAX_IDLE {
+            if site.limits.is_stopped() || idle == MAX_IDLE {
                 break;
             }
             if site.region[variable].is_narrow(1e-12) {
@@ -81,7 +96,7 @@ impl Relaxation {
             for sign in [1.0, -1.0] {
                 let (seen, (lo, hi)) = (self.seen[variable], self.simplex.bounds(variable));
                 if if sign > 0.0 { seen.lo - lo } else { hi - seen.hi } > REACHED {
-                    self.push_bound(variable, sign)?;
+                    self.push_bound(variable, sign, &site.limits.interrupt)?;
                 }
             }
             let (lo, hi) = self.simplex.bounds(variable);
@@ -90,8 +105,8 @@ impl Relaxation {
         Ok(())
     }
 
-    fn push_bound(&mut self, variable: usize, sign: f64) -> Result<f64, Empty> {
-        let least = self.simplex.minimize(variable, sign)?;
+    fn push_bound(&mut self, variable: usize, sign: f64, interrupt: &Interrupt) -> Result<f64, Empty> {
+        let least = self.simplex.minimize(variable, sign, interrupt)?;
         for (column, seen) in self.seen.iter_mut().enumerate() {
             *seen = seen.hull(Span::point(self.simplex.value(column)));
         }
@@ -105,7 +120,7 @@ impl Relaxation {
         self.touch_at_incumbent(site)?;
         for round in 0.. {
             self.seen.fill(Span::new(f64::INFINITY, f64::NEG_INFINITY));
-            let least = self.push_bound(objective, 1.0)?;
+            let least = self.push_bound(objective, 1.0, &site.limits.interrupt)?;
             let linear = &site.derived.linear;
             let place = |variable: usize| {
                 let offset = self.simplex.value(variable) * linear.radii[variable];
@@ -130,7 +145,7 @@ impl Relaxation {
         }
         self.values.at(system, point);
         site.work += 20 * system.live.len() as u64;
-        for row in system.rows.iter().filter(|row| row.tape.len() > 1) {
+        for row in running_rows(site).filter(|row| row.tape.len() > 1) {
             if matches!(row.demand, Demand::Objective | Demand::AtMostZero) {
                 site.work += 40 * row.tape.len() as u64;
                 let ranges = &site.derived.plain.ranges;
@@ -148,7 +163,7 @@ impl Relaxation {
         self.values.at(system, &site.hints.best_point);
         site.work += 20 * system.live.len() as u64;
         let rows = self.simplex.row_count();
-        for row in system.rows.iter().filter(|row| row.tape.len() > 1) {
+        for row in running_rows(site).filter(|row| row.tape.len() > 1) {
             let value = self.values.ranges[row.root()];
             let below = value.lo > row.range.hi;
             if !below && (value.hi >= row.range.lo || row.demand == Demand::Objective) {

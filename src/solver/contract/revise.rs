@@ -3,6 +3,7 @@
 use crate::interval::{Binary, Doubles, LANES, Lanes, Mask, Rounding, Unary};
 use crate::solver::numeric::Span;
 use crate::solver::system::{Op, Slot, System, Term, entropy};
+use crate::support::interrupt::Interrupt;
 
 /// A port wakes its trees when its width falls below this share.
 const NOTABLE: f64 = 0.85;
@@ -56,12 +57,20 @@ impl Revision {
         system.watchers[port].iter().for_each(|&tree| self.waiting[tree / 64] |= 1 << (tree % 64));
     }
 
-    /// Revises waiting trees in a cycle, until none waits, no box is left, or `budget` revisions are done.
+    /// Revises waiting trees in a cycle, until none waits, no box is left, or `budget` revisions are done. An
+    /// interrupt is heeded only between laps, since a tree that has never run holds the ranges of some other box.
     #[inline(always)]
-    pub fn run<R: Rounding>(&mut self, r: R, system: &System, budget: usize) {
+    pub fn run<R: Rounding>(&mut self, r: R, system: &System, budget: usize, interrupt: &Interrupt) {
         let mut next = 0;
         for _ in 0..budget {
-            let Some(tree) = self.waiting_from(next).or_else(|| self.waiting_from(0)) else { return };
+            let tree = match self.waiting_from(next) {
+                Some(tree) => tree,
+                None if interrupt.check().is_err() => break,
+                None => {
+                    let Some(tree) = self.waiting_from(0) else { return };
+                    tree
+                }
+            };
             self.waiting[tree / 64] &= !(1 << (tree % 64));
             self.revise(r, system, tree);
             if self.live == 0 {

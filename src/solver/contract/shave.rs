@@ -8,9 +8,9 @@ pub struct Shaving;
 
 impl Contractor for Shaving {
     fn contract(&mut self, site: &mut Site<'_>) -> Result<(), Empty> {
-        let (system, propagator) = match &site.compiled.factored {
+        let (system, propagation) = match &site.compiled.factored {
             Some(system) => {
-                site.derived.factored.narrow(system, site.region, &mut site.work)?;
+                site.derived.factored.narrow(system, site.region, &mut site.work, &site.limits.interrupt)?;
                 (system, &mut site.derived.factored)
             }
             None => {
@@ -19,8 +19,15 @@ impl Contractor for Shaving {
             }
         };
         for variable in 0..system.variables {
-            if site.interrupt.check().is_ok() && !site.region[variable].is_narrow(1e-10) {
-                propagator.shave(system, site.region, variable, &slices(site.region[variable]), &mut site.work)?;
+            if !site.limits.is_stopped() && !site.region[variable].is_narrow(1e-10) {
+                propagation.shave(
+                    system,
+                    site.region,
+                    variable,
+                    &slices(site.region[variable]),
+                    &mut site.work,
+                    &site.limits.interrupt,
+                )?;
             }
         }
         Ok(())

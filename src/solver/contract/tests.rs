@@ -4,6 +4,7 @@ use super::*;
 use crate::model::Relation;
 use crate::solver::prepared::Prepared;
 use crate::solver::tests::planted::{Planted, pick};
+use crate::support::interrupt::Interrupt;
 use crate::support::random::Random;
 
 /// A square system, one with inequalities, or one with an objective that may not exceed its value at the point.
@@ -32,7 +33,7 @@ fn each_contractor_keeps_the_planted_point() {
         let random = &mut Random::new(seed);
         let mut planted = Planted::near(random, 1 + seed as usize % 4);
         let (problem, whole) = problem(random, &mut planted);
-        let (root, interrupt) = (problem.root(), Interrupt::default());
+        let (root, limits) = (problem.root(), &problem.limits);
         let compiled = &*root.compiled;
         let Contraction { mut derived, mut newton, mut relaxation, mut shaving, mut hints, .. } =
             Contraction::default();
@@ -42,7 +43,7 @@ fn each_contractor_keeps_the_planted_point() {
             let mut region = whole.clone();
             derived.reset(compiled);
             let (derived, hints) = (&mut derived, &mut hints);
-            let mut site = Site { compiled, region: &mut region, derived, interrupt: &interrupt, work: 0, hints };
+            let mut site = Site { compiled, region: &mut region, derived, limits, skipped: None, work: 0, hints };
             assert_eq!(site.propagate(), Ok(()), "seed {seed}");
             let before = site.region.to_vec();
             for _ in 0..4 {

@@ -5,6 +5,11 @@
 
 use super::inverse::Inverse;
 use super::{Span, add_scaled, vectorised};
+use crate::support::budget::{Limits, Skip};
+use crate::support::interrupt::Interrupt;
+
+/// Past this order the dense inverse takes too much time and memory, whatever the limits.
+const MAX_ORDER: usize = 4000;
 
 /// Sparse linear forms, each confined to an interval.
 #[derive(Default)]
@@ -52,8 +57,11 @@ pub struct Encloser {
 }
 
 impl Encloser {
-    /// Past this order the dense inverse takes too much memory.
-    pub const MAX_ORDER: usize = 4000;
+    /// Fails unless a system of this order may be enclosed. Ask before gathering its strips.
+    pub fn fits(order: usize, limits: &Limits) -> Result<(), Skip> {
+        // The matrix and its inverse.
+        if order > MAX_ORDER { Err(Skip::TooLarge) } else { limits.fit_doubles(2 * order * order) }
+    }
 
     /// Multiplications done so far, roughly.
     pub fn work(&self) -> u64 {
@@ -61,16 +69,20 @@ impl Encloser {
     }
 
     /// Encloses the first `strips.len()` columns of every point within `radii` of zero that lies in all the strips.
-    /// Any further columns are parameters. Gives nothing when the matrix is singular or something is unbounded.
-    pub fn enclose(&mut self, strips: &Strips, radii: &[f64]) -> Option<impl Iterator<Item = Span>> {
+    /// Any further columns are parameters. Gives nothing when the matrix is singular, when something is unbounded,
+    /// and after an interrupt.
+    pub fn enclose(
+        &mut self,
+        strips: &Strips,
+        radii: &[f64],
+        interrupt: &Interrupt,
+    ) -> Option<impl Iterator<Item = Span>> {
         let order = strips.len();
-        if order > Self::MAX_ORDER {
-            return None;
-        }
-        self.inverse.reset(order);
+        self.inverse.reset(order, interrupt).ok()?;
         self.by_column.resize_with(radii.len().max(self.by_column.len()), Vec::new);
         self.by_column[..radii.len()].iter_mut().for_each(Vec::clear);
         for (row, (form, _)) in strips.iter().enumerate() {
+            interrupt.check().ok()?;
             for &(column, a) in form {
                 self.by_column[column].push((row, a));
                 if column < order {
@@ -78,7 +90,7 @@ impl Encloser {
                 }
             }
         }
-        if !self.inverse.invert() {
+        if !self.inverse.invert(interrupt) {
             return None;
         }
         for list in [&mut self.centre, &mut self.radius, &mut self.residual] {
@@ -98,6 +110,7 @@ impl Encloser {
                     add_absolute(&mut self.radius, radius + rounding * (mid.abs() + reach), self.inverse.row(row));
                 }
                 for (column, &radius) in radii.iter().enumerate() {
+                    interrupt.check().ok()?;
                     self.residual.fill(0.0);
                     for &(row, a) in &self.by_column[column] {
                         add_scaled(&mut self.residual, a, self.inverse.row(row));
@@ -107,8 +120,9 @@ impl Encloser {
                     }
                     add_absolute(&mut self.radius, radius, &self.residual);
                 }
+                Some(())
             },
-        );
+        )?;
         let underflow = 1e-290 * (1.0 + radii.iter().sum::<f64>());
         let bounded = self.centre.iter().chain(&self.radius).all(|x| x.is_finite());
         let balls = self.centre.iter().zip(&self.radius);
@@ -133,7 +147,8 @@ mod tests {
         let mut strips = Strips::default();
         strips.push(&[(0, 1.0), (1, 1.0), (2, 1.0)], Span::point(3.0));
         strips.push(&[(0, 1.0), (1, -1.0), (2, 1.0)], Span::new(0.5, 1.5));
-        let found: Vec<Span> = Encloser::default().enclose(&strips, &[9.0, 9.0, 1.0]).unwrap().collect();
+        let found: Vec<Span> =
+            Encloser::default().enclose(&strips, &[9.0, 9.0, 1.0], &Interrupt::default()).unwrap().collect();
         for (found, exact) in found.into_iter().zip([Span::new(0.75, 3.25), Span::new(0.75, 1.25)]) {
             assert!(exact.is_subset(found) && found.width() < exact.width() + 1e-12, "{found:?}");
         }

@@ -4,6 +4,10 @@
 //! factored in time proportional to `n²` and not `n³`, and so is its inverse.
 
 use super::{add_scaled, vectorised};
+use crate::support::interrupt::{Interrupt, Stop};
+
+/// Fresh memory is slow to touch, so it is cleared this many entries at a time, with a poll between.
+const CLEARED_AT_ONCE: usize = 1 << 20;
 
 /// A square matrix, and then its inverse.
 #[derive(Default)]
@@ -21,16 +25,21 @@ pub struct Inverse {
 
 impl Inverse {
     /// Starts a zero matrix.
-    pub fn reset(&mut self, order: usize) {
+    pub fn reset(&mut self, order: usize, interrupt: &Interrupt) -> Result<(), Stop> {
         self.order = order;
         for (list, length) in
             [(&mut self.matrix, order * order), (&mut self.inverse, order * order), (&mut self.scales, order)]
         {
             list.clear();
-            list.resize(length, 0.0);
+            list.reserve_exact(length);
+            while list.len() < length {
+                interrupt.check()?;
+                list.resize(length.min(list.len() + CLEARED_AT_ONCE), 0.0);
+            }
         }
         self.ends.clear();
         self.ends.resize(order, 0);
+        Ok(())
     }
 
     /// Sets an entry of the matrix.
@@ -45,8 +54,8 @@ impl Inverse {
         &self.inverse[row * self.order..][..self.order]
     }
 
-    /// Inverts the matrix. Returns false when it is singular as far as doubles can tell.
-    pub fn invert(&mut self) -> bool {
+    /// Inverts the matrix. Returns false when it is singular as far as doubles can tell, or after an interrupt.
+    pub fn invert(&mut self, interrupt: &Interrupt) -> bool {
         vectorised(
             #[inline(always)]
             || {
@@ -55,13 +64,13 @@ impl Inverse {
                     self.scales[row] = 1.0 / self.scales[row];
                 }
                 self.work += 4 * self.matrix.len() as u64;
-                self.eliminate() && self.substitute()
+                self.eliminate(interrupt) && self.substitute(interrupt)
             },
         )
     }
 
     #[inline(always)]
-    fn eliminate(&mut self) -> bool {
+    fn eliminate(&mut self, interrupt: &Interrupt) -> bool {
         let n = self.order;
         for step in 0..n {
             let (mut best, mut largest) = (step, 0.0);
@@ -71,7 +80,7 @@ impl Inverse {
                     (best, largest) = (row, size);
                 }
             }
-            if largest == 0.0 {
+            if largest == 0.0 || interrupt.check().is_err() {
                 return false;
             }
             if best != step {
@@ -99,10 +108,13 @@ impl Inverse {
     }
 
     #[inline(always)]
-    fn substitute(&mut self) -> bool {
+    fn substitute(&mut self, interrupt: &Interrupt) -> bool {
         let n = self.order;
         let mut finite = true;
         for step in (0..n).rev() {
+            if interrupt.check().is_err() {
+                return false;
+            }
             let (row, below) = self.inverse[step * n..].split_at_mut(n);
             let upper = &self.matrix[step * n..][..n];
             for (&entry, later) in upper[step + 1..self.ends[step]].iter().zip(below.chunks_exact(n)) {
@@ -128,7 +140,7 @@ mod tests {
 
     fn load(rows: &[[f64; 3]; 3]) -> Inverse {
         let mut inverse = Inverse::default();
-        inverse.reset(3);
+        inverse.reset(3, &Interrupt::default()).unwrap();
         for (row, column) in (0..9).map(|at| (at / 3, at % 3)).filter(|&(row, column)| rows[row][column] != 0.0) {
             inverse.set(row, column, rows[row][column]);
         }
@@ -139,7 +151,7 @@ mod tests {
     fn inverts_a_matrix_that_needs_row_exchanges() {
         let rows = [[0.0, 2.0, 0.0], [1.0, 0.0, 4.0], [3.0, 1.0, 0.0]];
         let mut inverse = load(&rows);
-        assert!(inverse.invert());
+        assert!(inverse.invert(&Interrupt::default()));
         for (row, column) in (0..9).map(|at| (at / 3, at % 3)) {
             let product: f64 = (0..3).map(|k| inverse.row(row)[k] * rows[k][column]).sum();
             assert!((product - f64::from(row == column)).abs() < 1e-14);
@@ -148,6 +160,6 @@ mod tests {
 
     #[test]
     fn refuses_a_singular_matrix() {
-        assert!(!load(&[[1.0, 2.0, 0.0], [2.0, 4.0, 0.0], [0.0, 0.0, 1.0]]).invert());
+        assert!(!load(&[[1.0, 2.0, 0.0], [2.0, 4.0, 0.0], [0.0, 0.0, 1.0]]).invert(&Interrupt::default()));
     }
 }

@@ -1,15 +1,17 @@
 //! Choosing a well-conditioned square part of a rectangular matrix.
 
 use super::add_scaled;
+use crate::support::interrupt::Interrupt;
 
 /// The pivots `(row, column)` of Gaussian elimination with complete pivoting, up to the numerical rank of `rows`.
-pub fn independent_part(mut rows: Vec<Vec<f64>>) -> Vec<(usize, usize)> {
+/// After an interrupt it gives those found so far.
+pub fn independent_part(mut rows: Vec<Vec<f64>>, interrupt: &Interrupt) -> Vec<(usize, usize)> {
     for row in &mut rows {
         let largest = row.iter().fold(f64::MIN_POSITIVE, |largest, a| a.abs().max(largest));
         row.iter_mut().for_each(|a| *a /= largest);
     }
     let mut pivots = Vec::new();
-    loop {
+    while interrupt.check().is_ok() {
         let (mut best, mut largest) = (None, 1e-12);
         for (row, entries) in rows.iter().enumerate() {
             for (column, a) in entries.iter().enumerate() {
@@ -18,7 +20,7 @@ pub fn independent_part(mut rows: Vec<Vec<f64>>) -> Vec<(usize, usize)> {
                 }
             }
         }
-        let Some((row, column)) = best else { return pivots };
+        let Some((row, column)) = best else { break };
         pivots.push((row, column));
         let pivot_row = std::mem::take(&mut rows[row]);
         for other in rows.iter_mut().filter(|other| other.get(column).is_some_and(|&a| a != 0.0)) {
@@ -27,6 +29,7 @@ pub fn independent_part(mut rows: Vec<Vec<f64>>) -> Vec<(usize, usize)> {
             other[column] = 0.0;
         }
     }
+    pivots
 }
 
 #[cfg(test)]
@@ -36,6 +39,6 @@ mod tests {
     #[test]
     fn skips_dependent_rows_and_empty_columns() {
         let rows = vec![vec![0.0, 1.0, 2.0], vec![0.0, 2.0, 4.0], vec![0.0, 1.0, 0.0]];
-        assert_eq!(independent_part(rows), [(0, 2), (2, 1)]);
+        assert_eq!(independent_part(rows, &Interrupt::default()), [(0, 2), (2, 1)]);
     }
 }

@@ -8,6 +8,7 @@
 //! rows with a bound on the rounding errors, after Neumaier and Shcherbina, so it holds whatever the pivoting did.
 
 use crate::interval::{Backend, Doubles, LANES, Mask, Rounding, Task};
+use crate::support::interrupt::Interrupt;
 
 const FEASIBLE: f64 = 1e-10;
 const SMALLEST_PIVOT: f64 = 1e-11;
@@ -65,6 +66,7 @@ struct Minimisation<'a> {
     simplex: &'a mut Simplex,
     column: usize,
     sign: f64,
+    interrupt: &'a Interrupt,
 }
 
 impl Task for Minimisation<'_> {
@@ -72,13 +74,13 @@ impl Task for Minimisation<'_> {
 
     #[inline(always)]
     fn run<R: Rounding>(self, r: R) -> Self::Output {
-        let Self { simplex, column, sign } = self;
+        let Self { simplex, column, sign, interrupt } = self;
         simplex.cost.fill(0.0);
         match simplex.place[column] {
             Place::Bound(at) => simplex.cost[at] = sign,
             Place::Basic(at) => add_scaled(r, &mut simplex.cost, sign, &simplex.tableau[at * simplex.columns..]),
         }
-        simplex.optimise(r)?;
+        simplex.optimise(r, interrupt)?;
         let least = simplex.safe_bound(r, column, sign);
         if least.is_finite() {
             let most = if sign > 0.0 { simplex.upper[column] } else { -simplex.lower[column] };
@@ -89,6 +91,11 @@ impl Task for Minimisation<'_> {
 }
 
 impl Simplex {
+    /// The doubles that a programme of this shape takes: its rows as given, and its tableau.
+    pub fn size(rows: usize, columns: usize) -> usize {
+        2 * rows * columns.next_multiple_of(LANES)
+    }
+
     /// Starts a programme with no rows.
     pub fn reset(&mut self, used: usize) {
         self.columns = used.next_multiple_of(LANES);
@@ -161,9 +168,9 @@ impl Simplex {
     }
 
     /// A proven lower bound of `sign * column`, where `sign` is 1 or -1. The column is narrowed to it, and the others
-    /// by their reduced costs.
-    pub fn minimize(&mut self, column: usize, sign: f64) -> Result<f64, Infeasible> {
-        let least = Backend::current().run(Minimisation { simplex: self, column, sign })?;
+    /// by their reduced costs. An interrupt ends the pivoting early, which only weakens the bound.
+    pub fn minimize(&mut self, column: usize, sign: f64, interrupt: &Interrupt) -> Result<f64, Infeasible> {
+        let least = Backend::current().run(Minimisation { simplex: self, column, sign, interrupt })?;
         if sign > 0.0 {
             self.lower[column] = self.lower[column].max(least);
         } else {
@@ -185,7 +192,7 @@ impl Simplex {
     }
 
     #[inline(always)]
-    fn optimise<R: Rounding>(&mut self, r: R) -> Result<(), Infeasible> {
+    fn optimise<R: Rounding>(&mut self, r: R, interrupt: &Interrupt) -> Result<(), Infeasible> {
         let at_bounds = self.bound_value.iter_mut().zip(&mut self.room).zip(&self.bound).zip(&self.cost);
         for (((value, room), &variable), &cost) in at_bounds {
             let (lo, hi) = (self.lower[variable], self.upper[variable]);
@@ -201,7 +208,7 @@ impl Simplex {
         }
         self.work += (self.tableau.len() + 40 * self.columns) as u64;
         for _ in 0..20 + 3 * self.basic.len() {
-            let Some((row, excess)) = self.most_violated() else { break };
+            let Some((row, excess)) = self.most_violated().filter(|_| interrupt.check().is_ok()) else { break };
             let leaving = self.basic[row];
             let (lo, hi) = (self.lower[leaving], self.upper[leaving]);
             let Some(entering) = self.ratio_test(r, row, excess) else {
@@ -353,11 +360,11 @@ mod tests {
         programme.add_row(&[(0, 1.0), (1, 1.0)], 0.5, f64::INFINITY).unwrap();
         programme.add_row(&[(0, 1.0), (1, -1.0)], 0.25, f64::INFINITY).unwrap();
         for (column, sign, least) in [(0, 1.0, 0.375), (1, 1.0, -0.5), (1, -1.0, -0.75), (0, -1.0, -1.0)] {
-            let bound = programme.minimize(column, sign).unwrap();
+            let bound = programme.minimize(column, sign, &Interrupt::default()).unwrap();
             assert!(bound <= least && bound > least - 1e-12, "{bound} for {least}");
         }
         programme.add_row(&[(0, 3.0), (1, 0.5)], f64::NEG_INFINITY, 1.0).unwrap();
-        assert_eq!(programme.minimize(1, 1.0), Err(Infeasible));
+        assert_eq!(programme.minimize(1, 1.0, &Interrupt::default()), Err(Infeasible));
     }
 
     #[test]
@@ -376,7 +383,7 @@ mod tests {
                 programme.add_row(&form, value - random.below(2) as f64, value + random.below(2) as f64).unwrap();
             }
             for (column, sign) in (0..columns).flat_map(|column| [(column, 1.0), (column, -1.0)]) {
-                let bound = programme.minimize(column, sign).unwrap();
+                let bound = programme.minimize(column, sign, &Interrupt::default()).unwrap();
                 assert!(bound <= sign * point[column]);
             }
         }

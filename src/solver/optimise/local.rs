@@ -3,12 +3,15 @@
 //! It only suggests points. They count once the prover has shown them feasible.
 
 use crate::interval::Regularity;
-use crate::solver::numeric::quadratic::{Limit, Step, best_step};
+use crate::solver::numeric::quadratic::{Condition, Solution, best_step};
 use crate::solver::numeric::{Span, add_scaled, dot};
 use crate::solver::system::{Demand, Slopes, System, Values};
+use crate::support::budget::{Limits, Skip};
 
 /// With more variables, the dense matrices cost more than the points are worth.
 const MAX_VARIABLES: usize = 1200;
+/// Two inverse Hessians, a reduced one, and the duals of the active conditions.
+const DENSE_MATRICES: usize = 4;
 const PROJECTIONS: usize = 8;
 
 /// A point, and the values of the rows there.
@@ -37,10 +40,10 @@ fn noise(value: Span) -> f64 {
     value.width() + 1e-15
 }
 
-/// The gradient of the objective, and the constraints and bounds as limits on a step.
+/// The gradient of the objective, and the constraints and bounds as conditions on a step.
 struct Model {
     gradient: Vec<f64>,
-    limits: Vec<Limit>,
+    conditions: Vec<Condition>,
 }
 
 #[derive(Default)]
@@ -49,14 +52,17 @@ pub struct LocalSearch {
     slopes: Slopes,
     /// In rough nanoseconds.
     pub work: u64,
+    /// Why a search was not run, until that is collected.
+    pub skipped: Option<Skip>,
 }
 
 /// Where a local search may go.
 pub struct Bounds<'a> {
     pub system: &'a System,
-    pub limits: &'a [Span],
+    pub ranges: &'a [Span],
     /// The size of a sensible first step in each variable.
     pub scales: &'a [f64],
+    pub limits: &'a Limits,
 }
 
 impl LocalSearch {
@@ -76,18 +82,20 @@ impl LocalSearch {
     /// seems to lead to nothing below `goal`.
     pub fn descend(&mut self, bounds: &Bounds<'_>, start: &[f64], goal: f64) -> Option<(Vec<f64>, f64)> {
         let order = start.len();
-        if order > MAX_VARIABLES || order == 0 {
+        if !self.admits(bounds, order) {
             return None;
         }
         let mut here =
-            self.sample(bounds.system, start.iter().zip(bounds.limits).map(|(&x, limit)| limit.clamp(x)).collect())?;
+            self.sample(bounds.system, start.iter().zip(bounds.ranges).map(|(&x, range)| range.clamp(x)).collect())?;
         let mut model = self.model(bounds, &here);
         let reach =
             model.gradient.iter().zip(bounds.scales).map(|(slope, scale)| (slope * scale).abs()).fold(1e-9, f64::max);
         let mut inverse = diagonal(bounds.scales, 1.0 / reach);
         let mut penalties = vec![0.0; here.rows.len()];
         for _ in 0..40 + 2 * order.min(100) {
-            let Some(Step { step, multipliers }) = self.step(&inverse, &mut model, here.rows.len()) else { break };
+            let Some(Solution { step, multipliers }) = self.step(bounds, &inverse, &mut model, here.rows.len()) else {
+                break;
+            };
             for (penalty, multiplier) in penalties.iter_mut().zip(&multipliers) {
                 *penalty = (1.5 * multiplier.abs()).max(0.5 * (*penalty + multiplier.abs()));
             }
@@ -118,9 +126,19 @@ impl LocalSearch {
     /// The nearest point that seems feasible, by Newton's method.
     pub fn repair(&mut self, bounds: &Bounds<'_>, start: &[f64]) -> Option<(Vec<f64>, f64)> {
         let here =
-            self.sample(bounds.system, start.iter().zip(bounds.limits).map(|(&x, limit)| limit.clamp(x)).collect())?;
-        let small = (1..=MAX_VARIABLES).contains(&start.len());
+            self.sample(bounds.system, start.iter().zip(bounds.ranges).map(|(&x, range)| range.clamp(x)).collect())?;
+        let small = self.admits(bounds, start.len());
         small.then(|| self.project(bounds, here)).flatten().map(|sample| (sample.point, sample.objective))
+    }
+
+    /// Whether to search in this many variables. If there is no room, it notes why.
+    fn admits(&mut self, bounds: &Bounds<'_>, order: usize) -> bool {
+        let room = match order {
+            ..=MAX_VARIABLES => bounds.limits.fit_doubles(DENSE_MATRICES * order * order),
+            _ => Err(Skip::TooLarge),
+        };
+        self.skipped = self.skipped.max(room.err());
+        room.is_ok() && order > 0 && !bounds.limits.is_stopped()
     }
 
     fn project(&mut self, bounds: &Bounds<'_>, mut here: Sample) -> Option<Sample> {
@@ -131,7 +149,7 @@ impl LocalSearch {
             }
             let mut model = self.model(bounds, &here);
             model.gradient.fill(0.0);
-            let Some(Step { step, .. }) = self.step(&inverse, &mut model, here.rows.len()) else { break };
+            let Some(Solution { step, .. }) = self.step(bounds, &inverse, &mut model, here.rows.len()) else { break };
             here = self.moved(bounds, &here, &step, 1.0)?;
         }
         // Rows that leave no room for margins may still be met exactly.
@@ -139,19 +157,19 @@ impl LocalSearch {
     }
 
     /// Solves the quadratic model. If its constraints conflict, asks only for a part of each correction.
-    fn step(&mut self, inverse: &[f64], model: &mut Model, rows: usize) -> Option<Step> {
+    fn step(&mut self, bounds: &Bounds<'_>, inverse: &[f64], model: &mut Model, rows: usize) -> Option<Solution> {
         (0..3).find_map(|attempt| {
-            for limit in model.limits[..rows].iter_mut().filter(|_| attempt > 0) {
-                let wanted = Span::new(limit.lo, limit.hi).clamp(0.0);
-                (limit.lo, limit.hi) = (limit.lo.min(0.2 * wanted), limit.hi.max(0.2 * wanted));
+            for condition in model.conditions[..rows].iter_mut().filter(|_| attempt > 0) {
+                let wanted = Span::new(condition.lo, condition.hi).clamp(0.0);
+                (condition.lo, condition.hi) = (condition.lo.min(0.2 * wanted), condition.hi.max(0.2 * wanted));
             }
-            best_step(inverse, &model.gradient, &model.limits, &mut self.work)
+            best_step(inverse, &model.gradient, &model.conditions, &mut self.work, &bounds.limits.interrupt)
         })
     }
 
     fn moved(&mut self, bounds: &Bounds<'_>, from: &Sample, step: &[f64], length: f64) -> Option<Sample> {
-        let moves = from.point.iter().zip(step).zip(bounds.limits);
-        self.sample(bounds.system, moves.map(|((x, step), limit)| limit.clamp(x + length * step)).collect())
+        let moves = from.point.iter().zip(step).zip(bounds.ranges);
+        self.sample(bounds.system, moves.map(|((x, step), range)| range.clamp(x + length * step)).collect())
     }
 
     fn sample(&mut self, system: &System, point: Vec<f64>) -> Option<Sample> {
@@ -183,23 +201,23 @@ impl LocalSearch {
         self.work += 40 * system.live.len() as u64 + 10 * system.terms.len() as u64 + 50 * order as u64;
         self.values.at(system, &sample.point);
         self.slopes.prepare(system, &self.values.ranges);
-        let mut model = Model { gradient: vec![0.0; order], limits: Vec::with_capacity(sample.rows.len() + order) };
+        let mut model = Model { gradient: vec![0.0; order], conditions: Vec::with_capacity(sample.rows.len() + order) };
         for row in &system.rows {
             let slopes = self.slopes.gradient(system, row).iter().filter(|(variable, _)| *variable < order);
             let form = slopes.map(|&(variable, slope)| (variable, slope.mid()));
             if row.demand == Demand::Objective {
                 form.for_each(|(variable, slope)| model.gradient[variable] = slope);
             } else {
-                let (value, target) = sample.rows[model.limits.len()];
+                let (value, target) = sample.rows[model.conditions.len()];
                 let (lo, hi) = (target.lo - value.mid(), target.hi - value.mid());
-                model.limits.push(Limit { form: form.collect(), lo, hi, slack: noise(value) });
+                model.conditions.push(Condition { form: form.collect(), lo, hi, slack: noise(value) });
             }
         }
-        for (variable, (&x, limit)) in sample.point.iter().zip(bounds.limits).enumerate() {
-            model.limits.push(Limit {
+        for (variable, (&x, range)) in sample.point.iter().zip(bounds.ranges).enumerate() {
+            model.conditions.push(Condition {
                 form: vec![(variable, 1.0)],
-                lo: limit.lo - x,
-                hi: limit.hi - x,
+                lo: range.lo - x,
+                hi: range.hi - x,
                 slack: 1e-16 * x.abs(),
             });
         }
@@ -210,8 +228,8 @@ impl LocalSearch {
 impl Model {
     fn lagrangian(&self, multipliers: &[f64]) -> Vec<f64> {
         let mut gradient = self.gradient.clone();
-        for (limit, multiplier) in self.limits.iter().zip(multipliers) {
-            limit.form.iter().for_each(|&(variable, slope)| gradient[variable] -= multiplier * slope);
+        for (condition, multiplier) in self.conditions.iter().zip(multipliers) {
+            condition.form.iter().for_each(|&(variable, slope)| gradient[variable] -= multiplier * slope);
         }
         gradient
     }

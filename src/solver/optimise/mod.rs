@@ -161,7 +161,7 @@ fn minimize_connected(problem: Problem, objective: NodeId, options: &Options) ->
         }
         None => {}
     }
-    let problem = Prepared::new(problem, Some(objective), options.relax);
+    let problem = Prepared::new(problem, Some(objective), options.relax).within(options.limits());
     let root = Cell::root(&problem);
     let mut search = Search::new(&problem, root.clone(), options, is_whole);
     let stopped = search.run(u64::MAX).err();
@@ -178,7 +178,7 @@ pub(super) fn find_solution(mut problem: Problem, options: &Options, max_boxes: 
         Some(Exact::Least { point, is_attained: true, .. }) => return Ok(Some(Answer::at(point, Status::Exists))),
         _ => {}
     }
-    let problem = Prepared::new(problem, Some(zero), 0.0);
+    let problem = Prepared::new(problem, Some(zero), 0.0).within(options.limits());
     let mut search = Search::new(&problem, Cell::root(&problem), options, true);
     search.run(max_boxes)?;
     match search.incumbent {

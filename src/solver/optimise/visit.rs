@@ -96,6 +96,8 @@ impl Visitor {
         let mut stats = std::mem::take(&mut self.worker.stats);
         report.incumbent = stats
             .time(Phase::LocalSearch, || self.find_point(problem, anywhere.as_ref().unwrap_or(&cell), cutoff, search));
+        stats.skip(Phase::LocalSearch, self.local.skipped.take());
+        stats.skip(Phase::Proofs, self.worker.prover.take_skipped());
         report.incumbent.take_if(|incumbent| incumbent.value >= best);
         let judge = &mut self.worker.judge;
         let moved =
@@ -137,7 +139,7 @@ impl Visitor {
         }
         let scale = |(range, x): (&Span, &f64)| range.width().clamp(1e-4 * x.abs().max(1e-3), x.abs().max(1.0));
         let scales: Vec<f64> = region.iter().zip(&start).map(scale).collect();
-        let bounds = Bounds { system, limits: &limits, scales: &scales };
+        let bounds = Bounds { system, ranges: &limits, scales: &scales, limits: &problem.limits };
         let found = self.local.descend(&bounds, &start, cutoff).filter(|(_, value)| *value < cutoff);
         found.and_then(|(point, _)| self.prove(problem, cell, &point)).or_else(|| {
             let (point, _) = self

@@ -3,12 +3,17 @@
 use crate::interval::Regularity;
 use crate::solver::numeric::{Encloser, Span, Strips, independent_part};
 use crate::solver::system::{Row, Slopes, System, Values};
+use crate::support::budget::{Limits, Skip};
+
+/// Complete pivoting takes cubic time whatever the sparsity, so it is not tried on a larger matrix.
+const MAX_PIVOTED_ORDER: usize = 1000;
 
 /// Equations, and as many variables. The other variables are parameters, which must be points.
 pub struct Square<'a> {
     pub system: &'a System,
     pub rows: Vec<&'a Row>,
     pub columns: Vec<usize>,
+    pub limits: &'a Limits,
 }
 
 /// Exactly one root lies in `alone`, and it lies in `around`.
@@ -24,15 +29,21 @@ pub struct Krawczyk {
     slopes: Slopes,
     strips: Strips,
     encloser: Encloser,
+    /// Why a test was not run, until that is collected.
+    pub skipped: Option<Skip>,
 }
 
 impl Krawczyk {
     /// Picks equations and variables that are independent at a point. Variables of greater weight are preferred, and
     /// those of weight zero are left out.
-    pub fn choose<'a>(&mut self, system: &'a System, point: &[f64], weights: &[f64]) -> Square<'a> {
+    pub fn choose<'a>(&mut self, system: &'a System, point: &[f64], weights: &[f64], limits: &'a Limits) -> Square<'a> {
         let equations: Vec<&Row> = system.equations().collect();
         let mut pivots = Vec::new();
-        if !equations.is_empty() && equations.len().max(point.len()) <= Encloser::MAX_ORDER / 4 {
+        let room = match equations.len().max(point.len()) {
+            ..=MAX_PIVOTED_ORDER => limits.fit_doubles(equations.len() * point.len()),
+            _ => Err(Skip::TooLarge),
+        };
+        if !equations.is_empty() && self.admits(room) {
             self.at_centre.at(system, point);
             self.slopes.prepare(system, &self.at_centre.ranges);
             let dense = equations.iter().map(|row| {
@@ -43,10 +54,16 @@ impl Krawczyk {
                     .for_each(|&(at, slope)| entries[at] = slope.mid() * weights[at]);
                 entries
             });
-            pivots = independent_part(dense.collect());
+            pivots = independent_part(dense.collect(), &limits.interrupt);
         }
         let (rows, columns) = pivots.into_iter().map(|(row, column)| (equations[row], column)).unzip();
-        Square { system, rows, columns }
+        Square { system, rows, columns, limits }
+    }
+
+    /// Whether there is room for a step. If not, it notes why.
+    fn admits(&mut self, room: Result<(), Skip>) -> bool {
+        self.skipped = self.skipped.max(room.err());
+        room.is_ok()
     }
 
     /// Proves that one root lies in a box that holds `region`, and narrows around that root as far as doubles allow.
@@ -106,7 +123,10 @@ impl Krawczyk {
     }
 
     /// The image of a box under Krawczyk's operator, if the equations are smooth on it.
-    fn step(&mut self, Square { system, rows, columns }: &Square<'_>, region: &[Span]) -> Option<Vec<Span>> {
+    fn step(&mut self, Square { system, rows, columns, limits }: &Square<'_>, region: &[Span]) -> Option<Vec<Span>> {
+        if !self.admits(Encloser::fits(rows.len(), limits)) {
+            return None;
+        }
         self.over_box.over(system, region);
         if rows.iter().any(|row| self.over_box.grades[row.root()] < Regularity::Differentiable) {
             return None;
@@ -120,6 +140,7 @@ impl Krawczyk {
         self.strips.clear();
         let mut form = Vec::new();
         for row in rows {
+            limits.interrupt.check().ok()?;
             let mut range = -self.at_centre.ranges[row.root()];
             form.clear();
             for &(variable, slope) in self.slopes.gradient(system, row) {
@@ -132,7 +153,7 @@ impl Krawczyk {
             self.strips.push(&form, range);
         }
         let mut image = region.to_vec();
-        for (&at, offset) in columns.iter().zip(self.encloser.enclose(&self.strips, &radii)?) {
+        for (&at, offset) in columns.iter().zip(self.encloser.enclose(&self.strips, &radii, &limits.interrupt)?) {
             image[at] = offset - -centre[at];
         }
         Some(image)

@@ -16,6 +16,7 @@ use super::system::{Comparison, System, Values};
 use crate::domain::Rational;
 use crate::interval::Interval;
 use crate::model::{Formula, Relation, Variable};
+use crate::support::budget::Skip;
 
 /// A box that holds every solution of the box it was found in.
 pub struct Finding {
@@ -48,6 +49,11 @@ pub struct Prover {
 }
 
 impl Prover {
+    /// Why a proof was not tried since the last call, if one was not.
+    pub fn take_skipped(&mut self) -> Option<Skip> {
+        self.krawczyk.skipped.take()
+    }
+
     /// Tries to show that a box has at most one solution. With a tolerance, the finding must be that narrow, or as
     /// narrow as any could be.
     pub fn isolate(
@@ -63,6 +69,7 @@ impl Prover {
         }
         let known = pinned(problem, region, |_, _| false);
         let special = integers().next().map(|_| problem.specialise(&branch.comparisons, &known));
+        let Ok(special) = special.transpose() else { return Isolation::Undecided };
         let system = special.as_ref().unwrap_or(&branch.compiled.plain);
         if system.impossible {
             return Isolation::Empty;
@@ -71,8 +78,12 @@ impl Prover {
         let (unknowns, equations) = (columns.len(), system.equations().count());
         let square = match equations.cmp(&unknowns) {
             std::cmp::Ordering::Less => return Isolation::Undecided,
-            std::cmp::Ordering::Equal => Square { system, rows: system.equations().collect(), columns },
-            std::cmp::Ordering::Greater => self.krawczyk.choose(system, &middle(region), &vec![1.0; region.len()]),
+            std::cmp::Ordering::Equal => {
+                Square { system, rows: system.equations().collect(), columns, limits: &problem.limits }
+            }
+            std::cmp::Ordering::Greater => {
+                self.krawczyk.choose(system, &middle(region), &vec![1.0; region.len()], &problem.limits)
+            }
         };
         let root = (square.columns.len() == unknowns).then(|| self.krawczyk.isolate(&square, region)).flatten();
         let Some(root) = root else { return Isolation::Undecided };
@@ -151,7 +162,7 @@ impl Prover {
 
     /// Whether rounding errors drown the equations throughout a small box, as they do around a multiple root. Cutting
     /// it would then decide nothing.
-    pub fn is_noise(&mut self, system: &System, region: &[Span]) -> bool {
+    pub fn is_noise(&mut self, problem: &Prepared, system: &System, region: &[Span]) -> bool {
         if !region.iter().all(|range| range.is_narrow(1e-4)) || system.equations().count() < system.variables {
             return false;
         }
@@ -161,7 +172,8 @@ impl Prover {
                 point[at] = x;
                 self.values.at(system, &point);
                 let mut values = system.equations().map(|row| self.values.ranges[row.root()]);
-                values.all(|value| value.is_bounded() && value.mignitude() <= 8.0 * value.width())
+                !problem.limits.is_stopped()
+                    && values.all(|value| value.is_bounded() && value.mignitude() <= 8.0 * value.width())
             })
         })
     }
@@ -216,9 +228,10 @@ impl Prover {
         point: &[f64],
         limits: &[Span],
     ) -> Option<Witness> {
-        let system = problem.specialise(comparisons, &known);
+        let system = problem.specialise(comparisons, &known).ok()?;
         let room = |(&x, limit): (&f64, &Span)| (x - limit.lo).min(limit.hi - x).clamp(1e-9, 1.0);
-        let square = self.krawczyk.choose(&system, point, &point.iter().zip(limits).map(room).collect::<Vec<_>>());
+        let weights: Vec<f64> = point.iter().zip(limits).map(room).collect();
+        let square = self.krawczyk.choose(&system, point, &weights, &problem.limits);
         if system.impossible || square.rows.len() < system.equations().count() {
             return None;
         }

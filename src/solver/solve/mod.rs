@@ -32,8 +32,8 @@ struct Stream {
 }
 
 impl Stream {
-    fn new(part: parts::Part, listed: &[bool], tolerance: f64) -> Self {
-        let mut problem = Prepared::new(part.problem, None, 0.0);
+    fn new(part: parts::Part, listed: &[bool], options: &Options) -> Self {
+        let mut problem = Prepared::new(part.problem, None, 0.0).within(options.limits());
         let root = Cell::root(&problem);
         let integers: Vec<bool> = problem.variables.iter().map(|variable| variable.integer).collect();
         let determined =
@@ -47,7 +47,7 @@ impl Stream {
         problem.wanted = part.places.iter().zip(&determined).map(|(&place, &fixed)| listed[place] || fixed).collect();
         let clusters =
             optional_equation || problem.wanted.iter().zip(&determined).all(|(&wanted, &fixed)| fixed || !wanted);
-        let merger = Merger::new(tolerance, clusters, integers);
+        let merger = Merger::new(options.tolerance, clusters, integers);
         Self {
             walk: Walk::new(problem, root),
             merger,
@@ -110,8 +110,7 @@ pub struct Solutions {
 pub fn solve(problem: &Problem, listed: &[bool], options: Options) -> Solutions {
     let problem = &mut problem.clone();
     problem.decompose_globals();
-    let streams =
-        parts::divide(problem, &[]).into_iter().map(|part| Stream::new(part, listed, options.tolerance)).collect();
+    let streams = parts::divide(problem, &[]).into_iter().map(|part| Stream::new(part, listed, &options)).collect();
     let variables = problem.variables.len();
     Solutions { streams, variables, options, pool: WorkerPool::new(), started: false, ended: false, stop: None }
 }

@@ -168,7 +168,9 @@ fn run(worker: &mut Worker, setting: Setting<'_>, Task { cell, later, mut tuning
             stack.push((cell, later));
             break;
         }
-        match examine(worker, setting, cell) {
+        let step = examine(worker, setting, cell);
+        worker.stats.skip(Phase::Proofs, worker.prover.take_skipped());
+        match step {
             Step::Empty => {}
             Step::Leaf(finding) => entries.push(Entry::Done(Leaf { finding, later })),
             Step::Cut([lower, upper]) => {
@@ -193,7 +195,7 @@ enum Step {
 /// Decides what to do with a box that has been narrowed.
 fn examine(worker: &mut Worker, setting: Setting<'_>, cell: Cell) -> Step {
     let (problem, region, branch) = (setting.problem, &cell.region[..], &*cell.branch);
-    let cut = worker.cut(setting, &cell).filter(|_| !worker.prover.is_noise(&branch.compiled.plain, region));
+    let cut = worker.cut(setting, &cell).filter(|_| !worker.prover.is_noise(problem, &branch.compiled.plain, region));
     let Worker { stats, prover, judge, contraction, .. } = worker;
     let leaf = |status| Step::Leaf(Finding { region: region.to_vec(), status, alone: None });
     let is_fixed = |row: &crate::solver::system::Row| row.variables.iter().all(|&at| region[at].is_point());

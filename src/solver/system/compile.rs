@@ -9,6 +9,7 @@ use crate::domain::Rational;
 use crate::interval::{Binary, Interval, Regularity, Unary};
 use crate::model::{Exactly, Graph, Node, NodeId, Relation};
 use crate::solver::numeric::Span;
+use crate::support::interrupt::{Interrupt, Stop};
 
 /// A longer coefficient is enclosed, so that arithmetic on coefficients stays quick.
 const MAX_BITS: u64 = 600;
@@ -46,7 +47,7 @@ pub struct Source<'a> {
 
 impl Source<'_> {
     /// The system, and whether the style changed anything.
-    pub fn compile(self, style: Style) -> (System, bool) {
+    pub fn compile(self, style: Style, interrupt: &Interrupt) -> Result<(System, bool), Stop> {
         let variables = self.known.len() + usize::from(self.objective.is_some());
         let system = System { variables, ops: vec![Op::Variable; variables], ..System::default() };
         let mut builder = Builder { system, factoring: style == Style::Factored, ..Builder::default() };
@@ -57,6 +58,7 @@ impl Source<'_> {
             builder.forms.entry(id).or_default().0 += 1;
         }
         for id in nodes {
+            interrupt.check()?;
             let form = builder.node(self, id);
             builder.keep(id, form);
         }
@@ -65,10 +67,11 @@ impl Source<'_> {
             builder.row(form.collected(), Demand::Objective, Span::ZERO);
         }
         for &(relation, left, right) in self.comparisons {
+            interrupt.check()?;
             let difference = builder.take(left).plus(builder.take(right).negated());
             builder.compare(relation, difference.collected(), self.slack);
         }
-        builder.finish()
+        Ok(builder.finish())
     }
 }
 
