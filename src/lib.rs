@@ -14,6 +14,12 @@
 //!
 //! [`Model`] builds constraints in Rust and solves them with no Prolog. Both report what goes wrong as an [`Error`],
 //! and both can be given a time limit or stopped from another thread through an [`Interrupt`].
+//!
+//! The default feature `cli` builds the `puggle` command. With `default-features = false` the library needs no crate
+//! for terminals or arguments.
+
+// Some items serve only the command. The build with it still finds what is really unused.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 // Numbers only: these know nothing of terms.
 mod domain;
@@ -30,12 +36,14 @@ mod prolog;
 // The bridge between the halves, and what sits on it.
 mod api;
 mod bridge;
+#[cfg(feature = "cli")]
 mod cli;
 
 // Plain utilities that both halves may use.
 mod support;
 
 pub use api::{Answer, Answers, Bounds, Constraint, Error, Expr, Model, Operand, Prolog, Solution, Value};
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main as command_line;
 pub use prolog::engine::Dialect;

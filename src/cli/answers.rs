@@ -1,6 +1,7 @@
 //! Running a query and printing its answers.
 
-use super::{Status, json, terminal};
+use super::status::Status;
+use super::{json, terminal};
 use crate::api::answer::Solution;
 use crate::prolog::engine::{Context, Error, Machine, Query, QueryKind};
 use crate::prolog::stream::StreamId;
@@ -48,7 +49,7 @@ pub fn answer(machine: &mut Machine, clause: &Clause, text: &str, context: Conte
     let goal = machine.expand_query(clause)?;
     let mut query = machine.open_query(goal, context, QueryKind::TopLevel);
     let mut printer = Printer { machine, style, count: 0 };
-    let end = printer.print_all(&mut query, clause, max_answers);
+    let end = printer.print_all(&mut query, clause, max_answers).map_err(|error| printer.machine.detach(error));
     printer.machine.close_query(query);
     let closed = printer.close(&end);
     let count = printer.count;

@@ -1,10 +1,15 @@
 //! The options of the command line.
 
+use std::ffi::OsString;
+use std::path::Path;
 use std::time::Duration;
 
-use clap::{Parser, Subcommand, ValueEnum, ValueHint};
+use clap::{ArgMatches, CommandFactory, Parser, Subcommand, ValueEnum, ValueHint};
 
 use crate::prolog::engine::Dialect;
+
+/// The name of the one subcommand.
+const SOLVE: &str = "solve";
 
 const EXIT_STATUS: &str = "\
 Exit status: 0 on success; 1 when a -q or -g has no answer; 2 for a usage error, an error in a file or an uncaught \
@@ -81,7 +86,49 @@ pub struct Arguments {
 #[derive(Subcommand)]
 pub enum Command {
     /// Find every solution, or the minimum, of a Minibex model
-    Solve(super::solve::Arguments),
+    Solve(SolveArguments),
+}
+
+#[derive(clap::Args)]
+#[command(
+    after_help = "Exit status: 0 with an answer; 1 when there is no solution; 2 for an error; 3 on timeout; 130 on Ctrl-C."
+)]
+pub struct SolveArguments {
+    /// The model, in the Minibex language of IBEX; `-` reads standard input
+    #[arg(value_name = "MODEL.bch", value_hint = ValueHint::FilePath)]
+    pub model: String,
+
+    /// The width of each answer, relative above 1 [default: 1e-9, or 1e-6 for a minimum]
+    #[arg(long, value_name = "W", value_parser = positive)]
+    pub tolerance: Option<f64>,
+
+    /// When minimising, accept equations that are met within EPS [default: 1e-8]
+    #[arg(long, value_name = "EPS", value_parser = not_negative)]
+    pub relax: Option<f64>,
+
+    /// Stop after N answers
+    #[arg(short = 'n', long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    pub max_answers: Option<u64>,
+
+    /// Print one JSON object a line
+    #[arg(long)]
+    pub json: bool,
+
+    /// Stop with status 3 after this long, and print the answers so far
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
+
+    /// Stop with an error past this much memory, such as 200M or 4G [default: 2G]
+    #[arg(long, value_name = "SIZE", value_parser = size)]
+    pub memory_limit: Option<usize>,
+
+    /// Search on at most N threads [default: one for each processor]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+
+    /// Show where the time went on standard error at the end
+    #[arg(long)]
+    pub stats: bool,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -101,8 +148,41 @@ impl From<DialectName> for Dialect {
     }
 }
 
+/// Reads the words of a command line, the first of which names the program.
+pub fn matches(mut words: Vec<OsString>) -> Result<ArgMatches, clap::Error> {
+    if let Some(place) = late_subcommand(&words) {
+        words[1..=place].rotate_right(1);
+    }
+    parse(&words)
+}
+
+fn parse<'a>(words: impl IntoIterator<Item = &'a OsString>) -> Result<ArgMatches, clap::Error> {
+    Arguments::command().try_get_matches_from(words)
+}
+
+/// The place of a `solve` that only its own options precede. If a program has that name, the word means the program.
+fn late_subcommand(words: &[OsString]) -> Option<usize> {
+    let place = words.iter().skip(1).take_while(|&word| word != "--").position(|word| word == SOLVE)? + 1;
+    let options_fit = || parse([&words[0], &words[place], &"model".into()].into_iter().chain(&words[1..place])).is_ok();
+    let is_program =
+        || ["", "pl"].iter().any(|end| Path::new(SOLVE).with_extension(end).is_file()) && parse(words).is_ok();
+    (place > 1 && options_fit() && !is_program()).then_some(place)
+}
+
+fn positive(text: &str) -> Result<f64, String> {
+    not_negative(text)
+        .ok()
+        .filter(|&value| value > 0.0)
+        .ok_or_else(|| "expected a positive number, such as 1e-6".to_owned())
+}
+
+fn not_negative(text: &str) -> Result<f64, String> {
+    let value = text.parse::<f64>().ok().filter(|value| value.is_finite() && *value >= 0.0);
+    value.ok_or_else(|| "expected zero or a positive number, such as 1e-8".to_owned())
+}
+
 /// Reads a time limit.
-pub fn seconds(text: &str) -> Result<Duration, String> {
+fn seconds(text: &str) -> Result<Duration, String> {
     let value = text.parse::<f64>().ok().filter(|&value| value > 0.0 && value <= 1e9);
     value.map(Duration::from_secs_f64).ok_or_else(|| "expected a positive number of seconds, such as 2.5".to_owned())
 }

@@ -9,8 +9,9 @@ use rustyline::{ColorMode, CompletionType, Config, Editor};
 
 use super::answers::{Style, Toplevel, answer, close_unrun, fresh_line};
 use super::editor::Assistant;
-use super::session::{Exit, Session};
-use super::{Status, terminal};
+use super::session::Session;
+use super::status::{Exit, Status};
+use super::terminal;
 use crate::prolog::builtins::io::read::Read;
 use crate::prolog::builtins::io::reason;
 use crate::prolog::engine::{Error, Machine};
@@ -49,7 +50,12 @@ fn answer_all(session: &mut Session, id: StreamId) -> Result<(), Exit> {
 }
 
 pub fn on_pipe(session: &mut Session) -> Result<(), Exit> {
-    answer_all(session, StreamId::INPUT)
+    answer_all(session, StreamId::INPUT)?;
+    // An error in a query leaves the status alone, but answers that were lost must not.
+    if session.machine.streams().output(StreamId::OUTPUT).is_some_and(|output| output.has_failed()) {
+        session.status = Status::ERROR;
+    }
+    Ok(())
 }
 
 /// `$PUGGLE_HISTORY`, or a file in the home folder. An empty name keeps no history.

@@ -1,11 +1,11 @@
-//! One run of the command line: files, then queries and goals, then the REPL.
+//! A Prolog machine on the command line: it loads files, serves queries and goals, and keeps the exit status.
 
-use std::io::{self, IsTerminal};
 use std::time::Instant;
 
 use super::answers::{Style, Toplevel, answer, answer_file_query, close_unrun};
 use super::arguments::Arguments;
-use super::{Status, json, repl, watchdog};
+use super::json;
+use super::status::{Exit, Status};
 use crate::bridge::Bridge;
 use crate::bridge::new_machine;
 use crate::prolog::builtins::load::consult_file;
@@ -13,8 +13,7 @@ use crate::prolog::engine::arith::cpu_seconds;
 use crate::prolog::engine::{Error, Machine, Module, QueryKind};
 use crate::prolog::stream::{Buffering, Output, StreamId};
 use crate::prolog::term::Cell;
-use crate::support::interrupt::{Interrupt, Stop};
-use crate::support::timer::Timer;
+use crate::support::interrupt::Stop;
 
 /// What `-q` or `-g` asked for.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -23,31 +22,13 @@ pub enum Request<'a> {
     Goal(&'a str),
 }
 
-/// The run must end now, with this status.
-pub struct Exit(pub Status);
-
 pub struct Session {
     pub machine: Machine,
-    status: Status,
-}
-
-pub fn run(arguments: &Arguments, requests: &[Request]) -> Status {
-    let started = Instant::now();
-    let mut session = Session::new(arguments);
-    super::stop_on_ctrl_c(&session.machine.interrupt);
-    let outcome = session.run(arguments, requests);
-    let flushed = session.flush_all();
-    if arguments.stats {
-        session.show_statistics(started);
-    }
-    let status = flushed.and(outcome).map_or_else(|Exit(status)| status, |()| session.status);
-    // The process is about to end, and freeing a large program clause by clause would only delay that.
-    std::mem::forget(session);
-    status
+    pub status: Status,
 }
 
 impl Session {
-    fn new(arguments: &Arguments) -> Self {
+    pub fn new(arguments: &Arguments) -> Self {
         let mut machine = new_machine(arguments.dialect.into());
         let flags = &mut machine.flags;
         flags.memory_limit = arguments.memory_limit.unwrap_or(flags.memory_limit);
@@ -67,9 +48,8 @@ impl Session {
         Self { machine, status: Status::SUCCESS }
     }
 
-    fn run(&mut self, arguments: &Arguments, requests: &[Request]) -> Result<(), Exit> {
-        let interrupt: Interrupt = self.machine.interrupt.clone();
-        let limit = arguments.timeout.map(|limit| (Timer::start(&interrupt, limit), watchdog(limit)));
+    /// Loads the files and serves the requests. Tells whether anything asked for a query or a goal to run.
+    pub fn serve_all(&mut self, arguments: &Arguments, requests: &[Request]) -> Result<bool, Exit> {
         if let Err(Exit(status)) = self.load_files(arguments) {
             if status == Status::TIMEOUT && requests.iter().any(|request| matches!(request, Request::Query(_))) {
                 close_unrun(&mut self.machine, status, String::new());
@@ -85,16 +65,7 @@ impl Session {
         if self.machine.host().loader.errors > 0 {
             self.status = Status::ERROR;
         }
-        let was_asked = !requests.is_empty() || main.is_some() || self.machine.extensions.get::<Toplevel>().file_asked;
-        if was_asked && !arguments.interactive {
-            return Ok(());
-        }
-        if io::stdin().is_terminal() {
-            drop(limit);
-            self.status = Status::SUCCESS;
-            return repl::on_terminal(self, arguments.timeout);
-        }
-        repl::on_pipe(self)
+        Ok(!requests.is_empty() || main.is_some() || self.machine.extensions.get::<Toplevel>().file_asked)
     }
 
     /// What follows a script, which is a file with a main goal, are its arguments.
@@ -173,7 +144,7 @@ impl Session {
     }
 
     /// Passes on what the program left in any stream, so that a full disk is not missed.
-    fn flush_all(&mut self) -> Result<(), Exit> {
+    pub fn flush_all(&mut self) -> Result<(), Exit> {
         for id in self.machine.streams().ids() {
             if let Err(error) = self.machine.flush(id)
                 && self.report(&error).is_ok()
@@ -184,7 +155,7 @@ impl Session {
         Ok(())
     }
 
-    fn show_statistics(&mut self, started: Instant) {
+    pub fn show_statistics(&mut self, started: Instant) {
         let machine = &mut self.machine;
         let mut text = format!(
             "% {:.3} s, {:.3} s of CPU, {} inferences, {:.1} MB in use",

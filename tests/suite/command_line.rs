@@ -72,10 +72,14 @@ fn a_pipe_is_answered_to_its_end() {
 
 #[test]
 fn a_closed_pipe_ends_the_run_quietly() {
-    for args in
-        [&["-q", "repeat"][..], &["--json", "-q", "repeat"], &["-g", "repeat, catch(writeln(a), _, true), fail"]]
-    {
-        let folder = Folder::with(&[]);
+    for args in [
+        &["-q", "repeat"][..],
+        &["--json", "-q", "repeat"],
+        &["-g", "repeat, catch(writeln(a), _, true), fail"],
+        &["solve", "line.bch"],
+        &["solve", "line.bch", "--json"],
+    ] {
+        let folder = Folder::with(&[("line.bch", "Variables n in [0, 1e6]; Constraints integer(n); end")]);
         let mut child = folder.command(args).spawn().unwrap();
         child.stdout.take().unwrap().read_exact(&mut [0; 10]).unwrap();
         Run::from(child.wait_with_output().unwrap()).expect(0, "", &[]);
@@ -90,6 +94,44 @@ fn a_full_disk_is_reported() {
     Run::from(output).expect(2, "", &["cannot write user_output: no space left"]);
     run(&["-g", "open('/dev/full', write, S), write(S, a), close(S)"]).expect(2, "", &["cannot write /dev/full"]);
     run(&["-g", "open('/dev/full', write, S), write(S, a), halt"]).expect(2, "", &["cannot write /dev/full"]);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn no_way_of_printing_misses_a_full_disk() {
+    let folder = Folder::with(&[("p.pl", "?- X = f(Y)."), ("m.bch", "Variables x; Constraints x = 1; end")]);
+    for line in [
+        "puggle -q 'X = 1'",
+        "puggle -q 'member(X, [f(_), b])' --json",
+        "puggle -q fail",
+        "puggle p",
+        "puggle p --json",
+        "echo 'X = 1.' | puggle",
+        "echo 'X = 1.' | puggle --json",
+        "puggle --help",
+        "puggle --version",
+        "puggle --man-page",
+        "puggle solve m.bch",
+    ] {
+        let run = |redirect| Run::from(folder.shell(&format!("{line} {redirect}")).output().unwrap());
+        run(">/dev/full").expect(2, "", &["cannot write", "o space left"]);
+        run(">/dev/full 2>&1").expect(2, "", &[]);
+    }
+    let unheard = folder.shell("puggle --stats -g fail -q true 2>/dev/full").output().unwrap();
+    Run::from(unheard).expect(1, "true.\n", &[]);
+}
+
+#[test]
+fn options_may_precede_solve_unless_it_names_a_program() {
+    let folder = Folder::with(&[("m.bch", "Variables x; Constraints x = 1; end")]);
+    let answer = "Answer 1: unique\n  x = 1\n";
+    folder.run(&["--threads", "1", "solve", "m.bch"]).expect(0, answer, &[]);
+    folder.run(&["-n1", "--memory-limit=1G", "solve", "m.bch", "-n", "2"]).expect(0, answer, &[]);
+    folder.run(&["-g", "solve"]).expect(2, "", &["solve/0"]);
+    folder.write("solve.pl", ":- initialization(main, main).\nmain(Words) :- print(Words).");
+    folder.run(&["--threads", "1", "solve", "m.bch"]).expect(0, "['m.bch']", &[]);
+    folder.run(&["--threads", "1", "solve", "m.bch", "--tolerance", "1"]).expect(0, answer, &[]);
+    folder.run(&["solve", "m.bch"]).expect(0, answer, &[]);
 }
 
 #[test]

@@ -3,8 +3,8 @@
 use std::fmt::{self, Write as _};
 use std::io::{self, Write};
 
-use super::super::{Status, json};
-use super::Ending;
+use crate::cli::json;
+use crate::cli::status::Status;
 use crate::interval::Interval;
 use crate::model::Problem;
 use crate::solver;
@@ -14,6 +14,15 @@ use crate::support::progress::Progress;
 /// Writes a line on standard error. There is nowhere to report a failure of that.
 pub fn warn(message: impl fmt::Display) {
     let _ = writeln!(io::stderr(), "{message}");
+}
+
+/// How a run ended.
+pub enum Ending {
+    Exhausted,
+    MaxAnswers,
+    Stopped(Stop),
+    /// With the whole message.
+    Failed(String),
 }
 
 struct Column {

@@ -159,6 +159,16 @@ impl From<ArithError> for Error {
 }
 
 impl Machine {
+    /// The same error without cells, so that it outlives the query or the checkpoint under which it was made.
+    pub fn detach(&mut self, mut error: Error) -> Error {
+        if !matches!(error.0.kind, Kind::Stored(_))
+            && let Some(ball) = self.error_term(&error)
+        {
+            error.0.kind = Kind::Stored(Rc::new(self.store(ball)));
+        }
+        error
+    }
+
     /// The term that `catch/3` would see. A halt or an interrupt has none.
     pub fn error_term(&mut self, error: &Error) -> Option<Cell> {
         let heap = &mut self.heap;

@@ -1,5 +1,7 @@
 //! The state of one Prolog machine.
 
+use std::io::Write;
+
 use super::arith::Evaluator;
 use super::attributes::Wake;
 use super::code::{CodeSpace, Pc, Slot, routines};
@@ -28,7 +30,11 @@ pub struct Hooks {
 
 impl Default for Hooks {
     fn default() -> Self {
-        Self { autoload: |_, _, _| Ok(()), library_names: Vec::new, warn: |_, line| eprintln!("{line}") }
+        Self {
+            autoload: |_, _, _| Ok(()),
+            library_names: Vec::new,
+            warn: |_, line| drop(writeln!(std::io::stderr(), "{line}")),
+        }
     }
 }
 

@@ -37,6 +37,7 @@ pub struct Output {
     sink: Sink,
     buffer: String,
     position: Position,
+    has_failed: bool,
     pub buffering: Buffering,
     pub encoding: Encoding,
     /// Text to put before whatever is written next.
@@ -49,6 +50,7 @@ impl Output {
             sink,
             buffer: String::new(),
             position: Position::default(),
+            has_failed: false,
             buffering,
             encoding: Encoding::Utf8,
             preface: None,
@@ -70,6 +72,11 @@ impl Output {
 
     pub fn position(&self) -> Position {
         self.position
+    }
+
+    /// Whether any text could not be passed on.
+    pub fn has_failed(&self) -> bool {
+        self.has_failed
     }
 
     /// The text that a stream in memory has collected.
@@ -112,7 +119,7 @@ impl Output {
             Encoding::Utf16Be => writer.write_all(&text.encode_utf16().flat_map(u16::to_be_bytes).collect::<Vec<_>>()),
         };
         self.buffer.clear();
-        outcome.and_then(|()| writer.flush())
+        outcome.and_then(|()| writer.flush()).inspect_err(|_| self.has_failed = true)
     }
 
     /// The place in the file, in bytes.
