@@ -108,7 +108,7 @@ fn tuples(machine: &mut Machine, args: &[Cell]) -> Outcome {
     let (tuples, width) = (machine.expect_list(args[0])?, machine.expect_count(args[1])?);
     let cells = columns_of(machine, args[2], width)?;
     tell(machine, |bridge, machine| {
-        let (rows, _) = bridge.read_table(machine, cells, &vec![false; width])?;
+        let rows = bridge.read_table(machine, &cells, &vec![false; width])?.rows;
         for tuple in tuples {
             let items = machine.expect_list(tuple)?;
             if items.len() != width {

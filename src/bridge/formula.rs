@@ -137,7 +137,13 @@ impl Bridge {
         Self::known(machine, term).map_or(Sort::Open, |var| self.store.sort(var))
     }
 
-    fn comparison(&mut self, machine: &mut Machine, relation: Relation, left: Cell, right: Cell) -> Result<(), Error> {
+    pub(super) fn comparison(
+        &mut self,
+        machine: &mut Machine,
+        relation: Relation,
+        left: Cell,
+        right: Cell,
+    ) -> Result<(), Error> {
         let sides = [left, right].map(|side| machine.heap.deref(side));
         if matches!(relation, Relation::Equal | Relation::NotEqual) && self.compares_symbols(machine, sides) {
             return self.identity(machine, relation, sides);

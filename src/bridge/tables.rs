@@ -4,10 +4,12 @@ use std::rc::Rc;
 
 use ahash::AHashMap;
 
+use super::domains::Set;
 use super::formula::is_evaluable;
 use super::numbers::value_of;
 use super::{Bridge, Told, tell};
 use crate::domain::{ExactRange, Rational};
+use crate::model::Relation;
 use crate::prolog::engine::{Builtin, Error, Machine, Outcome};
 use crate::prolog::term::{Cell, View, atoms};
 use crate::store::{Effort, Entry, Kind, Rows, Sort, Table, VarId};
@@ -36,18 +38,27 @@ fn allowed(machine: &mut Machine, args: &[Cell]) -> Outcome {
     let cells = columns_of(machine, args[1], items.len())?;
     tell(machine, |bridge, machine| {
         let hints: Vec<bool> = items.iter().map(|&item| bridge.is_symbolic(machine, item)).collect();
-        let (rows, sorts) = bridge.read_table(machine, cells, &hints)?;
+        let ReadTable { rows, sorts, is_exact } = bridge.read_table(machine, &cells, &hints)?;
         if items.contains(&atoms::INACTIVE.into()) {
             return Ok(());
         }
         let vars = items
             .iter()
-            .zip(sorts)
-            .map(|(&item, sort)| bridge.subject(machine, item, sort))
+            .zip(&sorts)
+            .map(|(&item, &sort)| bridge.subject(machine, item, sort))
             .collect::<Told<Vec<_>>>()?;
         bridge.store.attach(Kind::Custom(Rc::new(Table::new(rows))), &vars);
-        Ok(())
+        if is_exact { Ok(()) } else { bridge.post_rows(machine, &items, &cells, &sorts) }
     })
+}
+
+/// A table that has been read.
+pub(super) struct ReadTable {
+    pub rows: Rc<Rows>,
+    /// The sort of each column.
+    sorts: Vec<Sort>,
+    /// Whether the rows say all. They hold only the enclosure of an irrational entry.
+    is_exact: bool,
 }
 
 /// The entries of a table as terms, column by column.
@@ -109,19 +120,16 @@ impl Bridge {
     }
 
     /// Reads a table, and finds the sort of each column. A hint says that its variable is symbolic.
-    pub(super) fn read_table(
-        &mut self,
-        machine: &mut Machine,
-        cells: Cells,
-        hints: &[bool],
-    ) -> Told<(Rc<Rows>, Vec<Sort>)> {
-        let (mut columns, mut sorts) = (Vec::new(), Vec::new());
+    pub(super) fn read_table(&mut self, machine: &mut Machine, cells: &Cells, hints: &[bool]) -> Told<ReadTable> {
+        let (mut columns, mut sorts, mut is_exact) = (Vec::new(), Vec::new(), true);
         for (terms, &is_symbolic) in cells.columns.iter().zip(hints) {
-            let numeric = if is_symbolic { None } else { self.read_column(machine, terms, Sort::Real)? };
+            let numeric = if is_symbolic { None } else { self.read_column(machine, terms, Sort::Real, &mut is_exact)? };
             let sort = if numeric.is_some() { Sort::Real } else { Sort::Symbol };
             let (entries, places) = match numeric {
                 Some(column) => column,
-                None => self.read_column(machine, terms, Sort::Symbol)?.unwrap_or_default(),
+                None => {
+                    self.read_column(machine, terms, Sort::Symbol, &mut is_exact)?.expect("numbers are symbols too")
+                }
             };
             sorts.push(if sort == Sort::Real && entries.iter().all(|entry| *entry == Entry::Any) {
                 Sort::Open
@@ -130,16 +138,40 @@ impl Bridge {
             });
             columns.push((entries, places));
         }
-        Ok((Rc::new(Rows::new(columns, cells.row_count)), sorts))
+        Ok(ReadTable { rows: Rc::new(Rows::new(columns, cells.row_count)), sorts, is_exact })
+    }
+
+    /// Posts a table as the formula that it stands for, in which irrational entries are exact.
+    fn post_rows(&mut self, machine: &mut Machine, items: &[Cell], cells: &Cells, sorts: &[Sort]) -> Told {
+        let mut rows: Vec<Vec<(Cell, Set)>> = (0..cells.row_count).map(|_| Vec::new()).collect();
+        for ((terms, &item), &sort) in cells.columns.iter().zip(items).zip(sorts) {
+            for (row, &term) in rows.iter_mut().zip(terms).filter(|(_, term)| !term.is_var()) {
+                row.push((item, self.entry_set(machine, term, sort)?));
+            }
+        }
+        self.reading.start_constraint();
+        for row in &rows {
+            row.iter().try_for_each(|(item, set)| self.membership(machine, *item, set, true))?;
+            self.reading.draft.and(row.len());
+        }
+        self.reading.draft.or(rows.len());
+        // Like the table, the formula applies only if all the variables exist, even those that no entry tests.
+        let is_untested = |terms: &Vec<Cell>| terms.iter().all(|term| term.is_var());
+        let untested: Vec<Cell> =
+            cells.columns.iter().zip(items).filter(|(terms, _)| is_untested(terms)).map(|(_, &item)| item).collect();
+        untested.iter().try_for_each(|&item| self.comparison(machine, Relation::Equal, item, item))?;
+        self.reading.draft.and(1 + untested.len());
+        self.post_reading(machine)
     }
 
     /// The distinct entries of a column, and the place among them of each term. None if numbers were expected, and
-    /// there is a symbol.
+    /// there is a symbol. An irrational entry clears `is_exact`.
     fn read_column(
         &mut self,
         machine: &mut Machine,
         terms: &[Cell],
         sort: Sort,
+        is_exact: &mut bool,
     ) -> Told<Option<(Vec<Entry>, Vec<u32>)>> {
         let (mut entries, mut places, mut known) = (Vec::new(), Vec::with_capacity(terms.len()), AHashMap::new());
         for &term in terms {
@@ -152,7 +184,8 @@ impl Bridge {
                 places.push(place);
                 continue;
             }
-            let entry = if key == Key::Any { Some(Entry::Any) } else { self.read_entry(machine, term, sort)? };
+            let entry =
+                if key == Key::Any { Some(Entry::Any) } else { self.read_entry(machine, term, sort, is_exact)? };
             let Some(entry) = entry else { return Ok(None) };
             places.push(*known.entry(key).or_insert(entries.len() as u32));
             entries.push(entry);
@@ -160,7 +193,23 @@ impl Bridge {
         Ok(Some((entries, places)))
     }
 
-    fn read_entry(&mut self, machine: &mut Machine, term: Cell, sort: Sort) -> Told<Option<Entry>> {
+    /// The domain that an entry other than `_` stands for.
+    fn entry_set(&mut self, machine: &mut Machine, term: Cell, sort: Sort) -> Result<Set, Error> {
+        let is_union = machine.heap.unpack::<2>(term, atoms::BIT_OR).is_some();
+        let is_value = term.is_atomic() && term != atoms::CURLY.into()
+            || is_evaluable(machine, term) && !is_union && !is_list(machine, term);
+        let domain = if is_value { machine.heap.compound(atoms::CURLY, &[term]) } else { term };
+        self.reading.clear();
+        self.read_set_of(machine, domain, sort)
+    }
+
+    fn read_entry(
+        &mut self,
+        machine: &mut Machine,
+        term: Cell,
+        sort: Sort,
+        is_exact: &mut bool,
+    ) -> Told<Option<Entry>> {
         if term.is_var() {
             return Err(Error::instantiation()
                 .because("an entry of a table is a value, a domain, a class or _")
@@ -169,12 +218,8 @@ impl Bridge {
         if let Some(value) = value_of(&machine.heap, term).filter(|_| sort == Sort::Real) {
             return Ok(Some(Entry::Among(ExactRange::point(value).into())));
         }
-        let is_union = machine.heap.unpack::<2>(term, atoms::BIT_OR).is_some();
-        let is_value = term.is_atomic() && term != atoms::CURLY.into()
-            || is_evaluable(machine, term) && !is_union && !is_list(machine, term);
-        let domain = if is_value { machine.heap.compound(atoms::CURLY, &[term]) } else { term };
-        self.reading.clear();
-        let set = self.read_set_of(machine, domain, sort)?;
+        let set = self.entry_set(machine, term, sort)?;
+        *is_exact &= set.is_exact;
         Ok(Some(match (set.sort, sort) {
             (Sort::Symbol, Sort::Real) => return Ok(None),
             (Sort::Real | Sort::Integer, Sort::Symbol) => {
