@@ -131,6 +131,12 @@ impl Variable {
         }
     }
 
+    /// Whether its doubles say all that is known of it.
+    #[inline]
+    pub fn is_plain(&self) -> bool {
+        matches!(self.exact, Exact::Nothing)
+    }
+
     /// Every constraint that was posted on it while it was unknown.
     pub fn constraints(&self) -> impl Iterator<Item = ConstraintId> {
         self.on_change.iter().map(|watch| watch.constraint()).chain(self.on_fix.iter().copied())
@@ -286,7 +292,15 @@ impl Store {
         self.plan_constraints_on(var);
         self.set_stated(var, None);
         self.wake_all(var);
-        self.restrict(var, &integers)
+        self.restrict(var, &integers)?;
+        if self.extent(var).is_connected() {
+            return Ok(());
+        }
+        // Gaps that hold no whole number are still there, and readers of an integer expect runs with whole ends.
+        let mut runs = self.domain(var);
+        runs.keep_integers();
+        let extent = Extent::of(&runs, true);
+        if extent.as_ref() == Some(self.extent(var)) { Ok(()) } else { self.commit(var, extent) }
     }
 
     pub(super) fn traits_mut(&mut self, var: VarId) -> &mut Traits {

@@ -94,3 +94,14 @@ raises(optional(2, [_]), domain_error(activity, 2)).
 raises(requires(sunny, _), type_error(constraint, sunny)).
 raises(_ in {active, inactive}, domain_error(symbol, inactive)).
 raises(minimize(inactive, _), type_error(evaluable, inactive/0)).
+
+% An irrational entry of a table is exact.
+no(( allowed([X], [[[0, sqrt(2))], [5]]), X*X = 2, solve([X], [status(S)]), S \== unknown )).
+yes(( allowed([X], [[[0, pi]]]), maximize(X, M), M < 31415926535897933r10000000000000000 )).
+no(( allowed([X, K], [[pi, a], [[4, 5], b]]), K = a, X = 3.141592653589793 )).
+all(K, ( allowed([X, K], [[[0, pi], a], [(pi, 5], b], [_, c]]), X = 3, label([K]) ), [a, c]).
+all(X, ( allowed([X], [[1..pi], [7]]), label([X]) ), [1, 2, 3, 7]).
+all(A, ( optional(A, [Y]), allowed([X, Y], [[[0, pi], _]]), X = 4 ), [0]).
+
+% A range of integers does not hide the fractions within it.
+all([X, Y, Z], ( X in 0..1, Y in {0.5, 1}, Z in {0, 0.5}, all_different([X, Y, Z]), label([X, Y, Z]) ), [[0, 1, 0.5], [1, 0.5, 0]]).

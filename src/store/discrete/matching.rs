@@ -97,10 +97,15 @@ fn filter_scattered(context: &mut Context, unknown: &[VarId]) -> Outcome {
     let mut few: Vec<(f64, VarId)> = sizes.filter(|&(size, _)| size < unknown.len() as f64).collect();
     few.sort_by(|a, b| a.0.total_cmp(&b.0));
     let (mut values, mut members, mut masks) = (Vec::<f64>::new(), Vars::new(), Masks::new());
-    let mut union = Domain::empty();
+    // A run stands for its whole members only, so it must not swallow a point between them.
+    let (mut wholes, mut fractions) = (Domain::empty(), Domain::empty());
     for (place, &(size, var)) in few.iter().enumerate() {
-        context.extent(var).for_each_piece(|piece| union.insert(piece));
-        if union.pieces().iter().map(|run| run.hi() - run.lo() + 1.0).sum::<f64>() <= place as f64 {
+        context.interrupt().check()?;
+        context.extent(var).for_each_piece(|piece| {
+            if piece.lo().fract() == 0.0 { wholes.insert(piece) } else { fractions.insert(piece) }
+        });
+        let whole_count: f64 = wholes.pieces().iter().map(|run| run.hi() - run.lo() + 1.0).sum();
+        if whole_count + fractions.pieces().len() as f64 <= place as f64 {
             return Err(Failure::Empty);
         }
         if size > (WIDTH / 2) as f64 || members.len() == WIDTH {
