@@ -1,12 +1,12 @@
 //! The built-ins that enumerate discrete values.
 
 use super::numbers::value_term;
-use super::tree::search_step;
-use super::{Bridge, Fault, Told, tell};
+use super::search::{fault_of, room_for_search, search_step};
+use super::{Bridge, Told, tell};
 use crate::prolog::engine::{Builtin, Error, Machine, Next, Outcome, Start};
 use crate::prolog::term::{Cell, View, atoms};
-use crate::solver::label::{Branching, Halt, Labeling, Selection, Strategy};
-use crate::store::{Failure, Sort, VarId};
+use crate::solver::label::{Branching, Labeling, Selection, Strategy};
+use crate::store::{Sort, VarId};
 
 #[rustfmt::skip]
 pub const BUILTINS: &[Builtin] = &[
@@ -59,25 +59,9 @@ impl Search {
     }
 
     fn next(&mut self, bridge: &mut Bridge) -> Told {
-        match bridge.store.without_journal(|store| self.labeling.next(store)) {
-            Ok(()) => Ok(self.vars.iter().try_for_each(|&var| bridge.store.make_permanent(var))?),
-            Err(Halt::Store(failure)) => Err(failure.into()),
-            Err(Halt::Infinite(var)) => {
-                let cause = match bridge.store.sort(var) {
-                    Sort::Open => "a variable has no domain, so it cannot be labelled; give it a finite one with in/2",
-                    Sort::Real => {
-                        "a real variable has an infinite domain, so it cannot be labelled; use solve, sample or split"
-                    }
-                    Sort::Integer => {
-                        "an integer variable has an infinite domain, so it cannot be labelled; give it bounds"
-                    }
-                    Sort::Symbol => {
-                        "a variable's symbols have not been listed, so its domain is infinite and cannot be labelled"
-                    }
-                };
-                Err(Error::instantiation().because(cause).into())
-            }
-        }
+        let store = &mut bridge.store;
+        store.without_journal(|store| self.labeling.next(store)).map_err(|halt| fault_of(halt, store))?;
+        Ok(self.vars.iter().try_for_each(|&var| store.make_permanent(var))?)
     }
 }
 
@@ -89,6 +73,7 @@ fn enumerate(
     let mut prepared = None;
     let holds = tell(machine, |bridge, machine| prepare(bridge, machine).map(|search| prepared = Some(search)))?;
     let Some(mut search) = prepared.filter(|_| holds) else { return Ok(Start::Decided(false)) };
+    search.labeling.limit_memory(room_for_search(machine));
     Ok(Start::each(move |machine, _| {
         search_step(machine, |bridge| {
             search.next(bridge)?;
@@ -144,25 +129,16 @@ fn configuration(machine: &mut Machine, args: &[Cell]) -> Result<Start, Error> {
     })
 }
 
-/// Branch and bound.
 fn label_least(machine: &mut Machine, args: &[Cell]) -> Outcome {
     let (strategy, mut least) = (read_options(machine, args[1])?.0, None);
+    let room = room_for_search(machine);
     let holds = tell(machine, |bridge, machine| {
-        let mut search = Search::new(bridge.variables(machine, args[0], Sort::Open)?, strategy);
+        let mut labeling = Labeling::new(bridge.variables(machine, args[0], Sort::Open)?, strategy);
         let cost = bridge.operand(machine, args[2])?;
         bridge.settle(machine)?;
-        let start = bridge.store.mark();
-        loop {
-            match search.next(bridge).and_then(|()| Ok(bridge.store.propagate()?)) {
-                Err(Fault::Failed) => break,
-                found => found?,
-            }
-            let unknown =
-                || Error::instantiation().because("labelling the variables does not give the objective a value");
-            search.labeling.keep_below(cost, least.insert(bridge.store.value(cost).ok_or_else(unknown)?).clone());
-        }
-        bridge.store.undo(start);
-        if least.is_some() { Ok(()) } else { Err(Failure::Empty.into()) }
+        labeling.limit_memory(room);
+        least = Some(labeling.least(&mut bridge.store, cost).map_err(|halt| fault_of(halt, &bridge.store))?);
+        Ok(())
     })?;
     let least = least.filter(|_| holds).map(|least| value_term(&mut machine.heap, &least));
     Ok(least.is_some_and(|least| machine.unify(args[3], least)))

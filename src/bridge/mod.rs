@@ -21,6 +21,7 @@ mod plot;
 mod post;
 mod reflect;
 mod residuals;
+mod search;
 mod solve;
 mod state;
 mod symbols;

@@ -2,7 +2,8 @@
 
 use super::numbers::{bound_term, double, value_of};
 use super::reflect::settle;
-use super::{Bridge, Fault, Told, tell};
+use super::search::{fault_of, room_for_search, search_step};
+use super::{Bridge, tell};
 use crate::domain::{Domain, Grid, MarkedTree, Node, Precision};
 use crate::prolog::engine::{Builtin, Error, Machine, Next, Outcome, Start};
 use crate::prolog::term::{Cell, Heap, Number};
@@ -62,26 +63,13 @@ pub(super) fn searched_variables(machine: &mut Machine, list: Cell) -> Result<Op
     Ok(holds.then_some(vars))
 }
 
-/// Runs one step of a search that keeps marks of its own in the store, and binds what its answer fixes.
-///
-/// The solver is not touched, since backtracking into the search must leave those marks alone. The built-in touches it
-/// before its choice point is made.
-pub(super) fn search_step(machine: &mut Machine, step: impl FnOnce(&mut Bridge) -> Told<Next>) -> Result<Next, Error> {
-    machine.with_solver(|bridge: &mut Bridge, machine| {
-        let next = match step(bridge) {
-            Ok(next) => next,
-            Err(fault) => return Fault::outcome(Err(fault)).map(|_| Next::Done),
-        };
-        Ok(Next::candidate(Fault::outcome(bridge.propagate(machine))?, next == Next::Last))
-    })
-}
-
 fn split(machine: &mut Machine, args: &[Cell]) -> Result<Start, Error> {
     let Some(vars) = searched_variables(machine, args[0])? else { return Ok(Start::Decided(false)) };
     let mut search = Split::new(vars);
+    search.limit_memory(room_for_search(machine));
     Ok(Start::each(move |machine, _| {
         search_step(machine, |bridge| {
-            search.next(&mut bridge.store)?;
+            search.next(&mut bridge.store).map_err(|halt| fault_of(halt, &bridge.store))?;
             Ok(if search.has_choices() { Next::More } else { Next::Last })
         })
     }))

@@ -11,6 +11,7 @@
 //! No choice depends on a clock or on which thread got there first, so every run gives the same answers.
 
 mod answer;
+pub mod backtrack;
 mod contract;
 mod cut;
 mod judge;

@@ -1,8 +1,9 @@
 //! Splitting: halving domains in turn until each is as narrow as was asked.
 
+use super::backtrack::{Backtracking, Brancher, Halt, holds};
 use crate::domain::Node;
 use crate::interval::Interval;
-use crate::store::{Failure, Mark, Outcome, Store, VarId};
+use crate::store::{Mark, Outcome, Store, VarId};
 
 /// With no precision, a domain is split until it is narrower than this, relative to its values above 1.
 const TOLERANCE: f64 = 1e-9;
@@ -26,74 +27,76 @@ pub fn next_cut(store: &mut Store, var: VarId) -> Option<f64> {
     if is_narrow { None } else { Node::spanning(hull).cut() }
 }
 
-/// An upper half that is still to be tried.
-struct Choice {
-    mark: Mark,
+/// A half of the variable at a place.
+struct Half {
     place: usize,
-    upper: Interval,
+    side: Interval,
 }
 
-/// A depth-first search through the halves of some variables, round robin and lower half first.
-pub struct Split {
-    vars: Vec<VarId>,
-    choices: Vec<Choice>,
-    start: Option<Mark>,
+/// A cut, with its upper half until that has been tried.
+struct Choice {
+    mark: Mark,
+    upper: Option<Half>,
 }
+
+/// Halves variables round robin, lower half first.
+struct Halving {
+    vars: Vec<VarId>,
+    /// The place after that of the last variable to be halved.
+    turn: usize,
+}
+
+impl Brancher for Halving {
+    type Choice = Choice;
+    type Branch = Half;
+
+    fn choose(&mut self, store: &mut Store, choices: &mut Vec<Choice>) -> Result<Option<Half>, Halt> {
+        let mut places = (self.turn..self.vars.len()).chain(0..self.turn);
+        let Some((place, cut)) = places.find_map(|place| Some((place, next_cut(store, self.vars[place])?))) else {
+            return Ok(None);
+        };
+        let [lower, upper] = sides(cut).map(|side| Half { place, side });
+        choices.pop_if(|last| last.upper.is_none());
+        choices.push(Choice { mark: store.mark(), upper: Some(upper) });
+        Ok(Some(lower))
+    }
+
+    fn retry(&mut self, store: &mut Store, choice: &mut Choice) -> Option<Half> {
+        choice.upper.take().inspect(|_| store.undo(choice.mark))
+    }
+
+    fn take(&mut self, store: &mut Store, half: &Half) -> Outcome<bool> {
+        self.turn = half.place + 1;
+        holds(store.narrow(self.vars[half.place], half.side).and_then(|()| store.propagate()))
+    }
+
+    fn has_branches(choice: &Choice) -> bool {
+        choice.upper.is_some()
+    }
+}
+
+/// A depth-first search through the halves of some variables.
+pub struct Split(Backtracking<Halving>);
 
 impl Split {
     /// A search that has not begun.
     pub fn new(vars: Vec<VarId>) -> Self {
-        Self { vars, choices: Vec::new(), start: None }
+        Self(Backtracking::new(Halving { vars, turn: 0 }))
+    }
+
+    /// Sets the bytes that the store and the search may take together.
+    pub fn limit_memory(&mut self, bytes: usize) {
+        self.0.memory_limit = bytes;
     }
 
     /// Whether another answer may follow.
     pub fn has_choices(&self) -> bool {
-        !self.choices.is_empty()
+        self.0.has_choices()
     }
 
     /// Narrows the store to the next answer, or fails if there is none. Since the last answer, the store may have
     /// been narrowed but not undone.
-    pub fn next(&mut self, store: &mut Store) -> Outcome {
-        let is_first = self.start.is_none();
-        let start = *self.start.get_or_insert_with(|| store.mark());
-        store.searching(|store| {
-            let mut turn = if is_first { 0 } else { self.backtrack(store)? };
-            while let Some((place, cut)) = self.choose(store, turn) {
-                let [lower, upper] = sides(cut);
-                self.choices.push(Choice { mark: store.mark(), place, upper });
-                turn = if self.attempt(store, place, lower)? { place + 1 } else { self.backtrack(store)? };
-            }
-            Outcome::Ok(())
-        })?;
-        store.announce_since(start);
-        Ok(())
-    }
-
-    /// The first variable from `turn` on, in a circle, that is still too wide.
-    fn choose(&self, store: &mut Store, turn: usize) -> Option<(usize, f64)> {
-        (turn..self.vars.len()).chain(0..turn).find_map(|place| Some((place, next_cut(store, self.vars[place])?)))
-    }
-
-    /// Takes the newest upper half that survives propagation, and returns whose turn is next.
-    fn backtrack(&mut self, store: &mut Store) -> Outcome<usize> {
-        loop {
-            let Choice { mark, place, upper } = self.choices.pop().ok_or(Failure::Empty)?;
-            store.undo(mark);
-            if self.attempt(store, place, upper)? {
-                return Ok(place + 1);
-            }
-        }
-    }
-
-    fn attempt(&self, store: &mut Store, place: usize, half: Interval) -> Outcome<bool> {
-        store.interrupt.check()?;
-        store.statistics.nodes += 1;
-        match store.narrow(self.vars[place], half).and_then(|()| store.propagate()) {
-            Err(Failure::Empty) => {
-                store.statistics.backtracks += 1;
-                Ok(false)
-            }
-            outcome => outcome.map(|()| true),
-        }
+    pub fn next(&mut self, store: &mut Store) -> Result<(), Halt> {
+        self.0.next(store).map(|start| store.announce_since(start))
     }
 }

@@ -5,7 +5,6 @@
 //! log keeps that true: whenever a suspect was narrowed, the variables of that constraint become suspects too.
 
 use super::trail::Entry;
-use super::variable::Exact;
 use super::{ConstraintId, Extent, Mark, Store, VarId};
 
 #[derive(Default)]
@@ -15,6 +14,12 @@ pub(super) struct Causes {
     log: Vec<(VarId, Option<ConstraintId>)>,
     /// The constraint whose revision failed last.
     pub culprit: Option<ConstraintId>,
+}
+
+impl Causes {
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.log[..])
+    }
 }
 
 /// The constraints that were there when a search began. Any later one follows from its parent.
@@ -120,12 +125,13 @@ impl Store {
     pub fn has_narrowed(&self, suspects: &Suspects, mark: Mark) -> bool {
         self.trail.since(mark).any(|entry| match entry {
             Entry::Narrowed { var, .. } | Entry::Exact(var, _) | Entry::Traits(var, _) => suspects.contains(*var),
+            Entry::Lost { vars, .. } => vars.iter().any(|&var| suspects.contains(var)),
             _ => false,
         })
     }
 
     /// The domain of a variable, if its doubles say all that is known of it.
     pub fn plain_extent(&self, var: VarId) -> Option<&Extent> {
-        matches!(self.variables[var].exact, Exact::Nothing).then(|| self.extent(var))
+        self.variables[var].is_plain().then(|| self.extent(var))
     }
 }

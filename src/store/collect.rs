@@ -76,7 +76,11 @@ impl Store {
             systems.push(system.columns.iter().any(Option::is_some));
         }
         self.systems.retain(&systems);
-        self.trail.entries.retain(|entry| match entry {
+        self.trail.entries.retain_mut(|entry| match entry {
+            Entry::Lost { vars, .. } => {
+                *vars = vars.iter().copied().filter(|&var| collection.has(var)).collect();
+                !vars.is_empty()
+            }
             Entry::NewVariable(var)
             | Entry::Narrowed { var, .. }
             | Entry::Exact(var, _)

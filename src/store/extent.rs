@@ -89,7 +89,7 @@ impl Extent {
             Gaps::Mask(words) => Some(joined(words)),
             _ if !fits_mask(self.hull) => None,
             Gaps::None => Some(run(0.0, self.hull.hi() - self.hull.lo())),
-            // A set that was listed before its variable became whole is still held in pieces.
+            // A set of reals is held in pieces even if its members are whole.
             Gaps::Pieces(ref domain) => Some(mask_of_runs(domain)),
         }
     }
@@ -198,6 +198,24 @@ impl Extent {
             Gaps::Mask(words) => Self::of_mask(base, joined(*words) & run(lo - base, hi - base)),
             Gaps::Pieces(_) => self.clipped(Interval::finite(lo, hi), true),
         }
+    }
+
+    /// A set of small whole numbers with one more.
+    pub fn with(&self, value: f64) -> Self {
+        let (point, hull) = (Interval::point(value), self.hull);
+        if self.is_connected() && (value == hull.lo() - 1.0 || value == hull.hi() + 1.0) {
+            return Self::whole(hull.hull(point));
+        }
+        let mut runs = self.to_domain();
+        runs.insert(point);
+        runs.keep_integers();
+        Self::of(&runs, true).expect("it holds the value")
+    }
+
+    /// Its share of the memory that its pieces take.
+    pub fn heap_bytes(&self) -> usize {
+        let Gaps::Pieces(domain) = &self.gaps else { return 0 };
+        (size_of::<Domain>() + size_of_val(domain.pieces())) / Rc::strong_count(domain)
     }
 
     /// Makes `domain` this set.

@@ -25,6 +25,7 @@ mod formula;
 mod hierarchy;
 pub mod linear;
 mod link;
+mod measure;
 mod narrow;
 mod propagate;
 mod slab;
@@ -104,6 +105,8 @@ pub struct Store {
     news: Vec<VarId>,
     /// Whether a comparison with no unknown was too close to decide, and so was let pass.
     has_doubts: bool,
+    /// The size at which a search should measure the store again.
+    next_measuring: usize,
     /// Polled by everything that may take long.
     pub interrupt: Interrupt,
     /// The work done so far.
@@ -133,6 +136,10 @@ impl Store {
 
     /// About how much memory the store takes.
     pub fn bytes(&self) -> usize {
-        self.variables.bytes() + self.constraints.bytes() + self.trail.bytes() + self.journal.bytes()
+        self.variables.bytes()
+            + self.constraints.bytes()
+            + self.trail.bytes()
+            + self.causes.bytes()
+            + self.journal.bytes()
     }
 }

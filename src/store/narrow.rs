@@ -231,7 +231,8 @@ impl Store {
     pub(super) fn commit_small(&mut self, var: VarId, extent: Option<Extent>) -> Outcome {
         let (variable, Some(extent)) = (&mut self.variables[var], extent) else { return Err(Failure::Empty) };
         let (old, new) = (variable.extent.hull(), extent.hull());
-        if self.agenda.pace == Pace::Thorough || self.journal.is_enabled || old.hi() - old.lo() > FEW_VALUES {
+        let may_creep = old.hi() - old.lo() > FEW_VALUES && (new.lo() != new.hi() || !variable.is_plain());
+        if self.agenda.pace == Pace::Thorough || self.journal.is_enabled || may_creep {
             return self.commit_slowly(var, extent);
         }
         if mem::replace(&mut variable.saved, self.trail.epoch()) != variable.saved {

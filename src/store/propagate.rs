@@ -18,6 +18,8 @@ use crate::interval::Interval;
 const LARGE_RATIO: f64 = 0.9;
 /// Among this few whole numbers, bounds cannot creep for long, so every narrowing wakes every constraint.
 pub(super) const FEW_VALUES: f64 = 4096.0;
+/// The interrupt is polled after this many quick revisions, and before each slow one.
+const REVISIONS_PER_POLL: u64 = 64;
 const MAX_TURNS: u16 = 512;
 const CREDIT_PER_PROPAGATION: u32 = 16;
 const MAX_CREDIT: u32 = 1 << 16;
@@ -178,10 +180,11 @@ impl Store {
             while let Some(var) = self.agenda.fixed.pop() {
                 self.spread_value(var)?;
             }
-            let Some(id) = self.agenda.quick.pop_front().or_else(|| self.agenda.slow.pop_front()) else { break };
+            let quick = self.agenda.quick.pop_front();
+            let Some(id) = quick.or_else(|| self.agenda.slow.pop_front()) else { break };
             (self.agenda.running, self.agenda.own_limit) = (Some(id), 0);
             self.statistics.revisions += 1;
-            if self.statistics.revisions.is_multiple_of(64) {
+            if quick.is_none() || self.statistics.revisions.is_multiple_of(REVISIONS_PER_POLL) {
                 self.interrupt.check()?;
             }
             let constraint = &mut self.constraints[id];

@@ -19,7 +19,16 @@ pub(super) enum Entry {
     Mark(Mark),
     NewVariable(VarId),
     NewConstraint(ConstraintId),
-    Narrowed { var: VarId, extent: Extent, was_fixed: bool },
+    Narrowed {
+        var: VarId,
+        extent: Extent,
+        was_fixed: bool,
+    },
+    /// Each of these variables lost this value, and is still unknown.
+    Lost {
+        value: f64,
+        vars: Box<[VarId]>,
+    },
     Exact(VarId, Exact),
     Stated(VarId, Option<Extent>),
     Traits(VarId, Traits),
@@ -30,6 +39,27 @@ pub(super) enum Entry {
     Resumed(ConstraintId),
     Doubted,
     Journal(super::claims::Change),
+}
+
+impl Entry {
+    /// The variables whose extents it restores.
+    #[inline]
+    pub fn narrowed(&self) -> &[VarId] {
+        match self {
+            Self::Narrowed { var, .. } => std::slice::from_ref(var),
+            Self::Lost { vars, .. } => vars,
+            _ => &[],
+        }
+    }
+
+    /// The memory that it owns.
+    pub fn heap_bytes(&self) -> usize {
+        match self {
+            Self::Narrowed { extent, .. } | Self::Stated(_, Some(extent)) => extent.heap_bytes(),
+            Self::Lost { vars, .. } => size_of_val(&vars[..]),
+            _ => 0,
+        }
+    }
 }
 
 #[derive(Default)]
@@ -91,6 +121,7 @@ impl Store {
                     let variable = &mut self.variables[var];
                     (variable.extent, variable.is_fixed) = (extent, was_fixed);
                 }
+                Entry::Lost { value, vars } => self.give_back(value, &vars),
                 Entry::Exact(var, exact) => self.variables[var].exact = exact,
                 Entry::Stated(var, stated) => self.variables[var].stated = stated,
                 Entry::Traits(var, traits) => self.variables[var].traits = traits,
@@ -105,6 +136,19 @@ impl Store {
         }
     }
 
+    #[inline(never)]
+    fn give_back(&mut self, value: f64, vars: &[VarId]) {
+        for &var in vars {
+            self.variables[var].extent = self.variables[var].extent.with(value);
+        }
+    }
+
+    /// The variables that the entry at a place took a value from, but for those that a later entry has fixed.
+    #[inline(never)]
+    fn unknown_losers(&self, place: usize) -> Vec<VarId> {
+        self.trail.entries[place].narrowed().iter().copied().filter(|&var| !self.is_fixed(var)).collect()
+    }
+
     /// Makes news of every variable that was fixed after a mark, and readies the linear solver for the bounds that
     /// moved. A search calls this at each answer.
     pub fn announce_since(&mut self, mark: Mark) {
@@ -116,15 +160,15 @@ impl Store {
                 if self.is_activity(var) {
                     self.wake_all(var);
                 }
+            } else if let Entry::Lost { .. } = self.trail.entries[place] {
+                self.unknown_losers(place).into_iter().for_each(|var| self.note_bounds(var));
             }
         }
     }
 
     /// The variables that were narrowed after a mark. One may come several times.
     pub fn narrowed_since(&self, mark: Mark) -> impl Iterator<Item = VarId> {
-        self.trail
-            .since(mark)
-            .filter_map(|entry| if let Entry::Narrowed { var, .. } = entry { Some(*var) } else { None })
+        self.trail.since(mark).flat_map(Entry::narrowed).copied()
     }
 
     /// Queues the constraints on what was narrowed after a mark, for the revisions that a search leaves out.
@@ -132,6 +176,8 @@ impl Store {
         for place in self.trail.entries.len() - self.trail.since(mark).count()..self.trail.entries.len() {
             if let Entry::Narrowed { var, .. } = self.trail.entries[place] {
                 self.wake_for_answer(var);
+            } else if let Entry::Lost { .. } = self.trail.entries[place] {
+                self.unknown_losers(place).into_iter().for_each(|var| self.wake_for_answer(var));
             }
         }
         self.drop_decided_bounds();

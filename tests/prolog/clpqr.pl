@@ -27,3 +27,6 @@ all(L, ( clpq:{X + Y =< 4, X - Y >= 1, Y >= 0}, clpq:dump([X], [x], L) ), [[x =<
 all(L, ( clpq:{X = 2*Z + 1, Y = Z - 1}, clpq:dump([X, Y], [x, y], L) ), [[y = -3r2 + 1r2*x]]).
 raises(clpr:{_ = foo}, type_error(clpr_expression, foo)).
 raises(clpq:{_}, instantiation_error).
+all(I-V, ( clpq:{X >= 0, Y >= 0, 6*X + 4*Y =< 25, X + 2*Y =< 6}, clpq:bb_inf([X, Y], -5*X - 4*Y, I, V) ), [-20-[4, 0]]).
+no(( clpq:{3*X >= 1, 3*X =< 2}, clpq:bb_inf([X], X, _) )).
+all(I-V, ( clpr:{X >= 1.0005}, clpr:bb_inf([X], X, I, V, 0.001) ), [1.0005-[1.0]]).

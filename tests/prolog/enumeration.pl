@@ -5,6 +5,7 @@
 
 :- expects_dialect(prolog).
 :- use_module(library(reals)).
+:- use_module(library(clpfd), []).
 
 disagreements(Kind, Count, Seeds) :-
     findall(Seed, ( between(1, Count, Seed), \+ agrees(Kind, Seed) ), Seeds).
@@ -52,11 +53,17 @@ entry(_, Entry) :-
     pick([A, A, A, A, A, A, A, A, A, Half, A..B, [Half, B], {A, 200}, '$any'], Entry).
 
 post(allowed(Vars, Rows)) :- !, maplist(maplist(wildcard), Rows, Open), allowed(Vars, Open).
+post(element(Place, Items, Value)) :- !, clpfd:element(Place, Items, Value).
+post(occurs(Value, Items, Count)) :-
+    !, Count in 0..3, Items in 0..200,
+    clpfd:global_cardinality(Items, [Value-Count, 0-_, 1-_, 3-_, 200-_]).
 post(Goal) :- call(Goal).
 
 wildcard(Entry, Open) :- ( Entry == '$any' -> true ; Open = Entry ).
 
 holds(Constraint) :- arg(1, Constraint, Subject), sub_term(Part, Subject), Part == inactive, !.
+holds(element(Place, Items, Value)) :- Place >= 1, nth1(Place, Items, Value).
+holds(occurs(Value, Items, Count)) :- include(==(Value), Items, Equal), length(Equal, Count).
 holds({Formula}) :- is_true(Formula).
 holds(all_different(Values)) :- \+ ( append(_, [X|Later], Values), member(Y, Later), X =:= Y ).
 holds(allowed(Values, Rows)) :- member(Row, Rows), maplist(matches, Row, Values), !.
@@ -99,6 +106,51 @@ integers :-
     same_solutions(Found, Wanted),
     findall(Vars, ( maplist(post, Shuffled), maplist(value, Ranges) ), Unified),
     same_solutions(Unified, Wanted).
+
+% Each variable is declared twice, as a set and as a range, before or after the constraints on it.
+declarations :-
+    length(Vars, 4),
+    maplist(declared_twice, Vars, Ranges, Pairs), append(Pairs, Declarations),
+    some(1, 3, whole_constraint(Vars), Constraints),
+    append(Declarations, Constraints, Goals), random_permutation(Goals, Shuffled),
+    options(Options),
+    findall(Vars, ( maplist(value, Ranges), maplist(holds, Constraints) ), Wanted),
+    findall(Vars, ( maplist(post, Shuffled), label(Vars, Options) ), Found),
+    same_solutions(Found, Wanted).
+
+declared_twice(Var, Var-Values, [Var in Set, Var in 0..High]) :-
+    pick([3, 3, 200], High),
+    pick([ [1, 2, 3]-{1, 2, 3}, [0, 2]-{0, 0.5, 2}, [1, 2]-{1, 2}, [0, 3, 200]-{0, 3, 200},
+           [1, 2, 3]-([1, 1.5] \/ [1.7, 3]), [0, 1, 2]-([0, 0.25] \/ [0.5, 0.75] \/ [1, 2]) ], Members-Set),
+    include(>=(High), Members, Values).
+
+whole_constraint(Vars, Constraint) :-
+    random_permutation(Vars, [W, X, Y, Z]), random_between(1, 6, Total), some(3, 12, row([X, Y]), Rows),
+    pick([ all_different([X, Y, Z]), all_different([W, X, Y, Z]), allowed([X, Y], Rows), {X + Y + Z =:= Total},
+           {X - Y =:= 1}, element(W, [X, Y, 2], Z), occurs(2, [X, Y, Z], W) ], Constraint).
+
+% Sets of reals and ranges of integers, all different.
+fractions :-
+    length(Vars, 4),
+    maplist(few_numbers, Vars, Ranges, Domains),
+    random_permutation([all_different(Vars)|Domains], Shuffled),
+    findall(Vars, ( maplist(value, Ranges), holds(all_different(Vars)) ), Wanted),
+    findall(Vars, ( maplist(post, Shuffled), label(Vars) ), Found),
+    same_solutions(Found, Wanted).
+
+few_numbers(Var, Var-Values, Var in Domain) :-
+    pick([[0, 1]-(0..1), [1, 2]-(1..2), [0, 0.5]-{0, 0.5}, [0.5, 1]-{0.5, 1}, [0.5, 1.5, 2]-{0.5, 1.5, 2}], Values-Domain).
+
+% Among many different variables the trail keeps lost values and not domains. The same few alone must label alike.
+crowds :-
+    length(Vars, 4), length(Crowd, 130),
+    maplist(domain, Vars, _, Domains),
+    some(0, 2, constraint(Vars), Constraints),
+    append(Vars, Crowd, All), pick([ascending, descending], Order),
+    Model = ( maplist(post, Domains), maplist(post, Constraints), Crowd in -2..300, Vars in -2..200 ),
+    Search = ( label(Vars, [input_order, Order]), Crowd = [Last|_], findall(V, ( between(-2, 5, V), \+ Last \= V ), Left) ),
+    findall(Vars-Left, limit(8, ( Model, all_different(All), Search )), Found),
+    findall(Vars-Left, limit(8, ( Model, Crowd = [First|_], all_different([First|Vars]), Search )), Found).
 
 % Too large to enumerate, and sparse, so that most choices are not to blame for a failure.
 jumps :-

@@ -40,6 +40,17 @@ fn labelling_gives_what_enumeration_gives() {
 }
 
 #[test]
+fn sets_and_ranges_mix_in_any_order() {
+    check_seeds("declarations", 300);
+    check_seeds("fractions", 100);
+}
+
+#[test]
+fn a_crowd_of_different_variables_gets_its_values_back() {
+    check_seeds("crowds", 20);
+}
+
+#[test]
 fn jumps_and_nogoods_change_no_answer() {
     check_seeds("jumps", 100);
 }

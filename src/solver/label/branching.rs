@@ -94,6 +94,11 @@ impl Rest {
         }
     }
 
+    /// The memory that it owns.
+    pub fn bytes(&self) -> usize {
+        if let Self::OneByOne(values) = self { size_of_val(&values.runs[..]) } else { 0 }
+    }
+
     #[inline]
     pub fn take(&mut self) -> Option<Cut> {
         if let Self::OneByOne(values) = self {

@@ -17,6 +17,9 @@ const PAUSE_RATIO: u64 = 48;
 const REWARD: u64 = 2;
 const MAX_SAVINGS: u64 = 1 << 14;
 
+/// A longer log of causes is started afresh. The choices before that are then judged by the trail alone.
+const MAX_CAUSES: usize = 1 << 18;
+
 const MAX_NOGOODS: usize = 256;
 const MAX_NOGOOD_SIZE: usize = 128;
 /// A nogood that took fewer failures to find is not worth testing.
@@ -37,6 +40,11 @@ impl Blame {
     /// Whether the choice is trying all its remaining values at once.
     pub fn is_on_rest(&self) -> bool {
         self.is_on_rest
+    }
+
+    /// The memory that it owns.
+    pub fn bytes(&self) -> usize {
+        self.suspects.as_deref().map_or(0, size_of_val)
     }
 
     /// Notes that some values were left out for a reason that no suspects give.
@@ -85,9 +93,18 @@ impl Learning {
         store.record_causes(self.is_on);
     }
 
+    /// The memory that the nogoods take.
+    pub fn bytes(&self) -> usize {
+        let domains = self.nogoods.iter().flat_map(|nogood| &nogood.domains);
+        domains.map(|domain| size_of_val(domain) + domain.2.heap_bytes()).sum()
+    }
+
     /// The record for a new choice.
     #[inline]
-    pub fn begin(&self, store: &Store) -> Blame {
+    pub fn begin(&mut self, store: &mut Store) -> Blame {
+        if store.causes_recorded() > MAX_CAUSES {
+            self.resume(store);
+        }
         let log = (self.log, store.causes_recorded());
         Blame { suspects: self.is_on.then(Vec::new), log, failures: self.failures, is_on_rest: false }
     }

@@ -5,9 +5,9 @@
 
 use ahash::AHashSet;
 
-use super::{Halt, Labeling, Selection, Strategy, holds};
+use super::{Halt, Labeling, Selection, Strategy};
 use crate::domain::Rational;
-use crate::store::{Failure, Outcome, Presence, Snapshot, Store, VarId};
+use crate::store::{Failure, Presence, Snapshot, Store, VarId};
 
 pub(super) struct Minimal {
     problem: Snapshot,
@@ -35,14 +35,17 @@ impl Minimal {
     }
 
     /// Whether the answer in the store is minimal.
-    pub fn admits(&self, store: &mut Store) -> Outcome<bool> {
+    pub fn admits(&self, store: &mut Store, memory_limit: usize) -> Result<bool, Halt> {
         let mark = store.mark();
-        let smaller = self.find_smaller(store);
+        let smaller = self.find_smaller(store, memory_limit);
         store.undo(mark);
-        holds(smaller).map(|found| !found)
+        match smaller {
+            Err(Halt::Store(Failure::Empty)) => Ok(true),
+            smaller => smaller.map(|()| false),
+        }
     }
 
-    fn find_smaller(&self, store: &mut Store) -> Outcome {
+    fn find_smaller(&self, store: &mut Store, memory_limit: usize) -> Result<(), Halt> {
         let copies = store.restore(&self.problem);
         let (mut droppable, mut open) = (Vec::new(), Vec::new());
         for (place, (&var, &copy)) in self.vars.iter().zip(&copies).enumerate() {
@@ -66,10 +69,9 @@ impl Minimal {
         store.propagate()?;
         let strategy = Strategy { selection: Selection::InputOrder, leaves_infinite: true, ..Strategy::default() };
         let mut search = Labeling::new(copies[..self.labelled].to_vec(), strategy);
+        search.limit_memory(memory_limit);
         loop {
-            search
-                .next(store)
-                .map_err(|halt| if let Halt::Store(failure) = halt { failure } else { Failure::Empty })?;
+            search.next(store)?;
             // If dropping narrows an unknown, the answer is still minimal at the values that it would lose.
             if open
                 .iter()

@@ -137,6 +137,7 @@ fn take_listed(context: &mut Context, args: &[VarId]) -> Outcome<usize> {
         return Err(Failure::Empty);
     }
     for &var in &unknown {
+        context.interrupt().check()?;
         let mut held = Vec::new();
         context.extent(var).for_each_piece(|run| {
             let from = &taken[taken.partition_point(|&value| value < run.lo())..];

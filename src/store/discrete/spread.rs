@@ -3,11 +3,17 @@
 //! The disequations that ask for that are not queued, revised and retired one by one. A variable's [`Neighbours`] say
 //! what all of them take from each other variable, as one pattern of bits.
 
+use std::mem;
 use std::rc::Rc;
 
 use super::{Plan, SMALL, bits};
+use crate::interval::Interval;
 use crate::store::extent::whole;
+use crate::store::trail::Entry;
 use crate::store::{ConstraintId, Failure, Outcome, Store, VarId};
+
+/// Among more different variables than this, saving the domain of each at each choice would take too much memory.
+const MANY_DIFFERENT: usize = 128;
 
 /// When a variable gets the value `v`, another loses `v + offset + n` for each set bit `n` of the pattern.
 #[derive(Debug)]
@@ -77,6 +83,10 @@ impl Store {
                 continue;
             }
             self.agenda.running = Some(id);
+            if constraint.args.len() > MANY_DIFFERENT {
+                self.exclude_from_many(id, var, value)?;
+                continue;
+            }
             for place in 0..constraint.args.len() {
                 let other = self.constraints[id].args[place];
                 if other != var {
@@ -87,6 +97,46 @@ impl Store {
         self.statistics.revisions += 1;
         self.agenda.running = None;
         Ok(())
+    }
+
+    /// Takes the value of a variable from the others of a constraint. The trail lists those that only lost the value, at
+    /// four bytes each, and does not save their domains.
+    #[inline(never)]
+    fn exclude_from_many(&mut self, id: ConstraintId, var: VarId, value: f64) -> Outcome {
+        self.interrupt.check()?;
+        let (now, mut losers) = (self.trail.epoch(), Vec::new());
+        let outcome = (0..self.constraints[id].args.len()).try_for_each(|place| {
+            let other = self.constraints[id].args[place];
+            let variable = &self.variables[other];
+            let only_loses = !variable.is_fixed
+                && variable.saved != now
+                && variable.is_plain()
+                && self.is_small(other)
+                && variable.extent.holds(Interval::point(value))
+                && variable.extent.count() > 2.0;
+            if !only_loses {
+                return if other == var { Ok(()) } else { self.exclude(other, value, 1) };
+            }
+            // While it passes for saved, the narrowing is not trailed.
+            let saved = mem::replace(&mut self.variables[other].saved, now);
+            let outcome = self.exclude_one(other, value);
+            self.variables[other].saved = saved;
+            losers.push(other);
+            outcome
+        });
+        if !losers.is_empty() {
+            self.trail.push(|| Entry::Lost { value, vars: losers[..].into() });
+        }
+        outcome
+    }
+
+    /// Removes a member of a small variable. At an end of the domain that needs no list of pieces.
+    fn exclude_one(&mut self, var: VarId, value: f64) -> Outcome {
+        match self.hull(var) {
+            hull if value == hull.lo() => self.keep_between(var, value + 1.0, SMALL),
+            hull if value == hull.hi() => self.keep_between(var, -SMALL, value - 1.0),
+            _ => self.exclude(var, value, 1),
+        }
     }
 
     /// Removes the values `base + n` for each set bit `n`.
