@@ -2,7 +2,7 @@
 
 use std::mem;
 
-use super::formula::is_evaluable;
+use super::expression::is_evaluable;
 use super::numbers::{bound_term, infinity, value_of};
 use super::symbols::SymbolId;
 use super::{Bridge, Fault, Told};

@@ -4,14 +4,13 @@ use ahash::AHashMap;
 
 use super::numbers::{spelling, value_of};
 use super::symbols::SymbolId;
-use super::{Bridge, Told};
 use crate::domain::Rational;
 use crate::interval::{Binary, Unary};
 use crate::model::{Draft, Operand};
 use crate::prolog::engine::arith::ArithError;
 use crate::prolog::engine::{Error, Machine};
 use crate::prolog::term::{Cell, Functor, Heap, View, atoms};
-use crate::store::{Sort, VarId};
+use crate::store::VarId;
 
 /// The most operators and operands that one constraint may have, written out as a tree.
 const MAX_SIZE: usize = 1 << 22;
@@ -152,7 +151,8 @@ pub(super) struct Reading {
     pub is_constraint: bool,
     pub holds_inactive: bool,
     places: AHashMap<Leaf, usize>,
-    vars: Vec<VarId>,
+    /// A buffer for the variables of the leaves.
+    pub vars: Vec<VarId>,
     tasks: Vec<Task>,
     size: usize,
     /// Whether `"a"` stands for its code, as in `is/2`. Beside a bare `=` it must not, since `[X]-Y` is a common term.
@@ -327,28 +327,7 @@ fn not_a_number() -> Error {
     Error::evaluation("undefined").because("NaN is not a number, so it cannot be a bound or appear in a constraint")
 }
 
-impl Bridge {
-    /// The store's variables for the unknowns of the draft, made where there are none yet.
-    pub(super) fn resolve_leaves(&mut self, machine: &mut Machine) -> Vec<VarId> {
-        let mut vars = std::mem::take(&mut self.reading.vars);
-        vars.clear();
-        for place in 0..self.reading.leaves.len() {
-            vars.push(match self.reading.leaves[place] {
-                Leaf::Var(var) => self.variable(machine, var, Sort::Open),
-                Leaf::Symbol(symbol) => self.store.constant(&symbol.value(), Sort::Symbol),
-            });
-        }
-        vars
-    }
-
-    /// Posts the formula that has been read.
-    pub(super) fn post_reading(&mut self, machine: &mut Machine) -> Told {
-        if self.reading.holds_inactive {
-            return Ok(());
-        }
-        let vars = self.resolve_leaves(machine);
-        let posted = self.store.post(&mut self.reading.draft, &vars);
-        self.reading.vars = vars;
-        Ok(posted?)
-    }
+/// Whether `is/2` knows the function of a term.
+pub(super) fn is_evaluable(machine: &Machine, term: Cell) -> bool {
+    machine.heap.functor(term).is_some_and(|functor| machine.evaluator.is_evaluable(functor))
 }

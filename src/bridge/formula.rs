@@ -2,7 +2,7 @@
 
 use super::Bridge;
 use super::domains::Set;
-use super::expression::{Leaf, Refusal};
+use super::expression::{Leaf, Refusal, is_evaluable};
 use super::numbers::infinity;
 use crate::domain::Direction;
 use crate::interval::Unary;
@@ -251,8 +251,4 @@ impl Bridge {
         }
         Ok(found)
     }
-}
-
-pub(super) fn is_evaluable(machine: &Machine, term: Cell) -> bool {
-    machine.heap.functor(term).is_some_and(|functor| machine.evaluator.is_evaluable(functor))
 }

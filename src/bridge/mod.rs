@@ -60,7 +60,6 @@ const TABLES: &[&[Builtin]] = &[
     solve::BUILTINS,
     tree::BUILTINS,
     tables::BUILTINS,
-    taxonomy::BUILTINS,
     optional::BUILTINS,
     label::BUILTINS,
     finite::BUILTINS,

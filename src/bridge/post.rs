@@ -9,7 +9,7 @@ use super::{Bridge, Fault, Told, tell};
 use crate::model::{Operand, Relation};
 use crate::prolog::engine::{Builtin, Error, Machine, Outcome};
 use crate::prolog::term::{Atom, Cell, View, atoms};
-use crate::store::{Presence, Sort};
+use crate::store::{Presence, Sort, VarId};
 
 pub const BUILTINS: &[Builtin] = &[
     Builtin::det(
@@ -251,5 +251,31 @@ impl Bridge {
     /// Finishes postponed propagation, so that domains can be shown.
     pub(super) fn settle(&mut self, machine: &mut Machine) -> Told {
         self.store.settle().map_err(Fault::from).and_then(|()| self.propagate(machine))
+    }
+}
+
+impl Bridge {
+    /// The store's variables for the unknowns of the draft, made where there are none yet.
+    pub(super) fn resolve_leaves(&mut self, machine: &mut Machine) -> Vec<VarId> {
+        let mut vars = std::mem::take(&mut self.reading.vars);
+        vars.clear();
+        for place in 0..self.reading.leaves.len() {
+            vars.push(match self.reading.leaves[place] {
+                Leaf::Var(var) => self.variable(machine, var, Sort::Open),
+                Leaf::Symbol(symbol) => self.store.constant(&symbol.value(), Sort::Symbol),
+            });
+        }
+        vars
+    }
+
+    /// Posts the formula that has been read.
+    pub(super) fn post_reading(&mut self, machine: &mut Machine) -> Told {
+        if self.reading.holds_inactive {
+            return Ok(());
+        }
+        let vars = self.resolve_leaves(machine);
+        let posted = self.store.post(&mut self.reading.draft, &vars);
+        self.reading.vars = vars;
+        Ok(posted?)
     }
 }

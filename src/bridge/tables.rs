@@ -1,23 +1,24 @@
-//! The built-ins that relate a list of variables: tables, and all different.
+//! The built-ins that relate a list of variables: tables, the taxonomies that their entries name, and all different.
 
 use std::rc::Rc;
 
 use ahash::AHashMap;
 
 use super::domains::Set;
-use super::formula::is_evaluable;
+use super::expression::is_evaluable;
 use super::numbers::value_of;
 use super::{Bridge, Told, tell};
 use crate::domain::{ExactRange, Rational};
 use crate::model::Relation;
 use crate::prolog::engine::{Builtin, Error, Machine, Outcome};
-use crate::prolog::term::{Cell, View, atoms};
+use crate::prolog::term::{Atom, Cell, View, atoms};
 use crate::store::{Effort, Entry, Kind, Rows, Sort, Table, VarId};
 
 #[rustfmt::skip]
 pub const BUILTINS: &[Builtin] = &[
     Builtin::det("all_different", "?Vars", "No two of Vars are equal.", all_different).logic_only(),
     Builtin::det("allowed", "?Vars, +Rows", "Vars match one of Rows, whose entries are values, domains, classes or _.", allowed).logic_only(),
+    Builtin::det("taxonomy", "+Class, +Members", "Class stands for Members, which are symbols or classes.", taxonomy),
 ];
 
 fn all_different(machine: &mut Machine, args: &[Cell]) -> Outcome {
@@ -50,6 +51,36 @@ fn allowed(machine: &mut Machine, args: &[Cell]) -> Outcome {
         bridge.store.attach(Kind::Custom(Rc::new(Table::new(rows))), &vars);
         if is_exact { Ok(()) } else { bridge.post_rows(machine, &items, &cells, &sorts) }
     })
+}
+
+fn taxonomy(machine: &mut Machine, args: &[Cell]) -> Outcome {
+    let class = machine.expect_atom(args[0])?;
+    let members: Vec<Atom> = machine
+        .expect_list(args[1])?
+        .into_iter()
+        .map(|member| machine.expect_atom(member))
+        .collect::<Result<_, _>>()?;
+    if members.is_empty() {
+        return Err(Error::domain("non_empty_list", args[1]).because("a class needs at least one member"));
+    }
+    if members.contains(&atoms::INACTIVE) || class == atoms::INACTIVE {
+        return Err(super::symbols::reserved());
+    }
+    let was_other = machine.with_solver(|bridge: &mut Bridge, machine| {
+        if let Some(member) = bridge.taxonomy.closing_member(class, &members) {
+            let [class, member] = [class, member].map(|atom| machine.heap.name(atom));
+            let cause =
+                format!("the taxonomy would have a cycle: {class} cannot hold {member}, which is or holds {class}");
+            return Err(Error::domain("acyclic_taxonomy", args[0]).because(cause));
+        }
+        members.iter().chain([&class]).for_each(|&atom| machine.heap.atoms.pin(atom));
+        Ok(bridge.taxonomy.define(class, members))
+    })?;
+    if was_other {
+        machine
+            .warn(&format!("the class {} is defined again, and loses its earlier members", machine.heap.name(class)));
+    }
+    Ok(true)
 }
 
 /// A table that has been read.

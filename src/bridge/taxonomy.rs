@@ -7,17 +7,8 @@ use std::rc::Rc;
 
 use ahash::{AHashMap, AHashSet};
 
-use super::Bridge;
 use super::symbols::{SymbolId, Symbols};
-use crate::prolog::engine::{Builtin, Error, Machine, Outcome};
-use crate::prolog::term::{Atom, Cell, Heap, atoms};
-
-pub const BUILTINS: &[Builtin] = &[Builtin::det(
-    "taxonomy",
-    "+Class, +Members",
-    "Class stands for Members, which are symbols or classes.",
-    taxonomy,
-)];
+use crate::prolog::term::{Atom, Cell, Heap};
 
 #[derive(Default)]
 pub(super) struct Taxonomy {
@@ -46,7 +37,7 @@ fn reach(starts: &[Atom], arcs: &AHashMap<Atom, Vec<Atom>>) -> Vec<Atom> {
 
 impl Taxonomy {
     /// The member through which a class would hold itself.
-    fn closing_member(&self, class: Atom, members: &[Atom]) -> Option<Atom> {
+    pub fn closing_member(&self, class: Atom, members: &[Atom]) -> Option<Atom> {
         let may_close = |member: &Atom| *member == class || self.members.contains_key(member);
         let above = if members.iter().any(may_close) { reach(&[class], &self.parents) } else { Vec::new() };
         let above: AHashSet<Atom> = above.into_iter().collect();
@@ -54,7 +45,7 @@ impl Taxonomy {
     }
 
     /// Tells whether the class had other members before.
-    fn define(&mut self, class: Atom, members: Vec<Atom>) -> bool {
+    pub fn define(&mut self, class: Atom, members: Vec<Atom>) -> bool {
         let old = self.members.insert(class, members.clone());
         for member in old.iter().flatten() {
             self.parents.entry(*member).or_default().retain(|&parent| parent != class);
@@ -111,34 +102,4 @@ impl Taxonomy {
             (|symbol: &Cell| symbol.as_atom().map_or(*symbol, |leaf| tops[&leaf].into()), AHashSet::new());
         symbols.iter().map(named).filter(|&name| seen.insert(name)).collect()
     }
-}
-
-fn taxonomy(machine: &mut Machine, args: &[Cell]) -> Outcome {
-    let class = machine.expect_atom(args[0])?;
-    let members: Vec<Atom> = machine
-        .expect_list(args[1])?
-        .into_iter()
-        .map(|member| machine.expect_atom(member))
-        .collect::<Result<_, _>>()?;
-    if members.is_empty() {
-        return Err(Error::domain("non_empty_list", args[1]).because("a class needs at least one member"));
-    }
-    if members.contains(&atoms::INACTIVE) || class == atoms::INACTIVE {
-        return Err(super::symbols::reserved());
-    }
-    let was_other = machine.with_solver(|bridge: &mut Bridge, machine| {
-        if let Some(member) = bridge.taxonomy.closing_member(class, &members) {
-            let [class, member] = [class, member].map(|atom| machine.heap.name(atom));
-            let cause =
-                format!("the taxonomy would have a cycle: {class} cannot hold {member}, which is or holds {class}");
-            return Err(Error::domain("acyclic_taxonomy", args[0]).because(cause));
-        }
-        members.iter().chain([&class]).for_each(|&atom| machine.heap.atoms.pin(atom));
-        Ok(bridge.taxonomy.define(class, members))
-    })?;
-    if was_other {
-        machine
-            .warn(&format!("the class {} is defined again, and loses its earlier members", machine.heap.name(class)));
-    }
-    Ok(true)
 }
