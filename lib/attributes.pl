@@ -1,6 +1,6 @@
 % The goals that attributes and constraints stand for.
 
-:- module(attributes, [copy_term/3, '$attribute_goals'/2]).
+:- module(attributes, [copy_term/3, '$attribute_goals'/2, '$description'/2]).
 
 %! copy_term(@Term, -Copy, -Goals): Copy is Term with plain new variables, and Goals would give them its attributes and constraints.
 copy_term(Term, Copy, Goals) :-
@@ -8,6 +8,11 @@ copy_term(Term, Copy, Goals) :-
     (   Variables == [] -> copy_term_nat(Term, Copy), Goals = []
     ;   findall(Plain, ( described(Variables, Found), copy_term_nat(Term-Found, Plain) ), [Copy-Goals])
     ).
+
+%! '$description'(@Term, -Description): A plain term. Two are variants if the terms are, with their attributes and constraints.
+'$description'(Term, described(Copy, Attributes, Goals)) :-
+    % A module's goals may hide some of what its attribute holds.
+    term_attvars(Term, Variables), convlist(get_attrs, Variables, Chains), copy_term(Term-Chains, Copy-Attributes, Goals).
 
 % A constraint may lead to further variables that have attributes.
 described(Variables, Goals) :-

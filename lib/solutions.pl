@@ -1,4 +1,8 @@
 % Collecting solutions in groups.
+%
+% The values that a solution gives the free variables are its witness. Solutions form one group when their witnesses
+% are variants, constraints included. Those with other constraints stay apart: to join them would conjoin the
+% constraints, and lose the values that only one of them allows.
 
 :- module(solutions, [bagof/3, setof/3, (^)/2]).
 :- meta_predicate bagof(?, ^, -), setof(?, ^, -), ^(?, 0).
@@ -13,7 +17,7 @@ bagof(Template, Goal, Bag) :-
     term_variables(Bound, Taken), term_variables(Taken-Plain, All), append(Taken, Free, All),
     (   Free == []
     ->  findall(Template, Plain, Found), Found \== [], Bag = Found
-    ;   findall(Free-Template, Plain, Pairs), groups(Pairs, Groups), member(Free-Bag, Groups)
+    ;   witnessed(Free, Template, Plain, Pairs), groups(Pairs, Groups), member(Free-Bag, Groups)
     ).
 
 %! setof(?Template, :Goal, -Set): As bagof/3, with each list sorted and free of duplicates.
@@ -25,13 +29,80 @@ unquantified(Goal, Bound0, Bound, Plain) :-
     ;   Bound = Bound0, Plain = Goal
     ).
 
+witnessed(Free, Template, Goal, Pairs) :-
+    (   term_attvars(Free, []) -> findall(Free-Template, Goal, Pairs)
+    ;   include(attvar, Free, Held), '$description'(Held, Before),
+        findall(Copy, ( call(Goal), copy_of(Held, Before, Free-Template, Copy) ), Copies),
+        maplist(restored(Held), Copies, Pairs)
+    ).
+
+% A solution that left the constrained variables as they were gets those very variables back. Copies would post each
+% of their constraints once more, and wake each frozen goal once more.
+copy_of(Held, Before, Pair, Copy) :-
+    (   '$description'(Held, After), After =@= Before,
+        term_variables(Held-Pair, Variables), include(attvar, Variables, Constrained), Constrained == Held
+    ->  copy_term_nat(kept(Held, Pair), Copy)
+    ;   Copy = changed(Pair)
+    ).
+
+restored(Held, Copy, Pair) :- ( Copy = changed(Pair) -> true ; Copy = kept(Held, Pair) ).
+
 % Witnesses that are variants become identical once they all draw their variables from one list, in order.
-groups(Pairs, Groups) :- share_variables(Pairs, _), keysort(Pairs, Sorted), group_pairs_by_key(Sorted, Groups).
+groups(Pairs, Groups) :-
+    share_variables(Pairs, _, Constrained), keysort(Pairs, Sorted), group_pairs_by_key(Sorted, Found),
+    ( Constrained == true, Found = [_, _|_] -> alike_joined(Pairs, Groups) ; Groups = Found ).
 
-share_variables([], _).
-share_variables([Witness-_|Pairs], Shared) :-
-    term_variables(Witness, Variables), share(Variables, Shared), share_variables(Pairs, Shared).
+share_variables([], _, _).
+share_variables([Witness-_|Pairs], Shared, Constrained) :-
+    term_variables(Witness, Variables), share(Variables, Shared, Constrained), share_variables(Pairs, Shared, Constrained).
 
-% Constrained variables stay apart: joining them would conjoin the constraints of different solutions.
-share([], _).
-share([Variable|Variables], [Common|Shared]) :- ( attvar(Variable) -> true ; Variable = Common ), share(Variables, Shared).
+share([], _, _).
+share([Variable|Variables], [Common|Shared], Constrained) :-
+    ( attvar(Variable) -> Constrained = true ; Variable = Common ), share(Variables, Shared, Constrained).
+
+% Groups by the descriptions of the witnesses. Groups that differ only in their constraints come in the order found.
+alike_joined(Pairs, Groups) :-
+    foldl(described, Pairs, Described, 0, _), share_variables(Described, _, _),
+    keysort(Described, Sorted), group_pairs_by_key(Sorted, Alike),
+    maplist(ranked, Alike, Ranked), keysort(Ranked, InOrder), pairs_values(InOrder, Members), foldl(joined, Members, Groups, []).
+
+described(Witness-Item, described(Copy, Attributes, Goals)-(Index-(Witness-Item)), Index, Next) :-
+    '$description'(Witness, described(Copy, Attributes, All)), without_definitions(Copy-Attributes, All, Goals),
+    Next is Index + 1.
+
+ranked(described(Copy, _, _)-Numbered, (Copy-First)-Pairs) :- Numbered = [First-_|_], pairs_values(Numbered, Pairs).
+
+% The hook of an attribute may refuse to join two variables, whose solutions then stay apart.
+joined(Pairs, Groups, Rest) :-
+    pairs_keys_values(Pairs, Witnesses, Items),
+    (   maplist(unify(Witness), Witnesses) -> Groups = [Witness-Items|Rest]
+    ;   group_pairs_by_key(Pairs, Apart), append(Apart, Rest, Groups)
+    ).
+
+% A constraint such as Y = X + 1 says nothing about X when Y is otherwise free, so it must not split X's group.
+without_definitions(Kept, Goals, Fewer) :-
+    (   length(Goals, Count), most_goals_searched(Most), Count =< Most,
+        select({Left = Right}, Goals, Others), ( Variable-Value = Left-Right ; Variable-Value = Right-Left ), var(Variable),
+        partition(is_domain_of(Variable), Others, Domains, Rest),
+        \+ ( term_variables(Kept-Value-Rest, Used), member(Other, Used), Other == Variable ),
+        is_polynomial(Value), maplist(holds_every(Value, Rest), Domains)
+    ->  without_definitions(Kept, Rest, Fewer)
+    ;   Fewer = Goals
+    ).
+
+% The search for definitions takes cubic time.
+most_goals_searched(64).
+
+is_domain_of(Variable, in(Subject, _)) :- Subject == Variable.
+
+holds_every(Value, Goals, in(_, Domain)) :- \+ ( maplist(post_domain, Goals), {Result = Value}, {notin(Result, Domain)} ).
+
+post_domain(Goal) :- ( Goal = in(_, _) -> {Goal} ; true ).
+
+% A polynomial has a value everywhere.
+is_polynomial(Term) :-
+    (   ( var(Term) ; number(Term) ) -> true
+    ;   Term = Base^Power -> integer(Power), Power >= 0, is_polynomial(Base)
+    ;   Term = Dividend/Divisor -> number(Divisor), Divisor =\= 0, is_polynomial(Dividend)
+    ;   Term =.. [Name|Operands], memberchk(Name, [+, -, *]), maplist(is_polynomial, Operands)
+    ).

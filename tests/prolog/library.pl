@@ -85,3 +85,22 @@ all(Ls-T, ( string_lines("a\r\n\nb\n", Ls), string_lines(T, Ls) ), [[a, '', b]-'
 all(A, ( open_string("a\nb", S), read_line_to_codes(S, A, B), read_line_to_codes(S, B, _) ), ["a\nb"]).
 all(N, call_dcg(( succ, succ ), 0, N), [2]).
 yes(( exists_source(library(lists)), \+ exists_source(library(nowhere)), \+ exists_source(nowhere) )).
+
+% A constrained free variable splits a group only where the solutions constrain it differently.
+all(L, ( dif(X, a), bagof(Z, member(Z-X, [1-X, 2-X]), L) ), [[1, 2]]).
+all(K-L, ( dif(X, a), setof(Z, member(K-Z-X, [b-2-X, a-3-X, b-1-X]), L) ), [a-[3], b-[1, 2]]).
+all(N, ( {X > 0}, aggregate(count, Z^member(Z-X, [1-X, 2-X]), N) ), [2]).
+all(L, ( {X > 0}, group_by(X, Z, member(Z-X, [1-X, 2-X]), L) ), [[1, 2]]).
+all(L, ( put_attr(X, no_hook, 1), bagof(Z, member(Z-X, [1-X, 2-X]), L) ), [[1, 2]]).
+all(L, bagof(Z, ( {X > 3}, Z = 1 ; {X < 1}, Z = 2 ; {X > 3}, Z = 3 ), L), [[1, 3], [2]]).
+all(L, ( {X > 0}, bagof(Z, ( Z = 1 ; X = 2, Z = 2 ; {X < 1}, Z = 3 ; Z = 4 ), L) ), [[1, 4], [3], [2]]).
+yes(( {X > 0}, bagof(f(Y), member(Y, [X, X]), L), L == [f(X), f(X)] )).
+yes(( {X > 0}, bagof(Y, ( member(K-X, [1-X, 2-X]), {Y > K} ), _), K == 1 )).
+yes(( {X > 0}, bagof(Y, K^( member(K-X, [1-X, 2-X]), {Y > K} ), [A, B]), A = 1.5, \+ B = 1.5, \+ X = 0 )).
+all(N, ( {in(X, [0, 1])}, bagof(Y, K^( member(K, [1, 2]), {Y = X*X + K} ), L), length(L, N) ), [2]).
+yes(( bagof(Y, K^( member(K, [1, 2]), {Y = X + K} ), L), X = 1, L == [2, 3] )).
+all(N, ( bagof(Y, K^( member(K, [1, 2]), {Y = X + K, Y > 0} ), L), length(L, N) ), [1, 1]).
+all(N, ( bagof(Y, K^( member(K, [1, 2]), {Y = 1/(X - K)} ), L), length(L, N) ), [1, 1]).
+no(( bagof(Z, ( dif(X, a), member(Z, [1, 2]) ), [1, 2]), X = a )).
+writes(( freeze(X, write(woken)), bagof(Z, member(Z-X, [1-X, 2-X]), _), X = 1 ), woken).
+all(Z, ( {X > 0}, distinct(X, ( Z = 1 ; Z = 2 ; {X < 1}, Z = 3 )) ), [1, 3]).
