@@ -32,7 +32,11 @@ pub fn read(path: &Path) -> io::Result<String> {
 pub fn decode(bytes: Vec<u8>) -> String {
     let mut text = match wide_encoding(&bytes) {
         Some(encoding) => encoding.decode(&bytes).0.into_owned(),
-        None => String::from_utf8(bytes).unwrap_or_else(|error| decode_mixed(error.as_bytes())),
+        None => String::from_utf8(bytes).unwrap_or_else(|error| {
+            let mut text = String::new();
+            MixedDecoder::default().decode(error.as_bytes(), true, &mut text);
+            text
+        }),
     };
     if let Cow::Owned(unified) = unify_line_ends(&text) {
         text = unified;
@@ -47,22 +51,54 @@ pub fn decode(bytes: Vec<u8>) -> String {
     text
 }
 
-/// Whether the bytes hold more that cannot be UTF-8 than characters that only UTF-8 would explain.
-pub fn is_windows_1252(bytes: &[u8]) -> bool {
-    let wide = |text: &str| text.chars().filter(|character| !character.is_ascii()).count();
-    let (valid, invalid) = bytes
-        .utf8_chunks()
-        .fold((0, 0), |(valid, invalid), chunk| (valid + wide(chunk.valid()), invalid + chunk.invalid().len()));
-    invalid > valid
+/// Decodes text that may be UTF-8, Windows-1252 or some of each, a part at a time.
+///
+/// A byte that cannot be UTF-8 is Windows-1252, wherever it comes. So is everything else, while such bytes outnumber
+/// the characters that only UTF-8 would explain: two accents in a row can look like one of those by chance.
+#[derive(Default)]
+pub struct MixedDecoder {
+    /// The start of a character, which the next part may complete.
+    held: Vec<u8>,
+    /// The characters so far that only UTF-8 would explain.
+    wide: usize,
+    /// The bytes so far that cannot be UTF-8.
+    stray: usize,
 }
 
-/// A stray byte in UTF-8 must not garble every other accent.
-fn decode_mixed(bytes: &[u8]) -> String {
-    let legacy = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
-    if is_windows_1252(bytes) {
-        return legacy(bytes).into_owned();
+impl MixedDecoder {
+    /// Adds the characters of the next part to `text`.
+    pub fn decode(&mut self, part: &[u8], is_last: bool, text: &mut String) {
+        let mut bytes = std::mem::take(&mut self.held);
+        bytes.extend_from_slice(part);
+        if !is_last {
+            self.held = bytes.split_off(bytes.len() - unfinished(&bytes));
+        }
+        // Each wide character has one byte that starts with two ones.
+        let wide = |text: &str| text.bytes().filter(|&byte| byte >= 0xc0).count();
+        if self.stray == 0
+            && let Ok(valid) = std::str::from_utf8(&bytes)
+        {
+            self.wide += wide(valid);
+            return text.push_str(valid);
+        }
+        for chunk in bytes.utf8_chunks() {
+            self.wide += wide(chunk.valid());
+            self.stray += chunk.invalid().len();
+        }
+        let legacy = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+        if self.stray > self.wide {
+            text.push_str(&legacy(&bytes));
+        } else {
+            text.extend(bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), legacy(chunk.invalid())]));
+        }
     }
-    bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), legacy(chunk.invalid())]).collect()
+}
+
+/// How many bytes at the end start a character of UTF-8 and do not finish it.
+fn unfinished(bytes: &[u8]) -> usize {
+    let is_start =
+        |tail| std::str::from_utf8(tail).is_err_and(|error| error.valid_up_to() == 0 && error.error_len().is_none());
+    (1..=bytes.len().min(3)).find(|count| is_start(&bytes[bytes.len() - count..])).unwrap_or(0)
 }
 
 /// Whether a character only separates tokens: white space, no-break spaces and the invisible ones that pasting leaves.

@@ -3,10 +3,8 @@
 use std::fs::File;
 use std::io::{self, Read, Seek};
 
-use encoding_rs::{Decoder, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-
+use super::decoder::Decoder;
 use super::{Encoding, EofAction, Position};
-use crate::support::text::is_windows_1252;
 
 const CHUNK: usize = 1 << 16;
 /// A line or a clause longer than this is refused, so that an endless input cannot fill the memory.
@@ -22,7 +20,7 @@ pub enum Source {
 pub struct Input {
     source: Source,
     pub encoding: Encoding,
-    decoder: Option<Decoder>,
+    decoder: Decoder,
     /// Decoded text, from the start of a line.
     text: String,
     /// How many bytes of `text` were consumed.
@@ -38,7 +36,17 @@ impl Input {
     pub fn new(source: Source, encoding: Encoding) -> Self {
         let drained = matches!(source, Source::Memory);
         let (text, position, eof_action) = (String::new(), Position::default(), EofAction::EofCode);
-        Self { source, encoding, decoder: None, text, offset: 0, position, drained, past_end: false, eof_action }
+        Self {
+            source,
+            encoding,
+            decoder: Decoder::default(),
+            text,
+            offset: 0,
+            position,
+            drained,
+            past_end: false,
+            eof_action,
+        }
     }
 
     pub fn from_text(text: String) -> Self {
@@ -116,7 +124,10 @@ impl Input {
             Source::Pipe(pipe) => pipe.read(&mut chunk),
         };
         match count {
-            Ok(count) => self.decode(&chunk[..count]),
+            Ok(count) => {
+                self.drained = count == 0;
+                self.decoder.decode(self.encoding, &chunk[..count], &mut self.text);
+            }
             Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
             // An error that wraps another is an interrupt, after which reading can go on.
             Err(error) if error.get_ref().is_some() => return Err(error),
@@ -132,21 +143,6 @@ impl Input {
     fn give_up(&mut self) {
         self.text.truncate(self.offset);
         self.drained = true;
-    }
-
-    fn decode(&mut self, bytes: &[u8]) {
-        self.drained = bytes.is_empty();
-        let encoding = match self.encoding {
-            Encoding::Octet => return self.text.extend(bytes.iter().map(|&byte| char::from(byte))),
-            Encoding::Text if self.decoder.is_none() && is_not_utf8(bytes) => WINDOWS_1252,
-            Encoding::Text | Encoding::Utf8 => UTF_8,
-            Encoding::Utf16Le => UTF_16LE,
-            Encoding::Utf16Be => UTF_16BE,
-        };
-        let decoder = self.decoder.get_or_insert_with(|| encoding.new_decoder());
-        self.text.reserve(decoder.max_utf8_buffer_length(bytes.len()).unwrap_or(0));
-        let _ = decoder.decode_to_string(bytes, &mut self.text, self.drained);
-        self.decoder.take_if(|_| self.drained);
     }
 
     pub fn peek(&mut self) -> io::Result<Option<char>> {
@@ -175,7 +171,7 @@ impl Input {
             if let Source::File(file) = &mut self.source {
                 file.rewind()?;
                 self.text.clear();
-                (self.decoder, self.drained) = (None, false);
+                (self.decoder, self.drained) = (Decoder::default(), false);
             }
             (self.offset, self.position) = (0, Position::default());
         }
@@ -183,8 +179,4 @@ impl Input {
         self.past_end = false;
         Ok(())
     }
-}
-
-fn is_not_utf8(bytes: &[u8]) -> bool {
-    std::str::from_utf8(bytes).is_err_and(|error| error.error_len().is_some()) && is_windows_1252(bytes)
 }

@@ -3,6 +3,7 @@
 //! Every stream carries characters. A binary stream is one whose [`Encoding`] maps each byte to the character with
 //! that code. An input keeps its decoded text in a buffer of whole lines, which the reader works on in place.
 
+mod decoder;
 mod input;
 mod output;
 mod standard;
