@@ -70,6 +70,15 @@ impl fmt::Display for Shape {
     }
 }
 
+/// What `(A; B)` makes of matrices of one shape.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stacking {
+    /// An array with a layer for each.
+    Layers,
+    /// One taller matrix, as in IBEX.
+    Rows,
+}
+
 /// A value. Clones share the entries.
 #[derive(Clone, Debug)]
 pub struct Array {
@@ -102,24 +111,24 @@ impl Array {
         Self { shape, cells: shape.places().map(|place| self.at(shifted(place))).collect() }
     }
 
-    /// Puts values of equal width one above another. Several matrices of one shape become an array.
+    /// Puts values of equal width one above another.
     pub fn stacked(parts: &[Self]) -> Option<Self> {
-        let first = parts[0].shape;
-        let [_, rows, columns] = first.0;
-        let shape = if !first.is_vector() && parts.iter().all(|part| part.shape == first) {
-            Shape([parts.len(), rows, columns])
-        } else {
-            Shape::matrix(parts.iter().map(|part| part.shape.0[1]).sum(), columns)
-        };
+        let columns = parts[0].shape.0[2];
+        let shape = Shape::matrix(parts.iter().map(|part| part.shape.0[1]).sum(), columns);
         let fits = parts.iter().all(|part| matches!(part.shape.0, [1, _, width] if width == columns));
         fits.then(|| Self { shape, cells: parts.iter().flat_map(|part| part.cells.iter().copied()).collect() })
     }
 
+    /// Makes an array of matrices of one shape, and stacks anything else.
+    pub fn layered(parts: &[Self]) -> Option<Self> {
+        let (stack, first) = (Self::stacked(parts)?, parts[0].shape);
+        let are_layers = !first.is_vector() && parts.iter().all(|part| part.shape == first);
+        Some(if are_layers { Self { shape: Shape([parts.len(), first.0[1], first.0[2]]), ..stack } } else { stack })
+    }
+
     /// Puts values of equal height side by side.
     pub fn joined(parts: &[Self]) -> Option<Self> {
-        let turned = Self::stacked(&parts.iter().map(Self::transposed).collect::<Vec<_>>())?;
-        let [layers, columns, rows] = turned.shape.0;
-        Some(Self { shape: Shape::matrix(layers * columns, rows), ..turned }.transposed())
+        Some(Self::stacked(&parts.iter().map(Self::transposed).collect::<Vec<_>>())?.transposed())
     }
 
     /// The same entries in another shape, if that only turns a vector or unrolls an array.

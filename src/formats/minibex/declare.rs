@@ -1,7 +1,7 @@
 //! Running the blocks of a file: its declarations, its objective and its constraints.
 
 use super::Fault;
-use super::array::{Array, Cell, Shape};
+use super::array::{Array, Cell, Shape, Stacking};
 use super::evaluate::{Evaluator, Global, Outcome};
 use super::syntax::{Comparison, Declaration, Expr, File, Form, Name, Statement};
 use crate::interval::{Interval, Unary};
@@ -12,25 +12,37 @@ use crate::support::interrupt::Interrupt;
 const MAX_ENTRIES: usize = 1_000_000;
 
 /// Builds the model that a file describes.
+///
+/// `(A; B)` is an array of matrices if the whole file makes sense that way, and else a taller matrix. One choice for
+/// the file keeps the same text from meaning two things in it. If both fail, the reading that got further is to blame.
 pub fn model<'a>(file: &'a File<'a>, interrupt: &'a Interrupt) -> Outcome<Problem> {
-    let mut evaluator = Evaluator::new(interrupt);
-    for constant in &file.constants {
-        evaluator.constant(constant)?;
-    }
-    for function in &file.functions {
-        let shapes = function.parameters.iter().map(|parameter| evaluator.shape(parameter)).collect::<Outcome<_>>()?;
-        evaluator.define(function.name, Global::Function(function, shapes))?;
-    }
-    for variable in &file.variables {
-        evaluator.variable(variable)?;
-    }
-    let objective = file.objective.as_ref().map(|objective| evaluator.scalar(objective)).transpose()?;
-    evaluator.statements(&file.constraints)?;
-    let objective = objective.map(|expression| Objective { sense: Sense::Minimize, expression });
-    Ok(Problem { objective, ..evaluator.model })
+    let mut evaluator = Evaluator::new(Stacking::Layers, interrupt);
+    let fault = match evaluator.file(file) {
+        Err(fault) if evaluator.made_layers => fault,
+        outcome => return outcome,
+    };
+    evaluator = Evaluator::new(Stacking::Rows, interrupt);
+    evaluator.file(file).map_err(|other| if other.at > fault.at { other } else { fault })
 }
 
 impl<'a> Evaluator<'a> {
+    fn file(&mut self, file: &'a File<'a>) -> Outcome<Problem> {
+        for constant in &file.constants {
+            self.constant(constant)?;
+        }
+        for function in &file.functions {
+            let shapes = function.parameters.iter().map(|parameter| self.shape(parameter)).collect::<Outcome<_>>()?;
+            self.define(function.name, Global::Function(function, shapes))?;
+        }
+        for variable in &file.variables {
+            self.variable(variable)?;
+        }
+        let objective = file.objective.as_ref().map(|objective| self.scalar(objective)).transpose()?;
+        self.statements(&file.constraints)?;
+        let objective = objective.map(|expression| Objective { sense: Sense::Minimize, expression });
+        Ok(Problem { objective, ..std::mem::take(&mut self.model) })
+    }
+
     fn define(&mut self, name: Name<'a>, meaning: Global<'a>) -> Outcome<()> {
         match self.globals.insert(name.text, meaning) {
             Some(_) => Err(Fault::new(name.at, format!("`{}` is declared twice", name.text))),

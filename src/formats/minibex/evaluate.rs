@@ -5,7 +5,7 @@ use std::ops::{Range, RangeInclusive};
 use ahash::AHashMap;
 
 use super::Fault;
-use super::array::{Array, Cell, Shape};
+use super::array::{Array, Cell, Shape, Stacking};
 use super::functions::{Builtin, Point, choice};
 use super::syntax::{Argument, Counter, Expr, Form, Function, Name, Operator};
 use crate::domain::Rational;
@@ -37,6 +37,9 @@ pub struct Evaluator<'a> {
     pub locals: AHashMap<&'a str, Array>,
     /// The functions being called, innermost last.
     calls: Vec<Name<'a>>,
+    stacking: Stacking,
+    /// Whether some `(A; B)` became an array, so that the other [`Stacking`] would read the model differently.
+    pub made_layers: bool,
     pi: NodeId,
     steps: usize,
     depth: usize,
@@ -44,11 +47,22 @@ pub struct Evaluator<'a> {
 }
 
 impl<'a> Evaluator<'a> {
-    pub fn new(interrupt: &'a Interrupt) -> Self {
+    pub fn new(stacking: Stacking, interrupt: &'a Interrupt) -> Self {
         let mut model = Problem::default();
         let pi = model.graph.enclosed(Interval::PI);
         let (globals, locals) = Default::default();
-        Self { model, globals, locals, calls: Vec::new(), pi, steps: 0, depth: 0, interrupt }
+        Self {
+            model,
+            globals,
+            locals,
+            calls: Vec::new(),
+            stacking,
+            made_layers: false,
+            pi,
+            steps: 0,
+            depth: 0,
+            interrupt,
+        }
     }
 
     /// Accounts for work before it is done.
@@ -88,7 +102,10 @@ impl<'a> Evaluator<'a> {
             Form::Interval(ends) => self.written_interval(ends, at),
             Form::Ball(parts) => self.ball(parts, at),
             Form::Row(items) => self.assembled(items, Array::joined, at),
-            Form::Column(items) => self.assembled(items, Array::stacked, at),
+            Form::Column(items) if self.stacking == Stacking::Rows => self.assembled(items, Array::stacked, at),
+            Form::Column(items) => {
+                self.assembled(items, Array::layered, at).inspect(|value| self.made_layers |= value.shape.0[0] > 1)
+            }
             Form::Apply(head, arguments) => self.apply(head, arguments),
             Form::Offset(head, index) => self.indexed(head, std::slice::from_ref(index), 0),
             Form::Sum(counter, term) => self.sum(counter, term),
@@ -197,9 +214,14 @@ impl<'a> Evaluator<'a> {
     }
 
     fn ball(&mut self, [centre, radius]: &'a [Expr<'a>; 2], at: usize) -> Outcome<Array> {
-        let (centre, radius) = (self.scalar(centre)?, self.scalar(radius)?);
-        let [lo, hi] = [Binary::Sub, Binary::Add].map(|side| Some(self.model.graph.binary(side, centre, radius)));
-        self.interval(lo, hi, at).map(Array::from)
+        let (centre, radius) = (self.value(centre)?, self.scalar(radius)?);
+        self.charge(2 * centre.cells.len(), at)?;
+        let cells = centre.cells.iter().map(|&cell| {
+            let middle = Self::real(cell, at)?;
+            let [lo, hi] = [Binary::Sub, Binary::Add].map(|side| Some(self.model.graph.binary(side, middle, radius)));
+            self.interval(lo, hi, at)
+        });
+        Ok(Array { shape: centre.shape, cells: cells.collect::<Outcome<_>>()? })
     }
 
     fn assembled(&mut self, items: &'a [Expr<'a>], join: fn(&[Array]) -> Option<Array>, at: usize) -> Outcome<Array> {
@@ -383,7 +405,13 @@ impl<'a> Evaluator<'a> {
 
     /// A part of `head`, whose first index is `base`.
     fn indexed(&mut self, head: &'a Expr<'a>, indices: &'a [Argument<'a>], base: i64) -> Outcome<Array> {
+        // Only an array takes three indices.
+        let stacking = self.stacking;
+        if indices.len() == 3 && matches!(head.form, Form::Column(_)) {
+            self.stacking = Stacking::Layers;
+        }
         let value = self.value(head)?;
+        self.stacking = stacking;
         let too_many = || Fault::new(head.at, format!("{} cannot take {} indices", value.shape, indices.len()));
         let mut ranges: [Range<usize>; 3] = value.shape.0.map(|size| 0..size);
         for (axis, index) in value.shape.axes(indices.len()).ok_or_else(too_many)?.zip(indices) {

@@ -6,7 +6,7 @@ use super::syntax::{
 };
 use super::token::{Kind, Token, tokens};
 
-/// How deep brackets, signs and loops may nest. It bounds the native stack of every pass over the tree.
+/// How deep brackets and loops may nest. It bounds the native stack of every pass over the tree.
 pub const MAX_NESTING: usize = 200;
 
 const KEYWORDS: [&str; 10] =
@@ -73,7 +73,8 @@ impl<'a> Parser<'a> {
 
     fn descend(&mut self) -> Parsed<()> {
         self.depth += 1;
-        if self.depth > MAX_NESTING {
+        // The outermost expression counts as a level, and is inside nothing.
+        if self.depth > MAX_NESTING + 1 {
             return Err(Fault::new(self.peek().at, format!("nesting is limited to {MAX_NESTING} levels")));
         }
         Ok(())
@@ -166,7 +167,6 @@ impl<'a> Parser<'a> {
 
     /// The statements up to and including an `end`.
     fn statements(&mut self) -> Parsed<Vec<Statement<'a>>> {
-        self.descend()?;
         let mut statements = Vec::new();
         while !self.eat("end") {
             if self.peek().kind == Kind::End {
@@ -174,7 +174,9 @@ impl<'a> Parser<'a> {
             } else if self.eat("for") {
                 let counter = self.counter()?;
                 self.expect(";")?;
+                self.descend()?;
                 statements.push(Statement::Loop(counter, self.statements()?));
+                self.depth -= 1;
             } else if !self.eat(";") {
                 statements.push(self.constraint()?);
                 if !self.sees("end") {
@@ -182,7 +184,6 @@ impl<'a> Parser<'a> {
                 }
             }
         }
-        self.depth -= 1;
         Ok(statements)
     }
 

@@ -34,6 +34,7 @@ fn expressions_have_their_values() {
         ("(1, 2)*(3; 4) + (1; 2)'*(1; 1)", 14.0),
         ("((1, 2); (3, 4))(2, 1) + (5; 6)[0]", 8.0),
         ("(((1, 2, 3); (4, 5, 6))*((1, 2, 3); (4, 5, 6)))(2, 3)", 36.0),
+        ("8/-2*2", -8.0),
         ("2 × 3 − 1", 5.0),
     ] {
         assert_eq!(points(&format!("Variables x; Constraints x = {expression}; end")), [[value]], "{expression}");
@@ -55,6 +56,51 @@ fn blocks_loops_and_functions_are_spelled_out() {
         variables.iter().map(|variable| &variable.name).collect::<Vec<_>>(),
         ["a", "v(1)", "v(2)", "m(1,1)", "m(1,2)"]
     );
+}
+
+#[test]
+fn matrices_stack_unless_the_model_reads_them_as_an_array() {
+    let constants = "A[2][2] = ((1, 2); (3, 4)); B[2][2] = 10*A; T[2][2][2] = (A; B);";
+    for (expression, value) in [
+        ("(A; B)(3, 2)", 20.0),
+        ("(A; B)(1, 2)", 2.0),
+        ("(A; B)(1, 2)(1)", 3.0),
+        ("(A; B)(2, 2, 1)", 30.0),
+        ("(A; B)(4, 1) + (A; B)(2, 1, 2) + T(2, 2, 2)", 90.0),
+        ("((A; B)*(1; 1))(4)", 70.0),
+        ("(A; B)'(1, 4)", 30.0),
+        ("((A; B); A)(6, 1)", 3.0),
+        ("(A, B)(2, 3)", 30.0),
+        ("((A, B); (B, A))(3, 2)", 20.0),
+        ("((A; B), (B; A))(1, 4)", 20.0),
+    ] {
+        let text = format!("Constants {constants} Variables x; Constraints x = {expression}; end");
+        assert_eq!(points(&text), [[value]], "{expression}");
+    }
+    let text = format!("Constants {constants} Variables x; Constraints x = (A; B)(3, 1); x = y; end");
+    assert!(parsed(&text).unwrap_err().to_string().contains("`y` is not declared"));
+}
+
+#[test]
+fn a_ball_has_the_shape_of_its_centre() {
+    assert_eq!(points("Variables x[2] in <(1; 5), 0.5>; Constraints integer(x); end"), [[1.0, 5.0]]);
+    let text = "Variables m[2][2]; Constraints m = <((1, 2); (3, 4)), 0.5>; integer(m); end";
+    assert_eq!(points(text), [[1.0, 2.0, 3.0, 4.0]]);
+}
+
+#[test]
+fn brackets_and_loops_nest_to_the_limit_and_no_further() {
+    let check = || {
+        for (open, inner, close) in [("(", "x = 1", ")"), ("for i = 1:1; ", "x = 1;", " end")] {
+            let reads = |depth| {
+                parsed(&format!("Variables x; Constraints {}{inner}{} end", open.repeat(depth), close.repeat(depth)))
+                    .is_ok()
+            };
+            assert!(reads(parse::MAX_NESTING) && !reads(parse::MAX_NESTING + 1), "{open}");
+        }
+    };
+    // The stack of a main thread, on which the command reads a model.
+    std::thread::Builder::new().stack_size(8 << 20).spawn(check).unwrap().join().unwrap();
 }
 
 #[test]
@@ -93,7 +139,7 @@ fn a_bad_model_gets_its_place_and_cause() {
         ("Variables x; function f(a) return f(a); end Constraints f(x) = 0; end", "1:35", "defined before it"),
         ("Variables x[9999][9999];", "1:11", "more than 1000000 entries"),
         ("Variables x; Constraints for i = 1:1e15; x = i; end end", "1:30", "more than 20000000 operations"),
-        (&format!("Variables x; Minimize {}x", "(".repeat(100_000)), "1:223", "nesting is limited"),
+        (&format!("Variables x; Minimize {}x", "(".repeat(100_000)), "1:224", "nesting is limited"),
     ] {
         let message = parsed(text).unwrap_err().to_string();
         assert!(message.starts_with(&format!("model.bch:{place}:")) && message.contains(cause), "{message:.300}");
