@@ -14,6 +14,8 @@ const PROGRAM: &str = "
     doubled(0, _, Leaf, Leaf) :- !.
     doubled(N, Name, Leaf, Term) :- M is N - 1, Term =.. [Name, Inner, Inner], doubled(M, Name, Leaf, Inner).
     captured :- with_output_to(atom(_), captured).
+    inside(0) :- !, sum_list([], _).
+    inside(N) :- M is N - 1, with_output_to(atom(_), inside(M)).
     grow(Text) :- atom_concat(Text, Text, Longer), grow(Longer).
 ";
 
@@ -39,6 +41,7 @@ fn past_a_limit_comes_an_error_that_can_be_caught() {
         ("grow(text)", "resource_error(memory)"),
         ("doubled(100, some_long_name, a, T), write(T)", "resource_error(memory)"),
         ("captured", "resource_error(nested_queries)"),
+        ("inside(201)", "resource_error(nested_queries)"),
         ("_ is 1 << (1 << 27)", "resource_error(number_size)"),
         ("functor(H, p, 1025), assertz(H)", "representation_error(max_procedure_arity)"),
         ("repeat, open_null_stream(_), fail", "resource_error(open_streams)"),
@@ -46,6 +49,14 @@ fn past_a_limit_comes_an_error_that_can_be_caught() {
     ] {
         capped(PROGRAM, &format!("catch(({goal}), error(E, _), true), print(E)")).expect(0, error, &[]);
     }
+}
+
+#[test]
+fn what_is_at_a_limit_works() {
+    for goal in ["inside(200)", "functor(H, p, 1024), assertz(H), H"] {
+        capped(PROGRAM, goal).expect(0, "", &[]);
+    }
+    capped(&format!("{PROGRAM}:- inside(200)."), "true").expect(0, "", &[]);
 }
 
 #[test]

@@ -97,6 +97,8 @@ pub struct Machine {
     pub(super) tables: Tables,
     /// What each open query interrupted.
     pub(super) suspended: Vec<Suspended>,
+    /// How many queries are looking for an answer, each inside the one before.
+    pub(super) running_queries: usize,
     pub(super) fault: Option<Fault>,
     pub(super) tracing: bool,
     /// A buffer for copying terms.
@@ -143,6 +145,7 @@ impl Machine {
             bags: Vec::new(),
             tables: Tables::default(),
             suspended: Vec::new(),
+            running_queries: 0,
             fault: None,
             tracing: false,
             scratch: Vec::new(),

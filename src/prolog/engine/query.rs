@@ -8,8 +8,10 @@ use super::code::{Pc, routines};
 use super::{Context, Error, Machine, Outcome};
 use crate::prolog::term::Cell;
 
-/// How deep queries may nest. Each level takes native stack.
+/// How many queries may run inside the outermost one. Each takes native stack.
 const MAX_NESTING: usize = 200;
+/// The further levels that the library gets, since it may have to load itself for the innermost query.
+const LIBRARY_NESTING: usize = 8;
 
 /// Where a goal comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -115,6 +117,7 @@ impl Machine {
             Some((goal, context, kind)) => self.start_query(goal, context, kind),
             None => Ok(routines::fail()),
         };
+        self.running_queries += 1;
         let mut outcome = start.and_then(|pc| self.emulate(pc));
         let outcome = loop {
             match outcome.map_err(|error| self.unwind(error, query.checkpoint.level)) {
@@ -123,13 +126,15 @@ impl Machine {
                 Err(Err(uncaught)) => break Err(uncaught),
             }
         };
+        self.running_queries -= 1;
         self.context = caller;
         outcome
     }
 
     fn start_query(&mut self, mut goal: Cell, context: Context, kind: QueryKind) -> Result<Pc, Error> {
         (self.continuation, self.site) = (routines::answer(), Pc::NONE);
-        if self.suspended.len() > MAX_NESTING {
+        let spare = if self.is_library(context.module()) { LIBRARY_NESTING } else { 0 };
+        if self.running_queries > MAX_NESTING + spare {
             return Err(
                 Error::resource("nested_queries").because("too many built-ins are running goals inside each other")
             );
