@@ -235,7 +235,8 @@ impl Machine {
     pub(super) fn deepen(&mut self) {
         let alternative = std::mem::replace(&mut self.guard, Pc::NONE);
         if alternative != Pc::NONE
-            && let Instr::Else { saved } | Instr::Unguard { arity: saved } = *alternative.instruction()
+            // SAFETY: a choice point keeps the block of its alternative.
+            && let Instr::Else { saved } | Instr::Unguard { arity: saved } = *unsafe { alternative.instruction() }
         {
             let marks = (self.heap_mark, self.guard_trail);
             self.push_choice(alternative, saved.into());

@@ -68,18 +68,19 @@ impl<T> Clone for Ptr<T> {
 
 impl<T> Copy for Ptr<T> {}
 
-// SAFETY: the only instructions that threads share are the static routines, which hold no pointer.
-unsafe impl<T> Sync for Ptr<T> {}
-
 impl<T> Ptr<T> {
     pub fn new(target: &T) -> Self {
         Self(target)
     }
 
-    /// The target, which the caller must not keep beyond the instruction that it runs.
+    /// The target.
+    ///
+    /// # Safety
+    /// The block that owns the target must live for `'code`. One that is running does: the code space frees a block
+    /// only in a collection that finds nothing pointing into it.
     #[inline(always)]
-    pub fn get<'code>(self) -> &'code T {
-        // SAFETY: the block owns the target, and the code space keeps a block while anything points into it.
+    pub unsafe fn get<'code>(self) -> &'code T {
+        // SAFETY: the caller vouches that the target lives, and a block only shares what it owns.
         unsafe { &*self.0 }
     }
 }
@@ -87,9 +88,6 @@ impl<T> Ptr<T> {
 /// The address of an instruction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Pc(*const Instr);
-
-// SAFETY: as for `Ptr`.
-unsafe impl Sync for Pc {}
 
 impl Pc {
     /// No instruction. It is compared, never run.
@@ -99,9 +97,15 @@ impl Pc {
         Self(block.as_ptr())
     }
 
+    /// The instruction at this address.
+    ///
+    /// # Safety
+    /// The address must lie in a routine, or in a block that lives for `'code`. That holds for what the machine runs,
+    /// returns to or backtracks to, and for where those instructions lead: the code space keeps a block while anything
+    /// points into it, and no block runs past its end.
     #[inline(always)]
-    pub fn instruction<'code>(self) -> &'code Instr {
-        // SAFETY: the code space keeps a block while anything points into it, and no block runs past its end.
+    pub unsafe fn instruction<'code>(self) -> &'code Instr {
+        // SAFETY: the caller vouches for the address.
         unsafe { &*self.0 }
     }
 

@@ -36,7 +36,8 @@ impl Liveness {
         let mut solved: AHashMap<Pc, Self> = AHashMap::new();
         let mut pending = vec![start];
         while let Some(&pc) = pending.last() {
-            let mut instruction = *pc.instruction();
+            // SAFETY: the walk starts where the machine will go on, and follows only what the instructions lead to.
+            let mut instruction = *unsafe { pc.instruction() };
             let next = (!instruction.ends_block()).then(|| pc.next());
             let mut targets: SmallVec<[Pc; 2]> = SmallVec::new();
             instruction.each_jump(|jump| targets.push(pc.jump(*jump)));

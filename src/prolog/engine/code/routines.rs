@@ -16,14 +16,21 @@ const LAST_BODY: Instr = LastCall { arity: 3, context: Context::SYSTEM, predicat
 const EXECUTE_BODY: Instr = Execute { arity: 3, context: Context::SYSTEM, predicate: PredicateId::CALL_BODY };
 const CALL_GOAL: Instr = Call { arity: 2, context: Context::SYSTEM, predicate: PredicateId::CALL_GOAL };
 
+/// Instructions that all machines share, on whatever thread they run.
+struct Shared<const N: usize>([Instr; N]);
+
+// SAFETY: only the statics of this file have this type. Their instructions hold no `Ptr`, which cannot be made in a
+// constant, so they are plain data that nothing changes.
+unsafe impl<const N: usize> Sync for Shared<N> {}
+
 /// Defines a routine at one fixed address, by which the machine may recognise it.
 macro_rules! routine {
     ($(#[$doc:meta])* $name:ident = $($instruction:expr),+) => {
         $(#[$doc])*
         #[inline(always)]
         pub fn $name() -> Pc {
-            static CODE: [Instr; [$(stringify!($instruction)),+].len()] = [$($instruction),+];
-            Pc::to(&CODE)
+            static CODE: Shared<{ [$(stringify!($instruction)),+].len() }> = Shared([$($instruction),+]);
+            Pc::to(&CODE.0)
         }
     };
 }
@@ -87,16 +94,16 @@ pub fn catcher() -> Pc {
 
 /// The entry of a built-in with this arity.
 pub fn entry(routine: Routine, arity: usize) -> Pc {
-    static CALLS: [Instr; 12] = {
+    static CALLS: Shared<12> = {
         let (mut calls, mut extra) = ([Fail; 12], 0);
         while extra < calls.len() {
             calls[extra] = CallClosure { extra: extra as u16 };
             extra += 1;
         }
-        calls
+        Shared(calls)
     };
     match routine {
-        Routine::Call => Pc::to(&CALLS[arity - 1..arity]),
+        Routine::Call => Pc::to(&CALLS.0[arity - 1..arity]),
         Routine::Catch => catch(),
         Routine::CallCleanup => call_cleanup(),
         Routine::CallUnwrapped => call_unwrapped(),

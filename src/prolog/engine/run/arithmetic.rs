@@ -139,7 +139,8 @@ impl Machine {
     #[inline(never)]
     pub(super) fn compute_slowly(&mut self, pc: Pc) -> Result<Pc, Error> {
         use Instr::*;
-        let (op, to, left, right, bail) = match *pc.instruction() {
+        // SAFETY: the machine is running this address.
+        let (op, to, left, right, bail) = match *unsafe { pc.instruction() } {
             Add { to, left, right, bail } => (IntOp::Add, to, left, self.value(right), bail),
             Subtract { to, left, right, bail } => (IntOp::Subtract, to, left, self.value(right), bail),
             AddInt { to, left, right, bail } if right < 0 => {
@@ -198,7 +199,8 @@ impl Machine {
             let result = self.heap.var();
             return self.blame(Functor::new(atoms::IS, 2), &[result, expression], error);
         };
-        match *pc.next().instruction() {
+        // SAFETY: the running instruction is never the last of its block.
+        match *unsafe { pc.next().instruction() } {
             Instr::CompareInt { accept, right, .. } => {
                 self.blame(accept.functor(), &[expression, Cell::int(right.into())], error)
             }
@@ -212,7 +214,8 @@ impl Machine {
 
     #[inline(never)]
     pub(super) fn compare_slowly(&mut self, pc: Pc) -> Result<Pc, Error> {
-        let (accept, left, right, otherwise, bail) = match *pc.instruction() {
+        // SAFETY: the machine is running this address.
+        let (accept, left, right, otherwise, bail) = match *unsafe { pc.instruction() } {
             Instr::Compare { accept, left, right, otherwise, bail } => {
                 (accept, self.value(left), self.value(right), otherwise, bail)
             }
@@ -263,7 +266,10 @@ impl Machine {
     /// Leaves `arg/3` to the built-in, which may enumerate the index or raise an error.
     #[cold]
     pub(super) fn arg_slowly(&mut self, pc: Pc) -> Result<Pc, Error> {
-        let Instr::Arg { to, index, term } = *pc.instruction() else { unreachable!("only `arg/3` comes here") };
+        // SAFETY: the machine is running this address.
+        let Instr::Arg { to, index, term } = *(unsafe { pc.instruction() }) else {
+            unreachable!("only `arg/3` comes here")
+        };
         if !self.pending.is_empty() {
             return self.wake(pc);
         }

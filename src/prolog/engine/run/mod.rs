@@ -71,7 +71,8 @@ impl Machine {
                         }
                     };
                 }
-                match *pc.instruction() {
+                // SAFETY: the machine is about to run this address.
+                match *unsafe { pc.instruction() } {
                     Move { to, from } => self.set(to, self.get(from)),
                     Move2 { ref to, ref from } => (0..2).for_each(|index| self.set(to[index], self.get(from[index]))),
                     Move3 { ref to, ref from } => (0..3).for_each(|index| self.set(to[index], self.get(from[index]))),
@@ -87,7 +88,8 @@ impl Machine {
                         self.set(to, float);
                     }
                     PutImage { to, image } => {
-                        let term = self.instantiate(image.get());
+                        // SAFETY: the running block owns the image.
+                        let term = self.instantiate(unsafe { image.get() });
                         self.set(to, term);
                     }
                     PutPair { to, first, second, functor } => {
@@ -282,8 +284,13 @@ impl Machine {
                     }
 
                     Switch { .. } => goto!(self.switched(pc)),
-                    SwitchOrder { table } => goto!(table.get().target(self.answer(table.get()))),
-                    Branch { table } => goto!(self.grow_branch(pc, table.get())?),
+                    SwitchOrder { table } => {
+                        // SAFETY: the running block owns the table.
+                        let table = unsafe { table.get() };
+                        goto!(table.target(self.answer(table)))
+                    }
+                    // SAFETY: the running block owns the table, and `grow_branch` holds that block while it works.
+                    Branch { table } => goto!(self.grow_branch(pc, unsafe { table.get() })?),
                     Guard { clause } => {
                         self.start_guard(pc.next());
                         goto!(clause)
@@ -307,7 +314,8 @@ impl Machine {
                         goto!(clause)
                     }
                     Only { clause } => goto!(clause),
-                    Interpret { context, image } => goto!(self.interpret(image.get(), context)),
+                    // SAFETY: the running block owns the image, which is copied before any goal runs.
+                    Interpret { context, image } => goto!(self.interpret(unsafe { image.get() }, context)),
 
                     Link { predicate } => goto!(self.link(predicate)?),
                     Wrapped { predicate } => goto!(self.enter_wrapped(predicate)?),
@@ -333,7 +341,10 @@ impl Machine {
                     Leave => {
                         serve_woken!();
                         let newest = *self.newest_choice();
-                        if newest.frame == self.frame() && matches!(newest.alternative.instruction(), Discard) {
+                        // SAFETY: a choice point keeps the block of its alternative.
+                        if newest.frame == self.frame()
+                            && matches!(unsafe { newest.alternative.instruction() }, Discard)
+                        {
                             self.cut_at(pc, self.choices.len() - 1)?;
                         }
                     }
@@ -353,8 +364,10 @@ impl Machine {
     /// Runs the instruction at `pc` if it is a switch, as most entries are, and returns where to go.
     #[inline(always)]
     fn switched(&self, pc: Pc) -> Pc {
-        let Instr::Switch { register, table } = *pc.instruction() else { return pc };
-        self.choose(table.get(), self.stack_at(register.into()))
+        // SAFETY: the machine is about to run this address.
+        let &Instr::Switch { register, table } = (unsafe { pc.instruction() }) else { return pc };
+        // SAFETY: the block of that instruction owns the table.
+        self.choose(unsafe { table.get() }, self.stack_at(register.into()))
     }
 
     /// A built-in's argument. A slot that it does not use may hold anything.
