@@ -207,7 +207,7 @@ impl Reading {
         self.size += 1;
         match self.size {
             SUSPICIOUS_SIZE if !heap.is_acyclic(whole) => Err(Error::type_error("acyclic_term", whole)),
-            MAX_SIZE => {
+            size if size > MAX_SIZE => {
                 Err(Error::resource("constraint_size").because(format!("a constraint has more than {MAX_SIZE} parts")))
             }
             _ => Ok(()),
