@@ -122,7 +122,13 @@ impl Printer<'_> {
 
     fn record(&mut self, record: String) -> Result<(), Error> {
         self.machine.flush(StreamId::OUTPUT)?;
-        json::print(record).map_err(|error| self.machine.io_error("write", StreamId::OUTPUT, &error))
+        json::print(record).map_err(|error| {
+            // A record goes past the stream, to the same place.
+            if let Some(output) = self.machine.streams().output(StreamId::OUTPUT) {
+                output.has_failed = true;
+            }
+            self.machine.io_error("write", StreamId::OUTPUT, &error)
+        })
     }
 
     fn close(&mut self, end: &Result<End, Error>) -> Result<(), Error> {

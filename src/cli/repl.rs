@@ -52,7 +52,7 @@ fn answer_all(session: &mut Session, id: StreamId) -> Result<(), Exit> {
 pub fn on_pipe(session: &mut Session) -> Result<(), Exit> {
     answer_all(session, StreamId::INPUT)?;
     // An error in a query leaves the status alone, but answers that were lost must not.
-    if session.machine.streams().output(StreamId::OUTPUT).is_some_and(|output| output.has_failed()) {
+    if session.machine.streams().output(StreamId::OUTPUT).is_some_and(|output| output.has_failed) {
         session.status = Status::ERROR;
     }
     Ok(())

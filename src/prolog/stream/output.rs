@@ -37,7 +37,8 @@ pub struct Output {
     sink: Sink,
     buffer: String,
     position: Position,
-    has_failed: bool,
+    /// Whether any text could not be passed on.
+    pub has_failed: bool,
     pub buffering: Buffering,
     pub encoding: Encoding,
     /// Text to put before whatever is written next.
@@ -72,11 +73,6 @@ impl Output {
 
     pub fn position(&self) -> Position {
         self.position
-    }
-
-    /// Whether any text could not be passed on.
-    pub fn has_failed(&self) -> bool {
-        self.has_failed
     }
 
     /// The text that a stream in memory has collected.
