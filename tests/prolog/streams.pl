@@ -44,3 +44,4 @@ raises(set_stream_position(user_input, foo), domain_error(stream_position, foo))
 yes(( close(user_output), stream_property(S, alias(user_output)), stream_property(S, output) )).
 yes(( catch(with_output_to(atom(_), throw(out)), out, true), current_output(user_output) )).
 all(B-E, ( member(N, ['a.b.pl', 'x.y/z']), file_name_extension(B, E, N) ), ['a.b'-pl, 'x.y/z'-'']).
+yes(( open_string("% note\ra.\r% more\rb.\r", S), read(S, a), read(S, b), close(S) )).

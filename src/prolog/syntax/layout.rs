@@ -12,7 +12,8 @@ pub fn skip_layout(mut text: &str) -> Result<&str, &str> {
     loop {
         text = match text.as_bytes() {
             [b' ' | b'\n' | b'\t', ..] => &text[1..],
-            [b'%', ..] => &text[text.find('\n').unwrap_or(text.len())..],
+            // A stream keeps its line ends as they are, so one may be a lone carriage return.
+            [b'%', ..] => &text[text.bytes().position(|byte| matches!(byte, b'\n' | b'\r')).unwrap_or(text.len())..],
             [b'/', b'*', ..] => text[2..].split_once("*/").ok_or(text)?.1,
             [b'!'..=b'~', ..] => return Ok(text),
             _ => match text.strip_prefix(is_blank) {
