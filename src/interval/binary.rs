@@ -1,8 +1,9 @@
-//! The table of functions of two reals.
+//! The table of functions of two reals. Each exhaustive match is a column: facts, derivatives, projections and regularity.
 
 use super::arithmetic::{div, div_hull, divisor, factor, factor_hull, min_operand};
+use super::facts::{Algebra, BinaryDomain, BinaryFacts, Continuity, Wholeness};
 use super::sink::emit;
-use super::steps::{self, Step};
+use super::steps::{self, Staircase};
 use super::{Hull, Interval, Regularity, Sink, Unary, angle, power};
 
 /// A function of two reals, the left operand `x` and the right operand `y`.
@@ -55,6 +56,84 @@ impl Binary {
     /// Its usual name in Prolog.
     pub fn name(self) -> &'static str {
         Self::NAMED.iter().find(|(_, function)| *function == self).map_or("", |&(name, _)| name)
+    }
+
+    /// Its row of the table.
+    #[inline(always)]
+    pub fn facts(self) -> BinaryFacts {
+        use BinaryDomain::{Everywhere, ExceptOrigin, NonzeroDivisor, Power};
+        use Continuity::{Jumps, Kinks, Smooth};
+        use Wholeness::{Always, Inherited, Never};
+        let (domain, continuity, wholeness) = match self {
+            Self::Add | Self::Sub | Self::Mul => (Everywhere, Smooth, Inherited),
+            Self::Div => (NonzeroDivisor, Smooth, Never),
+            Self::Pow => (Power, Smooth, Never),
+            Self::Min | Self::Max => (Everywhere, Kinks, Inherited),
+            Self::Atan2 => (ExceptOrigin, Jumps, Never),
+            Self::Mod => (NonzeroDivisor, Jumps, Inherited),
+            Self::IntDiv => (NonzeroDivisor, Jumps, Always),
+        };
+        BinaryFacts { domain, continuity, wholeness }
+    }
+
+    /// Whether it has a value everywhere.
+    #[inline]
+    pub fn is_total(self) -> bool {
+        self.facts().domain == BinaryDomain::Everywhere
+    }
+
+    /// Whether it has no value on a whole box, so that having one narrows its operands.
+    #[inline]
+    pub fn excludes_ranges(self) -> bool {
+        match self.facts().domain {
+            BinaryDomain::Power => true,
+            BinaryDomain::Everywhere | BinaryDomain::NonzeroDivisor | BinaryDomain::ExceptOrigin => false,
+        }
+    }
+
+    /// Its derivative in `x`, away from any jump. None means zero.
+    #[inline]
+    pub fn left_derivative<A: Algebra>(self, x: A, y: A) -> Option<A> {
+        let one = x.number(1.0);
+        Some(match self {
+            Self::Add | Self::Sub | Self::Mod => one,
+            Self::Mul => y,
+            Self::Div => one / y,
+            Self::Pow => y * x.binary(Self::Pow, y - one),
+            Self::Min => y.max_slope(x),
+            Self::Max => x.max_slope(y),
+            Self::Atan2 => y / (x.squared() + y.squared()),
+            Self::IntDiv => return None,
+        })
+    }
+
+    /// The same in `y`.
+    #[inline]
+    pub fn right_derivative<A: Algebra>(self, x: A, y: A) -> Option<A> {
+        Some(match self {
+            Self::Add => x.number(1.0),
+            Self::Sub => x.number(-1.0),
+            Self::Mul => x,
+            Self::Div => -x / y.squared(),
+            Self::Pow => x.binary(Self::Pow, y) * x.unary(Unary::Log),
+            Self::Min => x.max_slope(y),
+            Self::Max => y.max_slope(x),
+            Self::Atan2 => -x / (x.squared() + y.squared()),
+            Self::Mod => -(x / y).unary(Unary::Floor),
+            Self::IntDiv => return None,
+        })
+    }
+
+    /// Its slopes in each operand over a box, in the sense of [`Unary::slopes`].
+    pub fn slopes(self, x: Interval, y: Interval) -> [Interval; 2] {
+        let BinaryFacts { domain, continuity, .. } = self.facts();
+        // A negative base has powers only at isolated exponents.
+        if domain == BinaryDomain::Power && x.lo() < 0.0
+            || continuity == Continuity::Jumps && self.regularity(x, y) < Regularity::Continuous
+        {
+            return [Interval::ENTIRE; 2];
+        }
+        [self.left_derivative(x, y), self.right_derivative(x, y)].map(|slope| slope.unwrap_or(Interval::ZERO))
     }
 
     /// Emits the values that it takes on `x` and `y`.
@@ -155,8 +234,8 @@ impl Binary {
             Self::Atan2 if x.lo() == 0.0 => Regularity::Continuous,
             Self::Atan2 => Regularity::Defined,
             Self::Mod | Self::IntDiv if y.contains(0.0) => Regularity::Partial,
-            Self::Mod => Regularity::of_step(Step::Floor, x / y),
-            Self::IntDiv => Regularity::of_step(Step::Truncate, x / y),
+            Self::Mod => Regularity::of_step(Staircase::Floor, x / y),
+            Self::IntDiv => Regularity::of_step(Staircase::Truncate, x / y),
         }
     }
 }

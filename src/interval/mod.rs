@@ -8,13 +8,16 @@
 //! arguments that can give a value), into a [`Sink`] that keeps gaps or into a [`Hull`] that closes them. A point
 //! where a function is undefined has no image and is nobody's preimage.
 //!
-//! To add a function, give it a variant and a name in `unary` or `binary`, and fill in the matches there. A monotone
-//! one needs only a row in `elementary`. Lanes fall back on the scalar code, and the tests walk the whole table.
+//! To add a function, give it a variant and a name in `unary` or `binary`, and the compiler will ask for each column
+//! there: its facts, its derivative, its two projections and its regularity. The kernel of a monotone function is one
+//! row in `elementary`. Nothing outside this module must change: lanes fall back on the scalar code, every other layer
+//! reads the table, and the tests walk all of it.
 
 mod angle;
 mod arithmetic;
 mod binary;
 mod elementary;
+mod facts;
 mod lanes;
 mod power;
 mod round;
@@ -27,6 +30,7 @@ mod tests;
 mod unary;
 
 pub use binary::Binary;
+pub use facts::{Algebra, BinaryDomain, Continuity, Curvature, UnaryDomain};
 pub use lanes::Lanes;
 pub use set::Interval;
 pub use simd::{Backend, Doubles, LANES, Mask, Rounding, Task};

@@ -30,7 +30,7 @@ pub(super) fn floor(x: Interval) -> Interval {
 
 /// A way to round to a whole number.
 #[derive(Clone, Copy)]
-pub(super) enum Step {
+pub(super) enum Staircase {
     Floor,
     Ceiling,
     /// To the nearest, with halves away from zero.
@@ -44,7 +44,7 @@ fn mirrored(x: Interval, right_half: impl Fn(Interval) -> Interval) -> Interval 
     half(x).hull(-half(-x))
 }
 
-impl Step {
+impl Staircase {
     /// The hull of the whole numbers that `x` rounds to.
     pub fn image(self, x: Interval) -> Interval {
         match self {
@@ -122,18 +122,18 @@ pub(super) fn modulo_divisor(z: Interval, x: Interval, y: Interval, sink: &mut d
 
 pub(super) fn whole_quotient(x: Interval, y: Interval, sink: &mut dyn Sink) {
     for quotients in div_pieces(x, y) {
-        Step::Truncate.forward(quotients, sink);
+        Staircase::Truncate.forward(quotients, sink);
     }
 }
 
 /// The members of `x` whose whole quotient by one of `y` is in `z`.
 pub(super) fn whole_quotient_dividend(z: Interval, x: Interval, y: Interval, sink: &mut dyn Sink) {
     for (y, _) in divisor_sides(y) {
-        emit(sink, x.intersect(Step::Truncate.preimage(z) * y));
+        emit(sink, x.intersect(Staircase::Truncate.preimage(z) * y));
     }
 }
 
 /// The members of `y` that divide one of `x` with a whole quotient in `z`.
 pub(super) fn whole_quotient_divisor(z: Interval, x: Interval, y: Interval, sink: &mut dyn Sink) {
-    divisor(Step::Truncate.preimage(z), x, y, sink);
+    divisor(Staircase::Truncate.preimage(z), x, y, sink);
 }

@@ -1,9 +1,10 @@
-//! The table of functions of one real.
+//! The table of functions of one real. Each exhaustive match is a column: facts, derivative, projections and regularity.
 
 use super::elementary::{ACOS, ACOSH, ASIN, ASINH, ATAN, ATANH, CENTRAL_TAN, COSH, EXP, LOG, SINH, TANH, UNIT};
+use super::facts::{Algebra, Continuity, Curvature, UnaryDomain, UnaryFacts, Wholeness};
 use super::sink::{emit, emit_both_signs};
-use super::steps::{SIGNS, Step};
-use super::{Hull, Interval, Sink, angle, power};
+use super::steps::{SIGNS, Staircase};
+use super::{Binary, Hull, Interval, Sink, angle, power};
 
 /// What is certain about a function over a box. Each grade includes those before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -36,7 +37,7 @@ impl Regularity {
     }
 
     /// The grade of a rounding to whole numbers.
-    pub(super) fn of_step(step: Step, x: Interval) -> Self {
+    pub(super) fn of_step(step: Staircase, x: Interval) -> Self {
         let image = step.image(x);
         if image.as_point().is_none() {
             Self::Defined
@@ -134,6 +135,101 @@ impl Unary {
         Self::NAMED.iter().find(|(_, function)| *function == self).map_or("^", |&(name, _)| name)
     }
 
+    /// Its row of the table.
+    #[inline(always)]
+    pub fn facts(self) -> UnaryFacts {
+        use Continuity::{Jumps, Kinks, Smooth};
+        use Curvature::{Concave, Convex};
+        use UnaryDomain::{Everywhere, ExceptZero, ExceptZerosOf, Within};
+        use Wholeness::{Always, Inherited, Never};
+        let (convex, concave) = (Some([Convex, Convex]), Some([Concave, Concave]));
+        // Odd functions that grow steeper, or flatter, away from zero.
+        let (steepens, flattens) = (Some([Concave, Convex]), Some([Convex, Concave]));
+        let of_power = |n: i32| if n % 2 == 0 { convex } else { steepens };
+        let (domain, continuity, curvature, wholeness, exact_point) = match self {
+            Self::Neg => (Everywhere, Smooth, convex, Inherited, None),
+            Self::Abs => (Everywhere, Kinks, convex, Inherited, None),
+            Self::Sqrt => (Within(Interval::NON_NEGATIVE), Smooth, concave, Never, None),
+            Self::Exp => (Everywhere, Smooth, convex, Never, Some((0, 1))),
+            Self::Log => (Within(LOG.domain), Smooth, concave, Never, Some((1, 0))),
+            Self::Sin => (Everywhere, Smooth, None, Never, Some((0, 0))),
+            Self::Cos => (Everywhere, Smooth, None, Never, Some((0, 1))),
+            Self::Tan => (ExceptZerosOf(Self::Cos), Smooth, None, Never, Some((0, 0))),
+            Self::Asin => (Within(UNIT), Smooth, steepens, Never, Some((0, 0))),
+            Self::Acos => (Within(UNIT), Smooth, flattens, Never, Some((1, 0))),
+            Self::Atan => (Everywhere, Smooth, flattens, Never, Some((0, 0))),
+            Self::Sinh => (Everywhere, Smooth, steepens, Never, Some((0, 0))),
+            Self::Cosh => (Everywhere, Smooth, convex, Never, Some((0, 1))),
+            Self::Tanh => (Everywhere, Smooth, flattens, Never, Some((0, 0))),
+            Self::Asinh => (Everywhere, Smooth, flattens, Never, Some((0, 0))),
+            Self::Acosh => (Within(ACOSH.domain), Smooth, concave, Never, Some((1, 0))),
+            Self::Atanh => (Within(ATANH.domain), Smooth, steepens, Never, Some((0, 0))),
+            Self::Sign | Self::Floor | Self::Ceiling | Self::Round | Self::Truncate => {
+                (Everywhere, Jumps, None, Always, None)
+            }
+            Self::Powi(n @ 0..) => (Everywhere, Smooth, of_power(n), Inherited, None),
+            Self::Powi(n) => (ExceptZero, Smooth, of_power(n), Never, None),
+        };
+        UnaryFacts { domain, continuity, curvature, wholeness, exact_point }
+    }
+
+    /// Whether it has a value everywhere.
+    #[inline]
+    pub fn is_total(self) -> bool {
+        matches!(self.facts().domain, UnaryDomain::Everywhere)
+    }
+
+    /// Whether it has no value on a whole range, so that having one narrows its argument.
+    #[inline]
+    pub fn excludes_ranges(self) -> bool {
+        match self.facts().domain {
+            UnaryDomain::Within(_) => true,
+            UnaryDomain::Everywhere | UnaryDomain::ExceptZero | UnaryDomain::ExceptZerosOf(_) => false,
+        }
+    }
+
+    /// Its derivative at `x`, away from any jump. None means zero.
+    #[inline]
+    pub fn derivative<A: Algebra>(self, x: A) -> Option<A> {
+        let one = x.number(1.0);
+        Some(match self {
+            Self::Neg => -one,
+            Self::Abs => x.abs_slope(),
+            Self::Sqrt => x.number(0.5) / x.unary(Self::Sqrt),
+            Self::Exp => x.unary(Self::Exp),
+            Self::Log => one / x.known_positive(),
+            Self::Sin => x.unary(Self::Cos),
+            Self::Cos => -x.unary(Self::Sin),
+            Self::Tan => one + x.unary(Self::Tan).squared(),
+            Self::Asin => one / (one - x.squared()).unary(Self::Sqrt),
+            Self::Acos => -one / (one - x.squared()).unary(Self::Sqrt),
+            Self::Atan => one / (one + x.squared()),
+            Self::Sinh => x.unary(Self::Cosh),
+            Self::Cosh => x.unary(Self::Sinh),
+            Self::Tanh => one / x.unary(Self::Cosh).squared(),
+            Self::Asinh => one / (x.squared() + one).unary(Self::Sqrt),
+            Self::Acosh => one / (x.squared() - one).unary(Self::Sqrt),
+            Self::Atanh => one / (one - x.squared()).known_positive(),
+            Self::Sign | Self::Floor | Self::Ceiling | Self::Round | Self::Truncate | Self::Powi(0) => return None,
+            Self::Powi(n @ i32::MIN) => x.number(n.into()) * x.binary(Binary::Pow, x.number(f64::from(n) - 1.0)),
+            Self::Powi(n) => x.number(n.into()) * x.unary(Self::Powi(n - 1)),
+        })
+    }
+
+    /// Holds every difference quotient within `x`, so it also serves at a kink. It is unbounded across a jump. Across a
+    /// pole it means nothing, and callers must check [`Self::regularity`].
+    pub fn slopes(self, x: Interval) -> Interval {
+        let jumps = || self.facts().continuity == Continuity::Jumps && self.regularity(x) < Regularity::Continuous;
+        match self {
+            // These only ever step upward.
+            Self::Sign | Self::Floor | Self::Ceiling | Self::Round | Self::Truncate if jumps() => {
+                Interval::NON_NEGATIVE
+            }
+            _ if jumps() => Interval::ENTIRE,
+            _ => self.derivative(x).unwrap_or(Interval::ZERO),
+        }
+    }
+
     /// Emits the values that it takes on `x`.
     pub fn forward(self, x: Interval, sink: &mut dyn Sink) {
         let image = match self {
@@ -158,10 +254,10 @@ impl Unary {
                 let signs = SIGNS.iter().filter(|(_, reals)| x.meets(*reals));
                 return signs.for_each(|&(sign, _)| sink.push(Interval::point(sign)));
             }
-            Self::Floor => return Step::Floor.forward(x, sink),
-            Self::Ceiling => return Step::Ceiling.forward(x, sink),
-            Self::Round => return Step::Round.forward(x, sink),
-            Self::Truncate => return Step::Truncate.forward(x, sink),
+            Self::Floor => return Staircase::Floor.forward(x, sink),
+            Self::Ceiling => return Staircase::Ceiling.forward(x, sink),
+            Self::Round => return Staircase::Round.forward(x, sink),
+            Self::Truncate => return Staircase::Truncate.forward(x, sink),
             Self::Powi(n) => return power::powi(x, n, sink),
         };
         emit(sink, image);
@@ -191,10 +287,10 @@ impl Unary {
                 let signs = SIGNS.iter().filter(|(sign, _)| z.contains(*sign));
                 return signs.for_each(|&(_, reals)| emit(sink, x.intersect(reals)));
             }
-            Self::Floor => Step::Floor.preimage(z),
-            Self::Ceiling => Step::Ceiling.preimage(z),
-            Self::Round => Step::Round.preimage(z),
-            Self::Truncate => Step::Truncate.preimage(z),
+            Self::Floor => Staircase::Floor.preimage(z),
+            Self::Ceiling => Staircase::Ceiling.preimage(z),
+            Self::Round => Staircase::Round.preimage(z),
+            Self::Truncate => Staircase::Truncate.preimage(z),
             Self::Powi(n) => return power::powi_backward(z, x, n, sink),
         };
         emit(sink, x.intersect(preimage));
@@ -248,10 +344,10 @@ impl Unary {
             Self::Asin | Self::Acos => Regularity::within(x, UNIT),
             Self::Acosh => Regularity::within(x, ACOSH.domain),
             Self::Atanh => Regularity::within(x, ATANH.domain),
-            Self::Floor => Regularity::of_step(Step::Floor, x),
-            Self::Ceiling => Regularity::of_step(Step::Ceiling, x),
-            Self::Round => Regularity::of_step(Step::Round, x),
-            Self::Truncate => Regularity::of_step(Step::Truncate, x),
+            Self::Floor => Regularity::of_step(Staircase::Floor, x),
+            Self::Ceiling => Regularity::of_step(Staircase::Ceiling, x),
+            Self::Round => Regularity::of_step(Staircase::Round, x),
+            Self::Truncate => Regularity::of_step(Staircase::Truncate, x),
             Self::Powi(_) => Regularity::smooth_if(!x.contains(0.0)),
         }
     }

@@ -1,7 +1,10 @@
 //! The functions of the reals, on exact arguments.
+//!
+//! Functions that take fractions to fractions are computed here. Of any other, the table knows where it has no value and
+//! the one point where its value is rational. Everything else is unknown, which claims nothing.
 
 use crate::domain::Rational;
-use crate::interval::{Binary, Unary};
+use crate::interval::{Binary, Unary, UnaryDomain};
 
 /// An integer is computed exactly up to this length, and otherwise enclosed.
 const MAX_INTEGER_BITS: u64 = 1 << 22;
@@ -30,7 +33,6 @@ impl Exactly {
 
     /// Applies a function of one real.
     pub fn unary(function: Unary, x: &Rational) -> Self {
-        let is_one = *x == Rational::ONE;
         Self::Value(match function {
             Unary::Neg => -x,
             Unary::Abs => x.abs(),
@@ -41,16 +43,25 @@ impl Exactly {
             Unary::Truncate => x.trunc(),
             Unary::Powi(exponent) => return Self::power(x, &i64::from(exponent).into()),
             Unary::Sqrt => return Self::power(x, &Rational::ratio(1, 2)),
-            Unary::Log if !x.is_positive() => return Self::Undefined,
-            Unary::Asin | Unary::Acos if x.abs() > Rational::ONE => return Self::Undefined,
-            Unary::Atanh if x.abs() >= Rational::ONE => return Self::Undefined,
-            Unary::Acosh if *x < Rational::ONE => return Self::Undefined,
-            Unary::Log | Unary::Acos | Unary::Acosh if is_one => Rational::ZERO,
-            Unary::Exp | Unary::Cos | Unary::Cosh if x.is_zero() => Rational::ONE,
-            Unary::Sin | Unary::Tan | Unary::Asin | Unary::Atan if x.is_zero() => Rational::ZERO,
-            Unary::Sinh | Unary::Tanh | Unary::Asinh | Unary::Atanh if x.is_zero() => Rational::ZERO,
-            _ => return Self::Unknown,
+            _ => return Self::from_table(function, x),
         })
+    }
+
+    /// What a function's row of the table says of its value.
+    fn from_table(function: Unary, x: &Rational) -> Self {
+        let facts = function.facts();
+        let is_undefined = match facts.domain {
+            UnaryDomain::Everywhere => false,
+            // The ends are doubles, so a fraction is outside exactly when its tightest enclosure is.
+            UnaryDomain::Within(domain) => !x.enclosure().meets(domain),
+            UnaryDomain::ExceptZero => x.is_zero(),
+            UnaryDomain::ExceptZerosOf(divisor) => Self::unary(divisor, x) == Self::Value(Rational::ZERO),
+        };
+        match facts.exact_point {
+            _ if is_undefined => Self::Undefined,
+            Some((argument, value)) if *x == i64::from(argument).into() => Self::Value(i64::from(value).into()),
+            _ => Self::Unknown,
+        }
     }
 
     /// Applies a function of two reals.
@@ -132,6 +143,17 @@ mod tests {
                 assert!(agrees(Exactly::binary(function, x, y), around), "{function:?} of {x} and {y}");
             }
         }
+    }
+
+    #[test]
+    fn the_edge_of_a_domain_is_exact() {
+        let hair = Rational::ratio(1, 10).pow(400);
+        let (below, above) = (&Rational::ONE - &hair, &Rational::ONE + &hair);
+        let is_undefined = |function, x: &Rational| Exactly::unary(function, x) == Exactly::Undefined;
+        assert!(is_undefined(Unary::Asin, &above) && !is_undefined(Unary::Asin, &Rational::ONE));
+        assert!(is_undefined(Unary::Atanh, &Rational::ONE) && !is_undefined(Unary::Atanh, &below));
+        assert!(is_undefined(Unary::Acosh, &below) && !is_undefined(Unary::Acosh, &above));
+        assert!(is_undefined(Unary::Log, &-&hair) && !is_undefined(Unary::Log, &hair));
     }
 
     #[test]

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use super::{Graph, Node, NodeId};
 use crate::domain::Rational;
-use crate::interval::{Binary, Unary};
+use crate::interval::{BinaryDomain, Interval, Unary, UnaryDomain};
 
 /// How the left side of a comparison lies to the right.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
@@ -123,24 +123,35 @@ impl Formula {
 /// Where the operands of a node have values and the node has none.
 fn undefined_at(graph: &mut Graph, id: NodeId) -> Option<Formula> {
     use Formula::{And, Compare, Or};
-    use Relation::{Equal, Greater, GreaterOrEqual, Less, LessOrEqual, NotEqual};
-    let [zero, one] = [Rational::ZERO, Rational::ONE].map(|value| graph.rational(value));
+    use Relation::{Equal, Less, NotEqual};
+    let zero = graph.rational(Rational::ZERO);
     Some(match graph.node(id) {
         Node::Const(constant) if graph.constant(constant).enclosure.is_empty() => And(Vec::new()),
-        Node::Unary(Unary::Sqrt, x) => Compare(Less, x, zero),
-        Node::Unary(Unary::Log, x) => Compare(LessOrEqual, x, zero),
-        Node::Unary(Unary::Tan, x) => Compare(Equal, graph.unary(Unary::Cos, x), zero),
-        Node::Unary(Unary::Asin | Unary::Acos, x) => Compare(Greater, graph.unary(Unary::Abs, x), one),
-        Node::Unary(Unary::Atanh, x) => Compare(GreaterOrEqual, graph.unary(Unary::Abs, x), one),
-        Node::Unary(Unary::Acosh, x) => Compare(Less, x, one),
-        Node::Unary(Unary::Powi(..0), x) | Node::Binary(Binary::Div | Binary::Mod | Binary::IntDiv, _, x) => {
-            Compare(Equal, x, zero)
-        }
-        Node::Binary(Binary::Atan2, y, x) => And(vec![Compare(Equal, y, zero), Compare(Equal, x, zero)]),
-        Node::Binary(Binary::Pow, x, y) => Or(vec![
-            And(vec![Compare(Less, x, zero), Compare(NotEqual, y, graph.unary(Unary::Floor, y))]),
-            And(vec![Compare(Equal, x, zero), Compare(Less, y, zero)]),
-        ]),
-        _ => return None,
+        Node::Var(_) | Node::Const(_) => return None,
+        Node::Unary(function, x) => match function.facts().domain {
+            UnaryDomain::Everywhere => return None,
+            UnaryDomain::Within(domain) => outside(graph, x, domain),
+            UnaryDomain::ExceptZero => Compare(Equal, x, zero),
+            UnaryDomain::ExceptZerosOf(divisor) => Compare(Equal, graph.unary(divisor, x), zero),
+        },
+        Node::Binary(function, x, y) => match function.facts().domain {
+            BinaryDomain::Everywhere => return None,
+            BinaryDomain::NonzeroDivisor => Compare(Equal, y, zero),
+            BinaryDomain::ExceptOrigin => And(vec![Compare(Equal, x, zero), Compare(Equal, y, zero)]),
+            BinaryDomain::Power => Or(vec![
+                And(vec![Compare(Less, x, zero), Compare(NotEqual, y, graph.unary(Unary::Floor, y))]),
+                And(vec![Compare(Equal, x, zero), Compare(Less, y, zero)]),
+            ]),
+        },
     })
+}
+
+/// Says that an expression lies outside an interval, in one comparison where that can be done.
+fn outside(graph: &mut Graph, x: NodeId, range: Interval) -> Formula {
+    let below = (range.lo(), if range.lo_open() { Relation::LessOrEqual } else { Relation::Less });
+    let above = (range.hi(), if range.hi_open() { Relation::GreaterOrEqual } else { Relation::Greater });
+    let (x, ends) = if range == -range { (graph.unary(Unary::Abs, x), &[above][..]) } else { (x, &[below, above][..]) };
+    let beyond = |&(end, relation)| Some(Formula::Compare(relation, x, graph.rational(Rational::from_double(end)?)));
+    let parts: Vec<Formula> = ends.iter().filter_map(beyond).collect();
+    <[Formula; 1]>::try_from(parts).map_or_else(Formula::Or, |[only]| only)
 }

@@ -6,6 +6,7 @@
 //! A constraint of the store takes a leaner road. A [`Draft`] collects it and finds its [`Shape`], which is compiled
 //! once to [`Tape`]s. A [`Reviser`] runs those forward and backward on domains, and an [`Examiner`] on exact values.
 
+mod derivative;
 mod draft;
 mod exact;
 mod examine;
@@ -18,6 +19,7 @@ mod serial;
 mod shape;
 mod tape;
 
+pub use derivative::derivative;
 pub use draft::{Draft, Operand};
 pub use exact::Exactly;
 pub use examine::{Examiner, Finding};
@@ -25,6 +27,6 @@ pub use formula::{Formula, Relation};
 pub use global::{Column, Entry, Global};
 pub use graph::{Graph, Node, NodeId};
 pub use problem::{Doubt, Objective, Problem, Sense, Variable};
-pub use revise::{Reviser, Verdict};
+pub use revise::{Reviser, Verdict, rules};
 pub use shape::{Circuit, Shape};
 pub use tape::{Literal, Step, Tape};

@@ -1,4 +1,7 @@
 //! One comparison, compiled to a flat list of steps.
+//!
+//! A tape names its operands by register and its variables by slot, so all constraints of one shape share it. Revision
+//! runs it forward and backward on ranges, and [`Tape::replay`] runs it forward on anything else.
 
 use ahash::AHashMap;
 
@@ -60,15 +63,31 @@ pub enum Step {
 }
 
 impl Step {
+    /// The step at a node of a graph, with each node as its own register.
+    #[inline]
+    pub fn of(node: Node) -> Option<Self> {
+        match node {
+            Node::Var(_) | Node::Const(_) => None,
+            Node::Unary(function, x) => Some(Self::Unary(function, x.index() as u32)),
+            Node::Binary(function, x, y) => Some(Self::Binary(function, x.index() as u32, y.index() as u32)),
+        }
+    }
+
     /// Whether the function has a value at every argument.
     #[inline]
     pub(super) fn is_total(self) -> bool {
         match self {
-            Self::Unary(Unary::Neg | Unary::Powi(0..), _) => true,
-            Self::Unary(function, _) => function.regularity(Interval::ENTIRE) >= Regularity::Defined,
-            Self::Binary(function, ..) => {
-                matches!(function, Binary::Add | Binary::Sub | Binary::Mul | Binary::Min | Binary::Max)
-            }
+            Self::Unary(function, _) => function.is_total(),
+            Self::Binary(function, ..) => function.is_total(),
+        }
+    }
+
+    /// What is certain about it, given the range of each register.
+    #[inline]
+    pub fn regularity(self, range: impl Fn(usize) -> Interval) -> Regularity {
+        match self {
+            Self::Unary(function, x) => function.regularity(range(x as usize)),
+            Self::Binary(function, x, y) => function.regularity(range(x as usize), range(y as usize)),
         }
     }
 }

@@ -1,4 +1,7 @@
 //! Choosing which variable to cut, and where.
+//!
+//! The two parts of a cut cover all values of the range, so no choice here can lose a solution. It only decides how many
+//! boxes a search takes.
 
 use super::numeric::Span;
 use super::prepared::{Branch, Prepared};
@@ -15,6 +18,18 @@ const LEAST_BEND: f64 = 1e-4;
 const WIDTH_BONUS: f64 = 0.05;
 /// A range that lies wholly beyond this is not cut: products overflow there, so nothing could be decided.
 const HORIZON: f64 = 1e150;
+/// Slopes and widths count up to this size, so that their products are finite.
+const MAX_FACTOR: f64 = 1e150;
+/// A width by itself counts up to this.
+const MAX_WIDTH: f64 = 1e300;
+/// On the logarithmic scale, an infinite end is taken to lie this far beyond twice the finite one.
+const FAR_MAGNITUDES: f64 = 20.0;
+/// An integer with no more values than this is always cut before any real. A wider one takes turns with them.
+const FEW_VALUES: f64 = 64.0;
+/// Outweighs the score of any real.
+const DISCRETE_BONUS: f64 = 1e9;
+/// Lets width decide when no row gives any score.
+const LEAST_SCORE: f64 = 1e-100;
 
 /// A scale on which equal steps are equal ratios far from zero. Its inverse is [`stretch`].
 fn squeeze(x: f64) -> f64 {
@@ -31,7 +46,8 @@ fn points<const N: usize>(range: Span, shares: [f64; N]) -> [f64; N] {
         return shares.map(|share| range.clamp(range.lo + share * range.width()));
     }
     let (lo, hi) = (squeeze(range.lo), squeeze(range.hi));
-    let far = 20.0 + 2.0 * [lo, hi].into_iter().filter(|end| end.is_finite()).fold(0.0, |far, end| end.abs().max(far));
+    let far = FAR_MAGNITUDES
+        + 2.0 * [lo, hi].into_iter().filter(|end| end.is_finite()).fold(0.0, |far, end| end.abs().max(far));
     let (lo, hi) = (if lo.is_finite() { lo } else { -far }, if hi.is_finite() { hi } else { far });
     shares.map(|share| range.clamp(stretch(lo + share * (hi - lo)).clamp(f64::MIN, f64::MAX)))
 }
@@ -116,23 +132,24 @@ impl Cutter {
                 let gradient = self.slopes.gradient(system, row);
                 let gradient = gradient.iter().filter(|(variable, _)| *variable < problem.variables.len());
                 let smear = |&(variable, slope): &(usize, Span)| {
-                    slope.magnitude().min(1e150) * region[variable].width().min(1e150)
+                    slope.magnitude().min(MAX_FACTOR) * region[variable].width().min(MAX_FACTOR)
                 };
                 let total = gradient.clone().map(smear).sum::<f64>().max(f64::MIN_POSITIVE);
-                let spread =
-                    |&(variable, slope): &(usize, Span)| slope.width().min(1e150) * region[variable].width().min(1e150);
+                let spread = |&(variable, slope): &(usize, Span)| {
+                    slope.width().min(MAX_FACTOR) * region[variable].width().min(MAX_FACTOR)
+                };
                 let weight = (gradient.clone().map(spread).sum::<f64>().min(total) / total).max(LEAST_BEND).sqrt();
                 gradient.for_each(|entry| self.scores[entry.0] += weight * (smear(entry) / total));
             }
         }
-        let relative = |range: &Span| range.width().min(1e300) / range.mignitude().max(1.0);
+        let relative = |range: &Span| range.width().min(MAX_WIDTH) / range.mignitude().max(1.0);
         let widest = region[..problem.variables.len()].iter().map(relative).fold(f64::MIN_POSITIVE, f64::max);
         self.scores.truncate(problem.variables.len());
-        let top = self.scores.iter().copied().fold(1e-100, f64::max);
+        let top = self.scores.iter().copied().fold(LEAST_SCORE, f64::max);
         for ((score, declared), range) in self.scores.iter_mut().zip(&problem.variables).zip(region) {
-            let few_values = declared.integer && (range.width() <= 64.0 || depth.is_multiple_of(2));
+            let few_values = declared.integer && (range.width() <= FEW_VALUES || depth.is_multiple_of(2));
             let discrete = few_values || declared.domain.meeting(range.interval()).len() > 1;
-            *score += WIDTH_BONUS * top * (relative(range) / widest) + if discrete { 1e9 } else { 0.0 };
+            *score += WIDTH_BONUS * top * (relative(range) / widest) + if discrete { DISCRETE_BONUS } else { 0.0 };
         }
         loop {
             let candidates = (0..self.scores.len()).filter(|&at| problem.wanted[at] && self.scores[at] >= 0.0);

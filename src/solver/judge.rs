@@ -3,13 +3,16 @@
 //! This is slower than a compiled system, but it knows strict comparisons, open ends, disequations, disjunctions, and
 //! where an expression has no value. Every claim of the search passes through here.
 
+use std::convert::Infallible;
+
 use super::contract::Empty;
 use super::numeric::Span;
 use super::prepared::Prepared;
 use super::system::Comparison;
 use crate::domain::{EXACT_INTEGERS, Rational};
-use crate::interval::{Interval, Regularity};
-use crate::model::{Exactly, Formula, Node, NodeId, Relation};
+use crate::interval::{Binary, Interval, Regularity, Unary};
+use crate::model::rules::{Ranges, backward};
+use crate::model::{Exactly, Formula, Node, NodeId, Relation, Step};
 
 /// After an interrupt, a problem of more nodes than this is judged no further. A smaller one still is, so that the
 /// answers found so far can be finished.
@@ -257,19 +260,43 @@ impl Judge {
             values[right.index()] = values[right.index()].intersect(values[left.index()] - allowed);
         }
         for &id in problem.tape(left, right).iter().rev() {
-            let z = values[id.index()];
-            match problem.graph.node(id) {
-                _ if z.is_empty() => return Err(Empty),
-                Node::Var(index) => sides[index] = z,
-                Node::Const(_) => {}
-                Node::Unary(function, x) => values[x.index()] = function.backward_hull(z, values[x.index()]).interval,
-                Node::Binary(function, x, y) => {
-                    let (x, y) = (x.index(), y.index());
-                    values[x] = function.backward_left_hull(z, values[x], values[y]).interval;
-                    values[y] = function.backward_right_hull(z, values[x], values[y]).interval;
-                }
+            let (z, node) = (self.values[id.index()], problem.graph.node(id));
+            if z.is_empty() {
+                return Err(Empty);
+            } else if let Some(step) = Step::of(node) {
+                let Ok(()) = backward(self, id.index(), step);
+            } else if let Node::Var(index) = node {
+                sides[index] = z;
             }
         }
+        Ok(())
+    }
+}
+
+/// The registers are the nodes of the graph. One that empties is noticed when its own turn comes.
+impl Ranges for Judge {
+    type Halt = Infallible;
+
+    fn is_fixed(&self, _: usize) -> bool {
+        false
+    }
+
+    fn is_narrowed(&self, _: usize) -> bool {
+        true
+    }
+
+    fn narrow_argument(&mut self, function: Unary, z: usize, x: usize) -> Result<(), Infallible> {
+        self.values[x] = function.backward_hull(self.values[z], self.values[x]).interval;
+        Ok(())
+    }
+
+    fn narrow_left(&mut self, function: Binary, z: usize, x: usize, y: usize) -> Result<(), Infallible> {
+        self.values[x] = function.backward_left_hull(self.values[z], self.values[x], self.values[y]).interval;
+        Ok(())
+    }
+
+    fn narrow_right(&mut self, function: Binary, z: usize, x: usize, y: usize) -> Result<(), Infallible> {
+        self.values[y] = function.backward_right_hull(self.values[z], self.values[x], self.values[y]).interval;
         Ok(())
     }
 }

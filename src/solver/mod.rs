@@ -16,7 +16,7 @@ mod contract;
 mod cut;
 mod judge;
 pub mod label;
-mod numeric;
+pub mod numeric;
 mod optimise;
 mod parts;
 mod prepared;

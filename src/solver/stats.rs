@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use super::contract::CONTRACTORS;
 use crate::support::budget::Skip;
 use crate::support::progress::Progress;
 
@@ -11,17 +12,36 @@ use crate::support::progress::Progress;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Phase {
     Propagation,
-    Shaving,
-    Newton,
-    Relaxation,
+    /// The contractor at this place in [`CONTRACTORS`].
+    Contractor(usize),
     Disjunctions,
     Cutting,
     Proofs,
     LocalSearch,
 }
 
-const PHASES: [&str; 8] =
-    ["propagation", "shaving", "Newton", "relaxation", "disjunctions", "cutting", "proofs", "local search"];
+/// The names of the phases that follow the contractors.
+const LATER_PHASES: [&str; 4] = ["disjunctions", "cutting", "proofs", "local search"];
+const PHASES: usize = 1 + CONTRACTORS.len() + LATER_PHASES.len();
+
+impl Phase {
+    /// Its place in [`Self::names`].
+    fn index(self) -> usize {
+        let later = 1 + CONTRACTORS.len();
+        match self {
+            Self::Propagation => 0,
+            Self::Contractor(at) => 1 + at,
+            Self::Disjunctions => later,
+            Self::Cutting => later + 1,
+            Self::Proofs => later + 2,
+            Self::LocalSearch => later + 3,
+        }
+    }
+
+    fn names() -> impl Iterator<Item = &'static str> {
+        ["propagation"].into_iter().chain(CONTRACTORS.iter().map(|kind| kind.name)).chain(LATER_PHASES)
+    }
+}
 
 /// What a search has done so far. It displays as a table.
 #[derive(Clone, Debug, Default)]
@@ -33,9 +53,9 @@ pub struct Stats {
     /// In rough nanoseconds, but the same in every run.
     pub work: u64,
     /// Calls and time, summed over threads.
-    phases: [(u64, Duration); PHASES.len()],
+    phases: [(u64, Duration); PHASES],
     /// Why a step of each phase was left out, if one was. A lack of memory outranks any other reason.
-    pub skipped: [Option<Skip>; PHASES.len()],
+    pub skipped: [Option<Skip>; PHASES],
 }
 
 impl Stats {
@@ -43,7 +63,7 @@ impl Stats {
     pub fn time<T>(&mut self, phase: Phase, body: impl FnOnce() -> T) -> T {
         let start = Instant::now();
         let result = body();
-        let (calls, time) = &mut self.phases[phase as usize];
+        let (calls, time) = &mut self.phases[phase.index()];
         *calls += 1;
         *time += start.elapsed();
         result
@@ -51,7 +71,7 @@ impl Stats {
 
     /// Notes that a step of a phase was left out, if there is a reason.
     pub fn skip(&mut self, phase: Phase, reason: Option<Skip>) {
-        self.skipped[phase as usize] = self.skipped[phase as usize].max(reason);
+        self.skipped[phase.index()] = self.skipped[phase.index()].max(reason);
     }
 
     /// Moves the counts of `other` here.
@@ -70,10 +90,10 @@ impl Stats {
 impl fmt::Display for Stats {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(out, "{:<14}{:>11}", "boxes", self.boxes)?;
-        for (name, (calls, time)) in PHASES.iter().zip(self.phases).filter(|(_, (calls, _))| *calls > 0) {
+        for (name, (calls, time)) in Phase::names().zip(self.phases).filter(|(_, (calls, _))| *calls > 0) {
             write!(out, "\n{name:<14}{calls:>11} calls {:>10.4} s", time.as_secs_f64())?;
         }
-        for (name, reason) in PHASES.iter().zip(self.skipped) {
+        for (name, reason) in Phase::names().zip(self.skipped) {
             reason.map_or(Ok(()), |reason| write!(out, "\n{name:<14}skipped: {reason}"))?;
         }
         Ok(())

@@ -268,3 +268,39 @@ fn scaling_lanes_encloses_the_product() {
         }
     }
 }
+
+#[test]
+fn the_facts_agree_with_the_kernel() {
+    use crate::interval::{Continuity, Curvature, Regularity, UnaryDomain};
+    let points = || (-12..=12).map(|quarters| f64::from(quarters) / 4.0);
+    for function in Unary::NAMED.map(|(_, function)| function).into_iter().chain((-3..5).map(Unary::Powi)) {
+        let (facts, at) = (function.facts(), |x: f64| function.forward_hull(Interval::point(x)).interval);
+        let grade = function.regularity(Interval::ENTIRE);
+        assert_eq!(function.is_total(), grade >= Regularity::Defined, "{function:?}");
+        assert_eq!(facts.continuity == Continuity::Jumps, grade == Regularity::Defined, "{function:?}");
+        assert!(facts.exact_point.is_none_or(|(x, value)| at(x.into()) == Interval::point(value.into())));
+        for x in points() {
+            let is_defined = match facts.domain {
+                UnaryDomain::Everywhere => true,
+                UnaryDomain::Within(domain) => domain.contains(x),
+                UnaryDomain::ExceptZero => x != 0.0,
+                UnaryDomain::ExceptZerosOf(divisor) => !divisor.forward_hull(Interval::point(x)).interval.contains(0.0),
+            };
+            assert_eq!(is_defined, !at(x).is_empty(), "{function:?} at {x}");
+            assert!(
+                !facts.wholeness.given(x.fract() == 0.0) || !at(x).whole_numbers().is_empty(),
+                "{function:?} at {x}"
+            );
+            let second_difference = at(x - 0.125) + at(x + 0.125) - at(x) - at(x);
+            if let Some(bends) = facts.curvature.filter(|_| x != 0.0 && !second_difference.is_empty()) {
+                let is_convex = bends[usize::from(x > 0.0)] == Curvature::Convex;
+                let signs = if is_convex { Interval::NON_NEGATIVE } else { Interval::NON_POSITIVE };
+                assert!(second_difference.meets(signs), "{function:?} at {x}");
+            }
+        }
+    }
+    for (_, function) in Binary::NAMED {
+        let grade = function.regularity(Interval::ENTIRE, Interval::ENTIRE);
+        assert_eq!(function.is_total(), grade >= Regularity::Defined, "{function:?}");
+    }
+}

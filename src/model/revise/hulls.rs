@@ -1,7 +1,8 @@
-//! The fast revision of a tape: forward, then backward, on one interval a register.
+//! The fast ranges for revision: one interval a register. A projection with a gap halts it, and unions take over.
 
 use super::Verdict;
-use crate::interval::{Backend, Hull, Interval, Regularity, Rounding, Task};
+use super::rules::{Ranges, TapeRanges, revise};
+use crate::interval::{Backend, Binary, Hull, Interval, Rounding, Task, Unary};
 use crate::model::{Relation, Step, Tape};
 
 #[derive(Clone, Copy)]
@@ -43,18 +44,18 @@ fn single(projection: Hull) -> Result<Interval, Exit> {
     }
 }
 
-pub(super) struct Registers {
+pub(super) struct Hulls {
     registers: Vec<Register>,
     backend: Backend,
 }
 
-impl Default for Registers {
+impl Default for Hulls {
     fn default() -> Self {
         Self { registers: Vec::new(), backend: Backend::current() }
     }
 }
 
-impl Registers {
+impl Hulls {
     #[inline]
     pub fn load(&mut self, tape: &Tape, input: impl Fn(usize) -> (Interval, bool)) {
         if self.registers.len() < tape.len() {
@@ -73,7 +74,7 @@ impl Registers {
     /// None when a gap appeared.
     #[inline]
     pub fn revise(&mut self, tape: &Tape) -> Option<Verdict> {
-        self.backend.run(Revision { tape, registers: &mut self.registers })
+        self.backend.run(HullTask { tape, registers: &mut self.registers })
     }
 
     #[inline]
@@ -82,17 +83,17 @@ impl Registers {
     }
 }
 
-struct Revision<'a> {
+struct HullTask<'a> {
     tape: &'a Tape,
     registers: &'a mut [Register],
 }
 
-impl Task for Revision<'_> {
+impl Task for HullTask<'_> {
     type Output = Option<Verdict>;
 
     #[inline(always)]
-    fn run<R: Rounding>(mut self, _: R) -> Option<Verdict> {
-        match self.passes() {
+    fn run<R: Rounding>(self, _: R) -> Option<Verdict> {
+        match revise(self.registers, self.tape) {
             Ok(verdict) => Some(verdict),
             Err(Exit::Empty) => Some(Verdict::False),
             Err(Exit::Gap) => None,
@@ -100,95 +101,77 @@ impl Task for Revision<'_> {
     }
 }
 
-impl Revision<'_> {
+impl Ranges for [Register] {
+    type Halt = Exit;
+
     #[inline(always)]
-    fn passes(&mut self) -> Result<Verdict, Exit> {
-        self.forward()?;
-        let [left, right] = self.tape.sides.map(|side| self.registers[side].value);
-        let relation = self.tape.relation;
-        if relation.holds_throughout(left, right) && (self.tape.is_total || self.is_defined()) {
-            return Ok(Verdict::True);
-        }
+    fn is_fixed(&self, register: usize) -> bool {
+        self[register].is_fixed
+    }
+
+    #[inline(always)]
+    fn is_narrowed(&self, register: usize) -> bool {
+        self[register].is_narrowed
+    }
+
+    #[inline(always)]
+    fn narrow_argument(&mut self, function: Unary, z: usize, x: usize) -> Result<(), Exit> {
+        let projection = function.backward_hull(self[z].value, self[x].value);
+        self[x].narrow(projection)
+    }
+
+    #[inline(always)]
+    fn narrow_left(&mut self, function: Binary, z: usize, x: usize, y: usize) -> Result<(), Exit> {
+        let projection = function.backward_left_hull(self[z].value, self[x].value, self[y].value);
+        self[x].narrow(projection)
+    }
+
+    #[inline(always)]
+    fn narrow_right(&mut self, function: Binary, z: usize, x: usize, y: usize) -> Result<(), Exit> {
+        let projection = function.backward_right_hull(self[z].value, self[x].value, self[y].value);
+        self[y].narrow(projection)
+    }
+}
+
+impl TapeRanges for [Register] {
+    #[inline(always)]
+    fn forward(&mut self, z: usize, step: Step) -> Result<(), Exit> {
+        let (image, is_fixed) = match step {
+            Step::Unary(function, x) => {
+                let x = self[x as usize];
+                (function.forward_hull(x.value), x.is_fixed)
+            }
+            Step::Binary(function, x, y) => {
+                let (x, y) = (self[x as usize], self[y as usize]);
+                (function.forward_hull(x.value, y.value), x.is_fixed & y.is_fixed)
+            }
+        };
+        self[z] = Register::new(single(image)?, is_fixed);
+        Ok(())
+    }
+
+    fn hull(&self, register: usize) -> Interval {
+        self[register].value
+    }
+
+    #[inline(always)]
+    fn holds_throughout(&mut self, relation: Relation, [left, right]: [usize; 2]) -> bool {
+        relation.holds_throughout(self[left].value, self[right].value)
+    }
+
+    #[inline(always)]
+    fn relate(&mut self, relation: Relation, sides: [usize; 2]) -> Result<(), Exit> {
+        let (left, right) = (self[sides[0]].value, self[sides[1]].value);
         if relation == Relation::NotEqual
             && left.meets(right)
             && (left.as_point().is_some() || right.as_point().is_some())
         {
             return Err(if left == right { Exit::Empty } else { Exit::Gap });
         }
-        for (side, allowed) in self.tape.sides.into_iter().zip([relation.reach(right), relation.mirrored().reach(left)])
-        {
-            let register = &mut self.registers[side];
+        for (side, allowed) in sides.into_iter().zip([relation.reach(right), relation.mirrored().reach(left)]) {
+            let register = &mut self[side];
             register.narrow(Hull::whole(register.value.intersect(allowed)))?;
         }
-        self.backward()?;
-        Ok(Verdict::Open)
-    }
-
-    #[inline(always)]
-    fn forward(&mut self) -> Result<(), Exit> {
-        let registers = &mut *self.registers;
-        for (place, &step) in (self.tape.first_step()..).zip(&self.tape.steps) {
-            let (image, is_fixed) = match step {
-                Step::Unary(function, x) => {
-                    let x = registers[x as usize];
-                    (function.forward_hull(x.value), x.is_fixed)
-                }
-                Step::Binary(function, x, y) => {
-                    let (x, y) = (registers[x as usize], registers[y as usize]);
-                    (function.forward_hull(x.value, y.value), x.is_fixed & y.is_fixed)
-                }
-            };
-            registers[place] = Register::new(single(image)?, is_fixed);
-        }
         Ok(())
-    }
-
-    #[inline(always)]
-    fn backward(&mut self) -> Result<(), Exit> {
-        let registers = &mut *self.registers;
-        for (offset, &step) in self.tape.steps.iter().enumerate().rev() {
-            let result = registers[self.tape.first_step() + offset];
-            if result.is_fixed || !result.is_narrowed && (self.tape.is_total || step.is_total()) {
-                continue;
-            }
-            match step {
-                Step::Unary(function, x) => {
-                    let x = &mut registers[x as usize];
-                    x.narrow(function.backward_hull(result.value, x.value))?;
-                }
-                Step::Binary(function, x, y) => {
-                    let (x, y) = (x as usize, y as usize);
-                    if !registers[x].is_fixed {
-                        let projection =
-                            function.backward_left_hull(result.value, registers[x].value, registers[y].value);
-                        registers[x].narrow(projection)?;
-                    }
-                    if !registers[y].is_fixed {
-                        let projection =
-                            function.backward_right_hull(result.value, registers[x].value, registers[y].value);
-                        registers[y].narrow(projection)?;
-                    }
-                }
-            }
-        }
-        Ok(())
-    }
-
-    #[inline(never)]
-    fn is_defined(&self) -> bool {
-        self.tape.is_defined_on(|register| self.registers[register].value)
-    }
-}
-
-impl Tape {
-    /// Whether every step has a value wherever its operands lie in their registers.
-    pub(super) fn is_defined_on(&self, register: impl Fn(usize) -> Interval) -> bool {
-        self.steps.iter().all(|&step| {
-            let regularity = match step {
-                Step::Unary(function, x) => function.regularity(register(x as usize)),
-                Step::Binary(function, x, y) => function.regularity(register(x as usize), register(y as usize)),
-            };
-            regularity >= Regularity::Defined
-        })
     }
 }

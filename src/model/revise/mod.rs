@@ -1,15 +1,19 @@
 //! Revision: narrowing the domains of a shape's slots to what the formula allows.
 //!
-//! A tape first runs on single intervals. Only when an input or a projection has a gap does it run again on unions.
-//! All registers are kept from one revision to the next, so revising allocates nothing.
+//! [`rules`] has the method. A tape first runs on single intervals. Only when an input or a projection has a gap does it run again on
+//! unions. All registers are kept from one revision to the next, so revising allocates nothing.
 
 mod hulls;
+pub mod rules;
 mod unions;
 
 use super::shape::Disjunction;
 use super::{Circuit, Relation, Tape};
 use crate::domain::Domain;
 use crate::interval::{Hull, Interval, Sink};
+
+/// Enough pieces for a hundred periods of a sine, and few enough to pair with as many quickly.
+const DEFAULT_MAX_PIECES: usize = 256;
 
 /// What a revision learnt of its formula.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,11 +61,11 @@ pub struct Reviser {
     pub max_pieces: usize,
     /// The domains of the slots: filled by the caller, and narrowed by [`Self::revise`].
     pub slots: Vec<Domain>,
-    hulls: hulls::Registers,
+    hulls: hulls::Hulls,
     narrowed: Vec<(usize, Interval)>,
     /// For each slot of a disjunction, what the branches that narrowed it allow, and how many those are.
     branch_hulls: Vec<(Hull, usize)>,
-    unions: unions::Registers,
+    unions: unions::Unions,
     /// A stack of what disjunctions save and gather, each with a count of the branches that added to it.
     held: Vec<(Domain, usize)>,
     held_len: usize,
@@ -71,7 +75,17 @@ pub struct Reviser {
 impl Default for Reviser {
     fn default() -> Self {
         let (slots, hulls, narrowed, branch_hulls, unions, held) = Default::default();
-        Self { max_pieces: 256, slots, hulls, narrowed, branch_hulls, unions, held, held_len: 0, last_branch: None }
+        Self {
+            max_pieces: DEFAULT_MAX_PIECES,
+            slots,
+            hulls,
+            narrowed,
+            branch_hulls,
+            unions,
+            held,
+            held_len: 0,
+            last_branch: None,
+        }
     }
 }
 

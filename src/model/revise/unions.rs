@@ -1,14 +1,23 @@
-//! The revision of a tape that keeps gaps: the same two passes, on a union of intervals a register.
+//! The ranges for a revision that keeps gaps: a union of intervals a register.
 
 use std::mem;
 
 use super::Verdict;
+use super::rules::{Ranges, TapeRanges, revise};
 use crate::domain::Domain;
-use crate::interval::{Interval, Sink};
+use crate::interval::{Binary, Interval, Sink, Unary};
 use crate::model::{Relation, Step, Tape};
 
 /// A function of two unions is applied to about this many pairs of pieces at most.
 const MAX_PAIRS: usize = 4096;
+/// A projection may gather this multiple of the limit on pieces, and is then coarsened to half of that. Coarsening
+/// seldom keeps its cost small.
+const HEADROOM: usize = 4;
+/// A family of pieces is listed up to this length, however low the limit.
+const LEAST_FAMILY: usize = 1024;
+
+/// A register has no member left.
+pub(super) struct Emptied;
 
 /// Gathers the pieces of a projection.
 #[derive(Default)]
@@ -22,14 +31,14 @@ struct Gathered {
 impl Sink for Gathered {
     fn push(&mut self, piece: Interval) {
         self.pieces.insert(piece);
-        if self.pieces.pieces().len() > self.limit.saturating_mul(4) {
-            self.pieces.coarsen(self.limit.saturating_mul(2));
+        if self.pieces.pieces().len() > self.limit.saturating_mul(HEADROOM) {
+            self.pieces.coarsen(self.limit.saturating_mul(HEADROOM / 2));
         }
     }
 
     /// Well past the limit, so that it is the narrowest gaps of a long family that close, not all of them.
     fn limit(&self) -> usize {
-        self.limit.saturating_mul(4).max(1024) / self.pairs.max(1)
+        self.limit.saturating_mul(HEADROOM).max(LEAST_FAMILY) / self.pairs.max(1)
     }
 }
 
@@ -58,14 +67,14 @@ impl Gathered {
 }
 
 #[derive(Default)]
-pub(super) struct Registers {
+pub(super) struct Unions {
     values: Vec<Domain>,
     is_narrowed: Vec<bool>,
     gathered: Gathered,
     spare: Domain,
 }
 
-impl Registers {
+impl Unions {
     /// What the last revision left of an input.
     pub fn result(&mut self, input: usize) -> &mut Domain {
         &mut self.values[input]
@@ -84,51 +93,11 @@ impl Registers {
         for (value, literal) in self.values[tape.inputs.len()..].iter_mut().zip(&tape.literals) {
             *value = literal.enclosure().into();
         }
-        self.passes(tape).unwrap_or(Verdict::False)
+        revise(self, tape).unwrap_or(Verdict::False)
     }
 
-    /// None when a register empties.
-    fn passes(&mut self, tape: &Tape) -> Option<Verdict> {
-        self.forward(tape)?;
-        let [left, right] = tape.sides;
-        let holds = match tape.relation {
-            Relation::NotEqual => {
-                self.spare.assign_intersection(&self.values[left], &self.values[right]);
-                self.spare.is_empty()
-            }
-            relation => relation.holds_throughout(self.values[left].hull(), self.values[right].hull()),
-        };
-        if holds && (tape.is_total || tape.is_defined_on(|register| self.values[register].hull())) {
-            return Some(Verdict::True);
-        }
-        self.compare(left, tape.relation, right)?;
-        self.compare(right, tape.relation.mirrored(), left)?;
-        self.backward(tape)?;
-        Some(Verdict::Open)
-    }
-
-    fn forward(&mut self, tape: &Tape) -> Option<()> {
-        for (place, &step) in (tape.first_step()..).zip(&tape.steps) {
-            let Self { values, gathered, .. } = self;
-            match step {
-                Step::Unary(function, x) => {
-                    values[x as usize].pieces().iter().for_each(|&x| function.forward(x, gathered))
-                }
-                Step::Binary(function, x, y) => {
-                    gathered.for_each_pair(&values[x as usize], &values[y as usize], |x, y, sink| {
-                        function.forward(x, y, sink)
-                    });
-                }
-            }
-            gathered.move_to(&mut values[place]);
-            if values[place].is_empty() {
-                return None;
-            }
-        }
-        Some(())
-    }
-
-    fn compare(&mut self, side: usize, relation: Relation, other: usize) -> Option<()> {
+    /// Narrows one side of a comparison by the other.
+    fn compare(&mut self, side: usize, relation: Relation, other: usize) -> Result<(), Emptied> {
         let (other, allowed) = (&self.values[other], &mut self.gathered.pieces);
         match (relation, other.as_point()) {
             (Relation::Equal, _) => allowed.clone_from(other),
@@ -140,28 +109,6 @@ impl Registers {
         self.narrow(side)
     }
 
-    fn backward(&mut self, tape: &Tape) -> Option<()> {
-        for (offset, &step) in tape.steps.iter().enumerate().rev() {
-            let place = tape.first_step() + offset;
-            if !self.is_narrowed[place] && (tape.is_total || step.is_total()) {
-                continue;
-            }
-            match step {
-                Step::Unary(function, x) => {
-                    let hull = self.values[x as usize].hull();
-                    self.values[place].pieces().iter().for_each(|&z| function.backward(z, hull, &mut self.gathered));
-                    self.narrow(x as usize)?;
-                }
-                Step::Binary(function, x, y) => {
-                    let (x, y) = (x as usize, y as usize);
-                    self.project(place, x, y, |z, x, y, sink| function.backward_left(z, x, y, sink))?;
-                    self.project(place, y, x, |z, y, x, sink| function.backward_right(z, x, y, sink))?;
-                }
-            }
-        }
-        Some(())
-    }
-
     /// Narrows one operand of a result, given the other.
     fn project(
         &mut self,
@@ -169,17 +116,17 @@ impl Registers {
         operand: usize,
         other: usize,
         inverse: impl Fn(Interval, Interval, Interval, &mut dyn Sink),
-    ) -> Option<()> {
+    ) -> Result<(), Emptied> {
         let hull = self.values[operand].hull();
         if hull.as_point().is_some() && self.values[other].as_point().is_none() {
-            return Some(());
+            return Ok(());
         }
         self.gathered.for_each_pair(&self.values[result], &self.values[other], |z, y, sink| inverse(z, hull, y, sink));
         self.narrow(operand)
     }
 
     /// Keeps of a register what was gathered.
-    fn narrow(&mut self, register: usize) -> Option<()> {
+    fn narrow(&mut self, register: usize) -> Result<(), Emptied> {
         let value = &mut self.values[register];
         self.spare.assign_intersection(value, &self.gathered.pieces);
         self.gathered.pieces.clear();
@@ -187,6 +134,64 @@ impl Registers {
             mem::swap(&mut self.spare, value);
             self.is_narrowed[register] = true;
         }
-        (!value.is_empty()).then_some(())
+        if value.is_empty() { Err(Emptied) } else { Ok(()) }
+    }
+}
+
+impl Ranges for Unions {
+    type Halt = Emptied;
+
+    fn is_fixed(&self, _: usize) -> bool {
+        false
+    }
+
+    fn is_narrowed(&self, register: usize) -> bool {
+        self.is_narrowed[register]
+    }
+
+    fn narrow_argument(&mut self, function: Unary, z: usize, x: usize) -> Result<(), Emptied> {
+        let hull = self.values[x].hull();
+        self.values[z].pieces().iter().for_each(|&z| function.backward(z, hull, &mut self.gathered));
+        self.narrow(x)
+    }
+
+    fn narrow_left(&mut self, function: Binary, z: usize, x: usize, y: usize) -> Result<(), Emptied> {
+        self.project(z, x, y, |z, x, y, sink| function.backward_left(z, x, y, sink))
+    }
+
+    fn narrow_right(&mut self, function: Binary, z: usize, x: usize, y: usize) -> Result<(), Emptied> {
+        self.project(z, y, x, |z, y, x, sink| function.backward_right(z, x, y, sink))
+    }
+}
+
+impl TapeRanges for Unions {
+    fn forward(&mut self, z: usize, step: Step) -> Result<(), Emptied> {
+        let Self { values, gathered, .. } = self;
+        match step {
+            Step::Unary(function, x) => values[x as usize].pieces().iter().for_each(|&x| function.forward(x, gathered)),
+            Step::Binary(function, x, y) => {
+                let (x, y) = (&values[x as usize], &values[y as usize]);
+                gathered.for_each_pair(x, y, |x, y, sink| function.forward(x, y, sink));
+            }
+        }
+        gathered.move_to(&mut values[z]);
+        if values[z].is_empty() { Err(Emptied) } else { Ok(()) }
+    }
+
+    fn hull(&self, register: usize) -> Interval {
+        self.values[register].hull()
+    }
+
+    fn holds_throughout(&mut self, relation: Relation, [left, right]: [usize; 2]) -> bool {
+        if relation != Relation::NotEqual {
+            return relation.holds_throughout(self.hull(left), self.hull(right));
+        }
+        self.spare.assign_intersection(&self.values[left], &self.values[right]);
+        self.spare.is_empty()
+    }
+
+    fn relate(&mut self, relation: Relation, [left, right]: [usize; 2]) -> Result<(), Emptied> {
+        self.compare(left, relation, right)?;
+        self.compare(right, relation.mirrored(), left)
     }
 }

@@ -3,8 +3,11 @@
 //! Each works on a [`Site`], which holds the box and keeps propagation and the linearisation up to date with it.
 //! [`Contraction`] runs them from the cheapest to the dearest, and starts over whenever one gains much.
 //!
-//! To add a contractor, implement [`Contractor`], give it a [`Phase`], and list it in [`Contraction::narrow`], in
-//! [`Tuning`] and in the test that runs each contractor against planted solutions.
+//! A contractor may give up at any time, since leaving a box as it is loses nothing. This is the design of IBEX (Chabert
+//! and Jaulin, "Contractor programming").
+//!
+//! To add a contractor, implement [`Contractor`] in a file of its own and give it a row in [`CONTRACTORS`]. The
+//! statistics, the [`Tuning`] and the test against planted solutions all read that table.
 
 mod far;
 mod linearise;
@@ -23,9 +26,21 @@ pub use tuning::Tuning;
 use super::numeric::{Infeasible, Span};
 use super::prepared::Compiled;
 use super::stats::{Phase, Stats};
+use super::system::System;
 use crate::support::budget::{Limits, Skip};
 use linearise::Linearisation;
 use propagate::Propagation;
+
+/// How many times the contractors may start over on one box.
+const MAX_ROUNDS: usize = 60;
+/// They do so after one gains this much.
+const GOOD_GAIN: f64 = 0.2;
+/// When widths are compared, an infinite end counts as this, so that losing one is a gain.
+const FARTHEST: f64 = 1e300;
+/// What finding the plane of one operation costs, in rough nanoseconds.
+const LINEARISING_WORK: u64 = 30;
+/// The same for sweeping through one slot of a row.
+const SWEEP_WORK: u64 = 10;
 
 /// The box holds no solution.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,10 +52,30 @@ impl From<Infeasible> for Empty {
     }
 }
 
-pub trait Contractor {
+/// A step that narrows a box. What it keeps from one call to the next must be scratch space only.
+pub trait Contractor: Send {
     /// Narrows the site's box. Adds what that cost to the site's `work`.
     fn contract(&mut self, site: &mut Site<'_>) -> Result<(), Empty>;
+
+    /// Whether it costs so much on this system that it should wait for the others.
+    fn is_dear(&self, _system: &System) -> bool {
+        false
+    }
 }
+
+/// A row of [`CONTRACTORS`].
+pub struct ContractorKind {
+    /// What the statistics call it.
+    pub name: &'static str,
+    new: fn() -> Box<dyn Contractor>,
+}
+
+/// Every contractor, from the cheapest to the dearest.
+pub const CONTRACTORS: &[ContractorKind] = &[
+    ContractorKind { name: "Newton", new: || Box::<newton::Newton>::default() },
+    ContractorKind { name: "relaxation", new: || Box::<relax::Relaxation>::default() },
+    ContractorKind { name: "shaving", new: || Box::new(shave::Shaving) },
+];
 
 /// What is derived from a box, kept from one box to the next only for its memory.
 #[derive(Default)]
@@ -102,7 +137,7 @@ impl Site<'_> {
         let Derived { plain, linear, linearised, .. } = self.derived;
         if linearised != self.region {
             linear.prepare(&self.compiled.plain, &plain.ranges);
-            self.work += 30 * self.compiled.plain.live.len() as u64;
+            self.work += LINEARISING_WORK * self.compiled.plain.live.len() as u64;
             self.region.clone_into(linearised);
         }
         Ok(())
@@ -110,14 +145,18 @@ impl Site<'_> {
 }
 
 /// All the contractors, and their scratch space.
-#[derive(Default)]
 pub struct Contraction {
     derived: Derived,
-    newton: newton::Newton,
-    relaxation: relax::Relaxation,
-    shaving: shave::Shaving,
+    contractors: [Box<dyn Contractor>; CONTRACTORS.len()],
     before: Vec<Span>,
     pub hints: Hints,
+}
+
+impl Default for Contraction {
+    fn default() -> Self {
+        let contractors = std::array::from_fn(|at| (CONTRACTORS[at].new)());
+        Self { derived: Derived::default(), contractors, before: Vec::new(), hints: Hints::default() }
+    }
 }
 
 /// The surroundings of one contraction.
@@ -130,18 +169,11 @@ pub struct Context<'a> {
     pub limits: &'a Limits,
 }
 
-/// How many times the contractors may start over on one box.
-const MAX_ROUNDS: usize = 60;
-/// They do so after one gains this much.
-const GOOD_GAIN: f64 = 0.2;
-/// With more rows, the relaxation is dearer than shaving.
-const MANY_ROWS: usize = 40;
-
 impl Contraction {
     /// Narrows a box until the contractors gain little.
     pub fn narrow(&mut self, compiled: &Compiled, region: &mut [Span], context: Context<'_>) -> Result<(), Empty> {
         let Context { tolerance, tuning, stats, limits } = context;
-        let Self { derived, newton, relaxation, shaving, before, hints } = self;
+        let Self { derived, contractors, before, hints } = self;
         if compiled.plain.impossible {
             return Err(Empty);
         }
@@ -152,27 +184,25 @@ impl Contraction {
         hints.settled = false;
         hints.best_point.clear();
         let mut site = Site { compiled, region, derived, limits, skipped: None, work: 0, hints };
-        let mut contractors: [(Phase, &mut dyn Contractor); 3] =
-            [(Phase::Newton, newton), (Phase::Relaxation, relaxation), (Phase::Shaving, shaving)];
-        if compiled.plain.rows.len() > MANY_ROWS {
-            contractors.swap(1, 2);
-        }
+        let mut order: [usize; CONTRACTORS.len()] = std::array::from_fn(|at| at);
+        order.sort_by_key(|&at| contractors[at].is_dear(&compiled.plain));
         let outcome = (|| {
             stats.time(Phase::Propagation, || site.propagate())?;
             'rounds: for _ in 0..MAX_ROUNDS {
-                for (phase, contractor) in &mut contractors {
+                for at in order {
+                    let (phase, contractor) = (Phase::Contractor(at), &mut contractors[at]);
                     if limits.is_stopped() || site.region.iter().all(|range| range.is_narrow(tolerance)) {
                         break 'rounds;
                     }
-                    if !tuning.wants(*phase) {
+                    if !tuning.wants(at) {
                         continue;
                     }
                     site.region.clone_into(before);
                     let work = site.work;
-                    let outcome = stats.time(*phase, || contractor.contract(&mut site));
-                    stats.skip(*phase, site.skipped.take());
+                    let outcome = stats.time(phase, || contractor.contract(&mut site));
+                    stats.skip(phase, site.skipped.take());
                     let gain = outcome.map(|()| gain(before, site.region, tolerance));
-                    tuning.record(*phase, gain, site.work - work);
+                    tuning.record(at, gain, site.work - work);
                     if gain? > GOOD_GAIN {
                         continue 'rounds;
                     }
@@ -194,7 +224,7 @@ impl Contraction {
 
 /// The mean share of its width that a variable lost, over those that were not yet narrow.
 pub fn gain(before: &[Span], after: &[Span], tolerance: f64) -> f64 {
-    let width = |range: &Span| range.hi.min(1e300) - range.lo.max(-1e300);
+    let width = |range: &Span| range.hi.min(FARTHEST) - range.lo.max(-FARTHEST);
     let (mut lost, mut counted) = (0.0, 0.0);
     for (old, new) in before.iter().zip(after).filter(|(old, _)| !old.is_narrow(tolerance) && width(old) > 0.0) {
         lost += 1.0 - width(new).max(0.0) / width(old);

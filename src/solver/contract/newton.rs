@@ -3,8 +3,15 @@
 //! Planes with a remainder are several times tighter than an interval Jacobian, and converge quadratically all the
 //! same. The Jacobian is kept for proofs.
 
-use super::{Contractor, Empty, Site};
+use super::{Contractor, Empty, SWEEP_WORK, Site};
 use crate::solver::numeric::{Encloser, Strips};
+
+/// A step that gives at most this multiple of each width is close enough to contracting for a proof to be worth a try.
+const SETTLED_SPREAD: f64 = 1.5;
+/// So is one that gives this width, which is mostly rounding error.
+const NARROW: f64 = 1e-12;
+/// The enclosure does this many multiplications in a rough nanosecond.
+const MULTIPLICATIONS_PER_WORK: u64 = 3;
 
 #[derive(Default)]
 pub struct Newton {
@@ -27,7 +34,7 @@ impl Contractor for Newton {
         let linear = &mut site.derived.linear;
         self.strips.clear();
         for row in system.equations() {
-            site.work += 10 * (row.tape.len() + row.variables.len()) as u64;
+            site.work += SWEEP_WORK * (row.tape.len() + row.variables.len()) as u64;
             let Some(range) = linear.strip(system, row).filter(|_| !site.limits.is_stopped()) else { return Ok(()) };
             self.strips.push(&linear.form, range);
         }
@@ -35,11 +42,11 @@ impl Contractor for Newton {
         if let Some(offsets) = self.encloser.enclose(&self.strips, &linear.radii, &site.limits.interrupt) {
             site.hints.settled = true;
             for ((range, offset), centre) in site.region.iter_mut().zip(offsets).zip(&linear.centres) {
-                site.hints.settled &= offset.width() <= 1.5 * range.width() || offset.is_narrow(1e-12);
+                site.hints.settled &= offset.width() <= SETTLED_SPREAD * range.width() || offset.is_narrow(NARROW);
                 *range = range.intersect(offset - -centre).ok_or(Empty)?;
             }
         }
-        site.work += (self.encloser.work() - work) / 3;
+        site.work += (self.encloser.work() - work) / MULTIPLICATIONS_PER_WORK;
         Ok(())
     }
 }

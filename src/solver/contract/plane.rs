@@ -2,9 +2,22 @@
 //!
 //! Any slope will do for soundness, because the remainder is bounded for the slope that was chosen.
 
-use crate::interval::{Binary, Regularity, Unary};
+use crate::interval::{Binary, Curvature, Regularity, Unary};
 use crate::solver::numeric::Span;
-use crate::solver::system::{Curvature, curvature, derivative, entropy, image, partials, touching_point};
+use crate::solver::system::{derivative, entropy, image, partials};
+
+/// Over a range narrower than this share of its size, a secant's slope is mostly rounding error.
+const LEAST_SECANT: f64 = 1e-7;
+/// A tangent at the very end of a range may be vertical, so its point moves this share of the way to the middle.
+const INSET: f64 = 1e-4;
+/// The same for `x log x`, whose slope grows only as a logarithm.
+const ENTROPY_INSET: f64 = 1e-9;
+/// `x log x` gets no plane on a range that ends below the first of these, and no tangent below the second. That keeps
+/// both clear of underflow.
+const ENTROPY_LEAST_END: f64 = 1e-200;
+const ENTROPY_LEAST_TANGENT: f64 = 1e-250;
+/// The slopes of `max` are multiples of the reciprocal of this, so that they add up to 1 exactly.
+const SHARE_GRID: f64 = 1024.0;
 
 /// The result lies in `offset + slopes[0] * (x - x.mid()) + slopes[1] * (y - y.mid())`.
 #[derive(Clone, Copy, Debug)]
@@ -40,14 +53,14 @@ impl Plane {
 
     /// A plane for `z = x log x`, which is convex: it lies above each tangent, and below the higher of its ends.
     pub fn entropy(x: Span, z: Span, aim: Aim) -> Self {
-        let sloped = (x.is_bounded() && x.lo >= 0.0 && x.hi > 1e-200).then(|| {
+        let sloped = (x.is_bounded() && x.lo >= 0.0 && x.hi > ENTROPY_LEAST_END).then(|| {
             let (mid, first, last) = (x.mid(), entropy::at(x.lo), entropy::at(x.hi));
             let touching = match aim {
-                Aim::At { point, below: true } => point[0] + (mid - point[0]) * 1e-9,
-                _ if x.width() > 1e-7 * x.hi => pxfm::f_exp((last.mid() - first.mid()) / x.width() - 1.0),
+                Aim::At { point, below: true } => point[0] + (mid - point[0]) * ENTROPY_INSET,
+                _ if x.width() > LEAST_SECANT * x.hi => pxfm::f_exp((last.mid() - first.mid()) / x.width() - 1.0),
                 _ => mid,
             };
-            let t = x.clamp(touching.max(1e-250));
+            let t = x.clamp(touching.max(ENTROPY_LEAST_TANGENT));
             let slopes = entropy::slope(Span::point(t));
             let excess = |value: Span, point: f64| value - (Span::point(point) - mid) * slopes.mid();
             let tangent = excess(entropy::at(t), t) + (slopes - slopes.mid()) * (x - t);
@@ -101,20 +114,18 @@ fn square(x: Span, aim: Aim) -> (f64, Span) {
 fn line(function: Unary, x: Span, aim: Aim) -> Option<(f64, Span)> {
     let at = |point: f64| image(function, Span::point(point));
     let (mid, first, last) = (x.mid(), at(x.lo), at(x.hi));
-    let bends = curvature(function);
+    let bends = function.facts().curvature;
     let bend = |part: Span| bends.map(|bends| bends[usize::from(part.hi > 0.0)]);
     let inflects = x.lo < 0.0 && x.hi > 0.0 && (function == Unary::Abs || bends.is_some_and(|[a, b]| a != b));
     let tangent_at = match aim {
         Aim::At { point, below } if !inflects || function == Unary::Abs => {
             let wanted = if below { Curvature::Convex } else { Curvature::Concave };
-            // A tangent at the very end may be vertical.
-            (bend(x) == Some(wanted)).then(|| x.clamp(point[0] + (mid - point[0]) * 1e-4))
+            (bend(x) == Some(wanted)).then(|| x.clamp(point[0] + (mid - point[0]) * INSET))
         }
         _ => None,
     };
     let slope = match tangent_at {
-        // Over a tiny range the secant is mostly rounding error.
-        None if x.width() > 1e-7 * x.magnitude() => (last.mid() - first.mid()) / x.width(),
+        None if x.width() > LEAST_SECANT * x.magnitude() => (last.mid() - first.mid()) / x.width(),
         _ => derivative(function, Span::point(tangent_at.unwrap_or(mid))).mid(),
     };
     if !slope.is_finite() {
@@ -147,6 +158,29 @@ fn line(function: Unary, x: Span, aim: Aim) -> Option<(f64, Span)> {
         _ => return None,
     };
     Some((slope, offset))
+}
+
+/// Roughly where in `x`, over which its curvature does not change, a function has this slope. Any point is sound,
+/// and a better one only gives a tighter plane.
+fn touching_point(function: Unary, slope: f64, x: Span) -> f64 {
+    let side = |distance: f64| distance.copysign(x.mid());
+    let point = match function {
+        Unary::Exp => pxfm::f_log(slope),
+        Unary::Log => 1.0 / slope,
+        Unary::Sqrt => 0.25 / (slope * slope),
+        Unary::Sinh => side(pxfm::f_acosh(slope.max(1.0))),
+        Unary::Cosh => pxfm::f_asinh(slope),
+        Unary::Atan => side((1.0 / slope - 1.0).sqrt()),
+        Unary::Tanh => side(pxfm::f_atanh((1.0 - slope).sqrt())),
+        Unary::Powi(-1) => side((-1.0 / slope).sqrt()),
+        Unary::Powi(3) => side((slope / 3.0).sqrt()),
+        Unary::Powi(n) => {
+            let size = pxfm::f_pow((slope / f64::from(n)).abs(), 1.0 / (f64::from(n) - 1.0));
+            if n > 0 && n % 2 == 0 { size.copysign(slope) } else { side(size) }
+        }
+        _ => x.mid(),
+    };
+    if point.is_finite() { x.clamp(point) } else { x.mid() }
 }
 
 /// The corner at which McCormick's plane for `x * y` is tighter at `point`.
@@ -193,8 +227,7 @@ fn greater(x: Span, y: Span, aim: Aim) -> Plane {
     let share = match aim {
         Aim::At { point, below: true } => f64::from(point[0] > point[1]),
         _ if d.lo >= 0.0 => 1.0,
-        // Few bits, so that `1 - share` is exact.
-        _ => ((d.hi / d.width()).clamp(0.0, 1.0) * 1024.0).round() / 1024.0,
+        _ => ((d.hi / d.width()).clamp(0.0, 1.0) * SHARE_GRID).round() / SHARE_GRID,
     };
     let most = (d * -share).hi.max((d * (1.0 - share)).hi).max(0.0);
     let centre = Span::point(x.mid()) * share + Span::point(y.mid()) * (1.0 - share);

@@ -1,4 +1,7 @@
 //! Propagation over a whole system, and shaving with the slices of a variable in lanes.
+//!
+//! Each tree of the system is revised in turn, and one that narrows a port wakes the others that read it. Every
+//! revision keeps all solutions, so propagation may stop anywhere: it does once the gains are small or the budget is spent.
 
 use super::Empty;
 use super::revise::{Revision, splat};
@@ -9,7 +12,11 @@ use crate::support::interrupt::Interrupt;
 
 /// Propagation stops after this many revisions of each tree, on average.
 const REVISIONS: usize = 12;
+/// Shaving propagates once for each variable, so each time gets less.
 const SHAVING_REVISIONS: usize = 4;
+/// What one unit of a revision's work costs, and what a call costs besides, in rough nanoseconds.
+const OPERATION_WORK: u64 = 6;
+const CALL_WORK: u64 = 50;
 
 /// Ranges for the slots of one system that hold every solution in a box.
 #[derive(Default)]
@@ -99,7 +106,7 @@ impl Propagation {
         self.revision.live = u8::MAX;
         Backend::current().run(Sweeps { revision: &mut self.revision, system, budget, interrupt });
         let live = self.revision.live;
-        *work += 6 * std::mem::take(&mut self.revision.work) + 50;
+        *work += OPERATION_WORK * std::mem::take(&mut self.revision.work) + CALL_WORK;
         while let Some(port) = self.revision.touched.pop() {
             self.revision.is_touched[port] = false;
             let (lanes, mut rest) = (&self.revision.lanes[port], live);

@@ -1,12 +1,15 @@
 //! The linear relaxation: each bound of each variable, over the polytope of the linearised rows.
 //!
+//! Each row lies between two planes wherever it holds in the box, so the polytope holds every solution, and the simplex
+//! method proves its bounds. Unlike propagation, this sees several rows at once, and they need not be a square system.
+//!
 //! With an objective, its value is bounded first, and rows that the best point of the polytope violates get cuts.
 
 use num_integer::Integer;
 
-use super::{Contractor, Empty, Site};
+use super::{Contractor, Empty, SWEEP_WORK, Site};
 use crate::solver::numeric::{Simplex, Span};
-use crate::solver::system::{Demand, Row, Values};
+use crate::solver::system::{Demand, Row, System, Values};
 use crate::support::budget::Skip;
 use crate::support::interrupt::Interrupt;
 
@@ -16,7 +19,22 @@ const MAX_ENTRIES: usize = 1 << 22;
 const REACHED: f64 = 0.05;
 /// After this many variables in a row have not narrowed, the rest are not tried.
 const MAX_IDLE: usize = 8;
+/// How often cuts are added and the objective is bounded again. Later rounds gain little.
 const CUT_ROUNDS: usize = 2;
+/// With more rows, the relaxation is dearer than shaving.
+const MANY_ROWS: usize = 40;
+/// Variables are visited in strides of about this share of their count. It is near the golden section, which spreads
+/// the first few most evenly.
+const STRIDE: (usize, usize) = (5, 13);
+/// A variable this narrow is within the rounding errors of the polytope.
+const NARROW: f64 = 1e-12;
+/// Covers underflow when a row is measured in radii.
+const UNDERFLOW: f64 = 1e-280;
+/// The simplex does this many multiplications in a rough nanosecond.
+const MULTIPLICATIONS_PER_WORK: u64 = 6;
+/// What evaluating one operation at a point costs, and what a tangent through one costs, in rough nanoseconds.
+const EVALUATION_WORK: u64 = 20;
+const TANGENT_WORK: u64 = 40;
 
 #[derive(Default)]
 pub struct Relaxation {
@@ -43,7 +61,7 @@ impl Contractor for Relaxation {
         site.linearise()?;
         let work = self.simplex.work;
         let outcome = self.solve(site);
-        site.work += (self.simplex.work - work) / 6;
+        site.work += (self.simplex.work - work) / MULTIPLICATIONS_PER_WORK;
         outcome?;
         let linear = &site.derived.linear;
         for (variable, range) in site.region.iter_mut().enumerate() {
@@ -54,6 +72,10 @@ impl Contractor for Relaxation {
             }
         }
         Ok(())
+    }
+
+    fn is_dear(&self, system: &System) -> bool {
+        system.rows.len() > MANY_ROWS
     }
 }
 
@@ -68,7 +90,7 @@ impl Relaxation {
         let system = &site.compiled.plain;
         self.simplex.reset(site.derived.linear.radii.len());
         for row in running_rows(site) {
-            site.work += 10 * (row.tape.len() + row.variables.len()) as u64;
+            site.work += SWEEP_WORK * (row.tape.len() + row.variables.len()) as u64;
             if let Some(range) = site.derived.linear.strip(system, row) {
                 self.add_row(site, range)?;
             }
@@ -83,13 +105,13 @@ impl Relaxation {
         }
         let count = system.variables - usize::from(system.objective().is_some());
         let mut idle = 0;
-        // Large steps, so that the first few variables are a fair sample.
-        let step = (1..).map(|step| count * 5 / 13 + step).find(|step| step.gcd(&count) == 1).unwrap_or(1);
+        // A stride with no factor in common with the count visits every variable once.
+        let step = (1..).map(|step| count * STRIDE.0 / STRIDE.1 + step).find(|step| step.gcd(&count) == 1).unwrap_or(1);
         for variable in (0..count).map(|turn| turn * step % count) {
             if site.limits.is_stopped() || idle == MAX_IDLE {
                 break;
             }
-            if site.region[variable].is_narrow(1e-12) {
+            if site.region[variable].is_narrow(NARROW) {
                 continue;
             }
             let work = self.simplex.work;
@@ -144,10 +166,10 @@ impl Relaxation {
             return Ok(());
         }
         self.values.at(system, point);
-        site.work += 20 * system.live.len() as u64;
+        site.work += EVALUATION_WORK * system.live.len() as u64;
         for row in running_rows(site).filter(|row| row.tape.len() > 1) {
             if matches!(row.demand, Demand::Objective | Demand::AtMostZero) {
-                site.work += 40 * row.tape.len() as u64;
+                site.work += TANGENT_WORK * row.tape.len() as u64;
                 let ranges = &site.derived.plain.ranges;
                 if let Some(range) = site.derived.linear.cut(system, row, ranges, &self.values.ranges, true) {
                     self.add_row(site, range)?;
@@ -161,7 +183,7 @@ impl Relaxation {
     fn add_cuts(&mut self, site: &mut Site<'_>) -> Result<bool, Empty> {
         let system = &site.compiled.plain;
         self.values.at(system, &site.hints.best_point);
-        site.work += 20 * system.live.len() as u64;
+        site.work += EVALUATION_WORK * system.live.len() as u64;
         let rows = self.simplex.row_count();
         for row in running_rows(site).filter(|row| row.tape.len() > 1) {
             let value = self.values.ranges[row.root()];
@@ -169,7 +191,7 @@ impl Relaxation {
             if !below && (value.hi >= row.range.lo || row.demand == Demand::Objective) {
                 continue;
             }
-            site.work += 40 * row.tape.len() as u64;
+            site.work += TANGENT_WORK * row.tape.len() as u64;
             let linear = &mut site.derived.linear;
             let Some(range) = linear.cut(system, row, &site.derived.plain.ranges, &self.values.ranges, below) else {
                 continue;
@@ -191,7 +213,7 @@ impl Relaxation {
         if !size.is_finite() {
             return Ok(());
         }
-        let range = range + Span::within(2.0 * f64::EPSILON * size + 1e-280);
+        let range = range + Span::within(2.0 * f64::EPSILON * size + UNDERFLOW);
         Ok(self.simplex.add_row(&self.scaled, range.lo, range.hi)?)
     }
 }

@@ -1,5 +1,10 @@
 //! Forward-backward revision (HC4) of one tree, on eight boxes at once.
+//!
+//! This is the one revision that does not go through the rules of [`crate::model::rules`], because speed earns it: it is
+//! the innermost loop of every search. It works on flat sums, which it rounds once and projects on all terms in one
+//! pass, and it wakes other trees as it narrows. Each function still comes from the table, so a new one needs nothing here.
 
+use super::FARTHEST;
 use crate::interval::{Binary, Doubles, LANES, Lanes, Mask, Rounding, Unary};
 use crate::solver::numeric::Span;
 use crate::solver::system::{Op, Slot, System, Term, entropy};
@@ -9,6 +14,14 @@ use crate::support::interrupt::Interrupt;
 const NOTABLE: f64 = 0.85;
 /// Beyond this size, a sum's terms are too far apart for one shared bound on rounding.
 const LARGE: f64 = 1e18;
+/// Narrowing far below this width wakes nothing.
+const LEAST_WIDTH: f64 = 1e-14;
+/// Exceeds what the products of any sum can lose to underflow.
+const UNDERFLOW: f64 = 1e-290;
+/// The slack of a sum is at least this, so that it does not underflow when divided by a coefficient.
+const LEAST_SLACK: f64 = 1e-100;
+/// Bounds the relative error of a term's `inverse`.
+const INVERSE_ERROR: f64 = 1e-15;
 
 #[inline(always)]
 pub fn splat(span: Span) -> Lanes {
@@ -132,16 +145,15 @@ impl Revision {
                 )
             }
             Op::Unary(function, x) => {
-                use Unary::{Acos, Acosh, Asin, Atanh, Log, Sqrt};
                 self.work += 4;
-                self.narrowed[slot] = matches!(function, Sqrt | Log | Asin | Acos | Acosh | Atanh);
+                self.narrowed[slot] = function.excludes_ranges();
                 let value = function.forward_lanes(r, self.lanes[x]);
                 self.live &= !value.empty(r);
                 value
             }
             Op::Binary(function, x, y) => {
                 self.work += 2;
-                self.narrowed[slot] = function == Binary::Pow;
+                self.narrowed[slot] = function.excludes_ranges();
                 let value = function.forward_lanes(r, self.lanes[x], self.lanes[y]);
                 self.live &= !value.empty(r);
                 value
@@ -192,8 +204,8 @@ impl Revision {
             self.touch(slot);
             // Losing one infinite end counts as halving, and the offset ends a geometric approach to zero.
             let ((lo, hi), (old_lo, old_hi)) = (new.ends(r), old.ends(r));
-            let (least, greatest) = (r.splat(-1e300), r.splat(1e300));
-            let width = hi.min(greatest) - lo.max(least) + r.splat(1e-14);
+            let (least, greatest) = (r.splat(-FARTHEST), r.splat(FARTHEST));
+            let width = hi.min(greatest) - lo.max(least) + r.splat(LEAST_WIDTH);
             let old_width = old_hi.min(greatest) - old_lo.max(least);
             if self.live & width.lt(old_width * r.splat(NOTABLE)).bits() != 0 {
                 self.wake(system, slot);
@@ -226,7 +238,7 @@ impl Revision {
         }
         // The margin leaves room for the roundings of the backward pass too. A product underflows by less than any
         // double, and only if its operand is not zero.
-        let (margin, tiny) = (r.splat((terms.len() + 6) as f64 * f64::EPSILON), r.splat(1e-290));
+        let (margin, tiny) = (r.splat((terms.len() + 6) as f64 * f64::EPSILON), r.splat(UNDERFLOW));
         let total = Lanes::from_ends(
             lo - (lo_size * margin + lo_operands.min(tiny)),
             hi + (hi_size * margin + hi_operands.min(tiny)),
@@ -246,7 +258,7 @@ impl Revision {
         };
         self.work += terms.len() as u64;
         let ((lo, hi), (least, greatest)) = (self.lanes[slot].ends(r), total.ends(r));
-        let (stretch, tiny) = (r.splat(1.0 + 8.0 * f64::EPSILON), r.splat(1e-100));
+        let (stretch, tiny) = (r.splat(1.0 + 8.0 * f64::EPSILON), r.splat(LEAST_SLACK));
         let (rise, fall) = ((hi - least) * stretch + tiny, (greatest - lo) * stretch + tiny);
         for term in terms {
             // An operand that has narrowed since the forward pass only makes these limits looser.
@@ -278,7 +290,10 @@ impl Revision {
         self.careful_sum(r, constant, terms);
         let mut rest = self.lanes[slot];
         for (index, term) in terms.iter().enumerate().rev() {
-            let (x, inverse) = (self.lanes[term.slot], Span::point(term.inverse) * Span::new(1.0 - 1e-15, 1.0 + 1e-15));
+            let (x, inverse) = (
+                self.lanes[term.slot],
+                Span::point(term.inverse) * Span::new(1.0 - INVERSE_ERROR, 1.0 + INVERSE_ERROR),
+            );
             let allowed = rest.sub(r, self.prefixes[index]).scale(r, inverse.lo, inverse.hi);
             self.narrow(r, system, term.slot, x.intersect(r, allowed), true);
             rest = rest.sub(r, x.scale(r, term.factor.lo, term.factor.hi));

@@ -1,9 +1,14 @@
 //! Shaving: propagating in slices of each variable, and keeping the hull of what survives.
+//!
+//! Every solution lies in some slice, and so in what propagation leaves of that slice. Narrow slices suffer less from a
+//! variable that occurs twice, and the eight of them run at once, one to a lane.
 
 use super::{Contractor, Empty, Site};
 use crate::solver::cut::slices;
 
-#[derive(Default)]
+/// A variable this narrow is not worth slicing.
+const NARROW: f64 = 1e-10;
+
 pub struct Shaving;
 
 impl Contractor for Shaving {
@@ -19,7 +24,7 @@ impl Contractor for Shaving {
             }
         };
         for variable in 0..system.variables {
-            if !site.limits.is_stopped() && !site.region[variable].is_narrow(1e-10) {
+            if !site.limits.is_stopped() && !site.region[variable].is_narrow(NARROW) {
                 propagation.shave(
                     system,
                     site.region,

@@ -4,7 +4,7 @@ use super::*;
 use crate::model::Relation;
 use crate::solver::prepared::Prepared;
 use crate::solver::tests::planted::{Planted, pick};
-use crate::support::interrupt::Interrupt;
+use crate::support::interrupt::{Interrupt, Stop};
 use crate::support::random::Random;
 
 /// A square system, one with inequalities, or one with an objective that may not exceed its value at the point.
@@ -28,18 +28,16 @@ fn problem(random: &mut Random, planted: &mut Planted) -> (Prepared, Vec<Span>) 
 
 #[test]
 fn each_contractor_keeps_the_planted_point() {
-    let mut narrowed = [0; 3];
+    let mut narrowed = [0; CONTRACTORS.len()];
     for seed in 0..1500 {
         let random = &mut Random::new(seed);
         let mut planted = Planted::near(random, 1 + seed as usize % 4);
         let (problem, whole) = problem(random, &mut planted);
         let (root, limits) = (problem.root(), &problem.limits);
         let compiled = &*root.compiled;
-        let Contraction { mut derived, mut newton, mut relaxation, mut shaving, mut hints, .. } =
-            Contraction::default();
+        let Contraction { mut derived, mut contractors, mut hints, .. } = Contraction::default();
         hints.incumbent = whole[..planted.point.len()].iter().map(|range| range.mid()).collect();
-        let contractors: [&mut dyn Contractor; 3] = [&mut newton, &mut relaxation, &mut shaving];
-        for (at, contractor) in contractors.into_iter().enumerate() {
+        for (at, contractor) in contractors.iter_mut().enumerate() {
             let mut region = whole.clone();
             derived.reset(compiled);
             let (derived, hints) = (&mut derived, &mut hints);
@@ -64,4 +62,51 @@ fn a_far_box_with_a_solution_is_not_refuted() {
         let (problem, region) = problem(random, &mut planted);
         assert!(!far::is_refuted(&problem.root().compiled.plain, &region, &Interrupt::default()), "seed {seed}");
     }
+}
+
+#[test]
+fn an_interrupted_contraction_keeps_the_planted_point() {
+    // One contraction serves all boxes, so that any range left over from the last would show.
+    let mut contraction = Contraction::default();
+    for seed in 0..300 {
+        let random = &mut Random::new(seed);
+        let mut planted = Planted::near(random, 1 + seed as usize % 4);
+        let (problem, whole) = problem(random, &mut planted);
+        let (root, limits) = (problem.root(), &problem.limits);
+        limits.interrupt.raise(Stop::Interrupted);
+        let Contraction { derived, contractors, hints, .. } = &mut contraction;
+        for contractor in contractors {
+            let (compiled, mut region) = (&*root.compiled, whole.clone());
+            derived.reset(compiled);
+            let mut site = Site { compiled, region: &mut region, derived, limits, skipped: None, work: 0, hints };
+            assert_eq!(contractor.contract(&mut site), Ok(()), "seed {seed}");
+            assert!(planted.lies_in(region.iter().map(|range| range.interval())), "seed {seed}");
+        }
+    }
+}
+
+#[test]
+fn an_interrupted_compilation_keeps_its_comparisons_open() {
+    let random = &mut Random::new(1);
+    let mut planted = Planted::near(random, 3);
+    let (problem, _) = problem(random, &mut planted);
+    let whole = problem.root();
+    problem.limits.interrupt.raise(Stop::Timeout);
+    let stopped = problem.root();
+    assert!(stopped.comparisons.is_empty() && !whole.comparisons.is_empty());
+    assert_eq!(stopped.open.len(), whole.comparisons.len() + whole.open.len());
+}
+
+#[test]
+fn a_step_that_does_not_fit_is_skipped_and_counted() {
+    let random = &mut Random::new(1);
+    let mut planted = Planted::near(random, 3);
+    planted.require_equations(random);
+    let problem = Prepared::new(planted.model.clone().into(), None, 0.0);
+    let (mut region, mut stats) = (problem.whole_region(), Stats::default());
+    let limits = &Limits { memory: 8, ..Limits::default() };
+    let context = Context { tolerance: 0.0, tuning: &mut Tuning::default(), stats: &mut stats, limits };
+    assert_eq!(Contraction::default().narrow(&problem.root().compiled, &mut region, context), Ok(()));
+    assert!(planted.lies_in(region.iter().map(|range| range.interval())));
+    assert!(stats.skipped.iter().any(|reason| matches!(reason, Some(Skip::Memory(_)))), "{stats}");
 }

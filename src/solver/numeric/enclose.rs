@@ -10,6 +10,8 @@ use crate::support::interrupt::Interrupt;
 
 /// Past this order the dense inverse takes too much time and memory, whatever the limits.
 const MAX_ORDER: usize = 4000;
+/// Exceeds what all the products of one sum can lose to underflow.
+const UNDERFLOW: f64 = 1e-290;
 
 /// Sparse linear forms, each confined to an interval.
 #[derive(Default)]
@@ -123,7 +125,7 @@ impl Encloser {
                 Some(())
             },
         )?;
-        let underflow = 1e-290 * (1.0 + radii.iter().sum::<f64>());
+        let underflow = UNDERFLOW * (1.0 + radii.iter().sum::<f64>());
         let bounded = self.centre.iter().chain(&self.radius).all(|x| x.is_finite());
         let balls = self.centre.iter().zip(&self.radius);
         bounded.then(|| balls.map(move |(&mid, &radius)| Span::within(radius * (1.0 + rounding) + underflow) - -mid))

@@ -8,6 +8,8 @@ use crate::support::interrupt::{Interrupt, Stop};
 
 /// Fresh memory is slow to touch, so it is cleared this many entries at a time, with a poll between.
 const CLEARED_AT_ONCE: usize = 1 << 20;
+/// Smaller entries become zero. They decay away from the diagonal of a banded matrix, and subnormal numbers are slow.
+const NEGLIGIBLE: f64 = 1e-150;
 
 /// A square matrix, and then its inverse.
 #[derive(Default)]
@@ -125,8 +127,7 @@ impl Inverse {
             }
             let scale = 1.0 / upper[step];
             for entry in row {
-                // Entries decay away from the diagonal of a banded matrix, and subnormal numbers are slow.
-                *entry = if (*entry * scale).abs() < 1e-150 { 0.0 } else { *entry * scale };
+                *entry = if (*entry * scale).abs() < NEGLIGIBLE { 0.0 } else { *entry * scale };
                 finite &= entry.is_finite();
             }
         }

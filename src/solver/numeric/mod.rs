@@ -1,7 +1,14 @@
 //! Floating-point tools that know nothing of models.
+//!
+//! Factorisations and pivoting only *suggest*: an inverse, or multipliers. What is claimed is then computed from the
+//! original data with a bound on the rounding, so it holds however poor the suggestion was. Another factorisation can
+//! therefore go behind [`Encloser`] or [`Simplex`] with no new proof.
+//!
+//! Each tool says what memory it needs before it takes any, and polls an interrupt at least once a pivot.
 
 mod enclose;
 mod inverse;
+pub mod krawczyk;
 mod pivots;
 pub mod quadratic;
 mod simplex;

@@ -3,6 +3,9 @@
 use super::add_scaled;
 use crate::support::interrupt::Interrupt;
 
+/// Rows are scaled to a largest entry of 1. What is left below this is taken for rounding error.
+const SMALLEST_PIVOT: f64 = 1e-12;
+
 /// The pivots `(row, column)` of Gaussian elimination with complete pivoting, up to the numerical rank of `rows`.
 /// After an interrupt it gives those found so far.
 pub fn independent_part(mut rows: Vec<Vec<f64>>, interrupt: &Interrupt) -> Vec<(usize, usize)> {
@@ -12,7 +15,7 @@ pub fn independent_part(mut rows: Vec<Vec<f64>>, interrupt: &Interrupt) -> Vec<(
     }
     let mut pivots = Vec::new();
     while interrupt.check().is_ok() {
-        let (mut best, mut largest) = (None, 1e-12);
+        let (mut best, mut largest) = (None, SMALLEST_PIVOT);
         for (row, entries) in rows.iter().enumerate() {
             for (column, a) in entries.iter().enumerate() {
                 if a.abs() > largest {

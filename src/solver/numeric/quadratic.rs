@@ -5,6 +5,14 @@
 use super::{add_scaled, dot};
 use crate::support::interrupt::Interrupt;
 
+/// A condition depends on the active ones when less than this share of its squared length is outside their span.
+const LEAST_INDEPENDENCE: f64 = 1e-13;
+/// The method gives up after this many moves, and this many more for each variable and condition, in case it cycles.
+const BASE_MOVES: usize = 10;
+const MOVES_PER_CONDITION: usize = 2;
+/// What a move costs besides its multiplications.
+const MOVE_WORK: usize = 200;
+
 /// The condition `lo <= form · step <= hi`.
 pub struct Condition {
     pub form: Vec<(usize, f64)>,
@@ -96,7 +104,7 @@ pub fn best_step(
         Some(condition.form.iter().map(term).sum::<f64>())
     };
     let squared_lengths: Vec<f64> = conditions.iter().map(length).collect::<Option<_>>()?;
-    let mut moves_left = 10 + 2 * (order + conditions.len());
+    let mut moves_left = BASE_MOVES + MOVES_PER_CONDITION * (order + conditions.len());
     loop {
         let (mut worst, mut distance) = (None, 0.0);
         for (index, condition) in conditions.iter().enumerate() {
@@ -113,10 +121,10 @@ pub fn best_step(
         loop {
             interrupt.check().ok()?;
             moves_left = moves_left.checked_sub(1)?;
-            *work += (order * (order + conditions.len()) + 200) as u64;
+            *work += (order * (order + conditions.len()) + MOVE_WORK) as u64;
             let (primal, dual) = set.directions(condition, side);
             let curvature = side * conditions[condition].apply(&primal);
-            let independent = curvature > 1e-13 * squared_lengths[condition];
+            let independent = curvature > LEAST_INDEPENDENCE * squared_lengths[condition];
             let (mut length, mut blocking) = (if independent { excess / curvature } else { f64::INFINITY }, None);
             for (index, (active, &rate)) in set.active.iter().zip(&dual).enumerate() {
                 let is_equation = conditions[active.condition].lo == conditions[active.condition].hi;
@@ -139,7 +147,7 @@ pub fn best_step(
                 set.add(condition, side, multiplier, (primal, dual));
                 break;
             };
-            *work += (set.active.len() * (order * order + 200)) as u64;
+            *work += (set.active.len() * (order * order + MOVE_WORK)) as u64;
             set.remove(index, inverse_hessian, interrupt)?;
         }
     }

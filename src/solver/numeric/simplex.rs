@@ -10,8 +10,17 @@
 use crate::interval::{Backend, Doubles, LANES, Mask, Rounding, Task};
 use crate::support::interrupt::Interrupt;
 
+/// A basic variable may be this far outside its bounds.
 const FEASIBLE: f64 = 1e-10;
+/// A smaller entry is taken for rounding error, and never pivoted on.
 const SMALLEST_PIVOT: f64 = 1e-11;
+/// Added to each cost in the ratio test, which breaks ties among zero costs in favour of large pivots.
+const TIE_BREAK: f64 = 1e-13;
+/// A row of another size could overflow or underflow when scaled, and is dropped.
+const ROW_SIZES: std::ops::Range<f64> = 1e-250..1e250;
+/// Pivoting stops after this many steps, and this many more for each row, in case it cycles.
+const BASE_PIVOTS: usize = 20;
+const PIVOTS_PER_ROW: usize = 3;
 
 /// The rows have no common point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,7 +28,7 @@ pub struct Infeasible;
 
 /// Where a variable is in the tableau. Variables are the columns, then the rows.
 #[derive(Clone, Copy)]
-enum Place {
+enum Position {
     Basic(usize),
     Bound(usize),
 }
@@ -35,7 +44,7 @@ pub struct Simplex {
     tableau: Vec<f64>,
     lower: Vec<f64>,
     upper: Vec<f64>,
-    place: Vec<Place>,
+    place: Vec<Position>,
     basic: Vec<usize>,
     bound: Vec<usize>,
     basic_value: Vec<f64>,
@@ -77,8 +86,8 @@ impl Task for Minimisation<'_> {
         let Self { simplex, column, sign, interrupt } = self;
         simplex.cost.fill(0.0);
         match simplex.place[column] {
-            Place::Bound(at) => simplex.cost[at] = sign,
-            Place::Basic(at) => add_scaled(r, &mut simplex.cost, sign, &simplex.tableau[at * simplex.columns..]),
+            Position::Bound(at) => simplex.cost[at] = sign,
+            Position::Basic(at) => add_scaled(r, &mut simplex.cost, sign, &simplex.tableau[at * simplex.columns..]),
         }
         simplex.optimise(r, interrupt)?;
         let least = simplex.safe_bound(r, column, sign);
@@ -116,7 +125,7 @@ impl Simplex {
         self.bound.clear();
         self.bound.extend(0..self.columns);
         self.place.clear();
-        self.place.extend((0..self.columns).map(Place::Bound));
+        self.place.extend((0..self.columns).map(Position::Bound));
     }
 
     /// How many rows were kept.
@@ -130,7 +139,7 @@ impl Simplex {
         if lo > reach || hi < -reach {
             return Err(Infeasible);
         }
-        if !(1e-250..1e250).contains(&reach) || !(lo > -reach || hi < reach) {
+        if !ROW_SIZES.contains(&reach) || !(lo > -reach || hi < reach) {
             return Ok(());
         }
         // A power of two scales exactly, but for underflow, which the slack of `safe_bound` covers.
@@ -142,11 +151,11 @@ impl Simplex {
         for &(column, a) in form {
             self.rows[start + column] = a * scale;
             match self.place[column] {
-                Place::Bound(at) => new[at] += a * scale,
-                Place::Basic(at) => super::add_scaled(new, a * scale, &earlier[at * self.columns..][..self.columns]),
+                Position::Bound(at) => new[at] += a * scale,
+                Position::Basic(at) => super::add_scaled(new, a * scale, &earlier[at * self.columns..][..self.columns]),
             }
         }
-        self.place.push(Place::Basic(self.basic.len()));
+        self.place.push(Position::Basic(self.basic.len()));
         self.basic.push(self.lower.len());
         self.basic_value.push(0.0);
         self.lower.push(lo.max(-reach) * scale);
@@ -162,8 +171,8 @@ impl Simplex {
     /// A column's value in the last solution. It is approximate.
     pub fn value(&self, column: usize) -> f64 {
         match self.place[column] {
-            Place::Basic(at) => self.basic_value[at],
-            Place::Bound(at) => self.bound_value[at],
+            Position::Basic(at) => self.basic_value[at],
+            Position::Bound(at) => self.bound_value[at],
         }
     }
 
@@ -207,7 +216,7 @@ impl Simplex {
             *value = total(sums);
         }
         self.work += (self.tableau.len() + 40 * self.columns) as u64;
-        for _ in 0..20 + 3 * self.basic.len() {
+        for _ in 0..BASE_PIVOTS + PIVOTS_PER_ROW * self.basic.len() {
             let Some((row, excess)) = self.most_violated().filter(|_| interrupt.check().is_ok()) else { break };
             let leaving = self.basic[row];
             let (lo, hi) = (self.lower[leaving], self.upper[leaving]);
@@ -249,8 +258,7 @@ impl Simplex {
         for (ratios, ((entry, cost), room)) in self.scratch.as_chunks_mut().0.iter_mut().zip(columns) {
             let entry = r.load(entry);
             let helps = (entry * r.load(room) * r.splat(excess.signum())).lt(r.splat(0.0));
-            // The offset breaks ties among zero costs in favour of large pivots.
-            let ratio = (r.load(cost).abs() + r.splat(1e-13)) / entry.abs();
+            let ratio = (r.load(cost).abs() + r.splat(TIE_BREAK)) / entry.abs();
             *ratios = (helps & r.splat(SMALLEST_PIVOT).lt(entry.abs())).select(ratio, never).to_array();
         }
         let mut left = excess.abs();
@@ -311,8 +319,8 @@ impl Simplex {
         own[column] = inverse;
         self.basic_value[row] = std::mem::replace(&mut self.bound_value[column], target) + step;
         std::mem::swap(&mut self.basic[row], &mut self.bound[column]);
-        self.place[self.basic[row]] = Place::Basic(row);
-        self.place[self.bound[column]] = Place::Bound(column);
+        self.place[self.basic[row]] = Position::Basic(row);
+        self.place[self.bound[column]] = Position::Bound(column);
         self.work += (4 * self.columns + 24 * self.basic.len() + 200) as u64;
     }
 

@@ -85,7 +85,13 @@ impl Span {
     #[inline(always)]
     pub fn ball(self) -> (f64, f64) {
         let mid = self.mid();
-        (mid, greater(self.hi - mid, mid - self.lo) * (1.0 + 2.0 * f64::EPSILON))
+        (mid, self.radius_about(mid))
+    }
+
+    /// A bound on the distance from a member to any other.
+    #[inline(always)]
+    pub fn radius_about(self, centre: f64) -> f64 {
+        greater(self.hi - centre, centre - self.lo) * (1.0 + 2.0 * f64::EPSILON)
     }
 
     /// The greatest absolute value.

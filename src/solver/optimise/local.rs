@@ -12,7 +12,42 @@ use crate::support::budget::{Limits, Skip};
 const MAX_VARIABLES: usize = 1200;
 /// Two inverse Hessians, a reduced one, and the duals of the active conditions.
 const DENSE_MATRICES: usize = 4;
+/// The most Newton steps back to the constraints.
 const PROJECTIONS: usize = 8;
+/// A descent takes this many steps, and two more a variable up to a limit, since BFGS learns one direction a step.
+const BASE_STEPS: usize = 40;
+const MAX_EXTRA_STEPS: usize = 200;
+/// Keeps the first inverse Hessian finite where the objective is flat.
+const LEAST_REACH: f64 = 1e-9;
+/// A penalty exceeds its multiplier by this factor, so that each step lowers the merit.
+const PENALTY_MARGIN: f64 = 1.5;
+/// A descent ends when a step promises less than this share of the objective.
+const CONVERGED: f64 = 1e-13;
+/// Below this share, it also ends unless so many such steps would reach the goal.
+const SLOW: f64 = 1e-5;
+const HOPED_STEPS: f64 = 100.0;
+/// A step is shortened by this factor, at most so often, until it gains Armijo's share of what it promised.
+const BACKTRACK: f64 = 0.3;
+const MAX_BACKTRACKS: i32 = 12;
+const ARMIJO: f64 = 1e-4;
+/// When the linearised constraints conflict, each further attempt asks for this share of each correction.
+const STEP_ATTEMPTS: usize = 3;
+const RELAXED_SHARE: f64 = 0.2;
+/// Powell's damping keeps the curvature along a step above this share of what was expected.
+const LEAST_CURVATURE: f64 = 0.02;
+/// The rounding error that even an exact row is taken to have.
+const LEAST_NOISE: f64 = 1e-15;
+/// A row may miss its target by this multiple of its rounding error.
+const ACCEPTED_NOISE: f64 = 4.0;
+/// Targets lie inside what is asked, so that the prover can confirm the point. A margin is this multiple of the rounding
+/// error. An inequality gets several, and a relaxed equation also keeps to a share of its slack.
+const MARGIN_NOISE: f64 = 8.0;
+const INEQUALITY_MARGINS: f64 = 4.0;
+const SLACK_SHARE: f64 = 0.999;
+/// A step may pass a bound by this share of the variable, which is under one rounding.
+const BOUND_SLACK: f64 = 1e-16;
+/// A point that misses by less than this is still handed to the prover.
+const NEARLY_FEASIBLE: f64 = 1e-8;
 
 /// A point, and the values of the rows there.
 struct Sample {
@@ -32,16 +67,16 @@ impl Sample {
     }
 
     fn is_feasible(&self) -> bool {
-        self.violations().zip(&self.rows).all(|(violation, (value, _))| violation <= 4.0 * noise(*value))
+        self.violations().zip(&self.rows).all(|(violation, (value, _))| violation <= ACCEPTED_NOISE * noise(*value))
     }
 }
 
 fn noise(value: Span) -> f64 {
-    value.width() + 1e-15
+    value.width() + LEAST_NOISE
 }
 
 /// The gradient of the objective, and the constraints and bounds as conditions on a step.
-struct Model {
+struct QuadraticModel {
     gradient: Vec<f64>,
     conditions: Vec<Condition>,
 }
@@ -88,27 +123,31 @@ impl LocalSearch {
         let mut here =
             self.sample(bounds.system, start.iter().zip(bounds.ranges).map(|(&x, range)| range.clamp(x)).collect())?;
         let mut model = self.model(bounds, &here);
-        let reach =
-            model.gradient.iter().zip(bounds.scales).map(|(slope, scale)| (slope * scale).abs()).fold(1e-9, f64::max);
+        let reach = model
+            .gradient
+            .iter()
+            .zip(bounds.scales)
+            .map(|(slope, scale)| (slope * scale).abs())
+            .fold(LEAST_REACH, f64::max);
         let mut inverse = diagonal(bounds.scales, 1.0 / reach);
         let mut penalties = vec![0.0; here.rows.len()];
-        for _ in 0..40 + 2 * order.min(100) {
+        for _ in 0..BASE_STEPS + (2 * order).min(MAX_EXTRA_STEPS) {
             let Some(Solution { step, multipliers }) = self.step(bounds, &inverse, &mut model, here.rows.len()) else {
                 break;
             };
             for (penalty, multiplier) in penalties.iter_mut().zip(&multipliers) {
-                *penalty = (1.5 * multiplier.abs()).max(0.5 * (*penalty + multiplier.abs()));
+                *penalty = (PENALTY_MARGIN * multiplier.abs()).max(0.5 * (*penalty + multiplier.abs()));
             }
             let merit = here.merit(&penalties);
             let promise = merit - here.objective - dot(&model.gradient, &step);
             let size = here.objective.abs().max(1.0);
-            if promise < 1e-13 * size || (promise < 1e-5 * size && here.objective - 100.0 * promise > goal) {
+            if promise < CONVERGED * size || (promise < SLOW * size && here.objective - HOPED_STEPS * promise > goal) {
                 break;
             }
-            let Some(next) = (0..12).find_map(|halvings| {
-                let length = 0.3_f64.powi(halvings);
+            let Some(next) = (0..MAX_BACKTRACKS).find_map(|backtracks| {
+                let length = BACKTRACK.powi(backtracks);
                 self.moved(bounds, &here, &step, length)
-                    .filter(|next| next.merit(&penalties) <= merit - 1e-4 * length * promise)
+                    .filter(|next| next.merit(&penalties) <= merit - ARMIJO * length * promise)
             }) else {
                 break;
             };
@@ -153,15 +192,22 @@ impl LocalSearch {
             here = self.moved(bounds, &here, &step, 1.0)?;
         }
         // Rows that leave no room for margins may still be met exactly.
-        Some(here).filter(|here| here.violations().all(|violation| violation < 1e-8))
+        Some(here).filter(|here| here.violations().all(|violation| violation < NEARLY_FEASIBLE))
     }
 
     /// Solves the quadratic model. If its constraints conflict, asks only for a part of each correction.
-    fn step(&mut self, bounds: &Bounds<'_>, inverse: &[f64], model: &mut Model, rows: usize) -> Option<Solution> {
-        (0..3).find_map(|attempt| {
+    fn step(
+        &mut self,
+        bounds: &Bounds<'_>,
+        inverse: &[f64],
+        model: &mut QuadraticModel,
+        rows: usize,
+    ) -> Option<Solution> {
+        (0..STEP_ATTEMPTS).find_map(|attempt| {
             for condition in model.conditions[..rows].iter_mut().filter(|_| attempt > 0) {
                 let wanted = Span::new(condition.lo, condition.hi).clamp(0.0);
-                (condition.lo, condition.hi) = (condition.lo.min(0.2 * wanted), condition.hi.max(0.2 * wanted));
+                (condition.lo, condition.hi) =
+                    (condition.lo.min(RELAXED_SHARE * wanted), condition.hi.max(RELAXED_SHARE * wanted));
             }
             best_step(inverse, &model.gradient, &model.conditions, &mut self.work, &bounds.limits.interrupt)
         })
@@ -184,24 +230,27 @@ impl LocalSearch {
             if !value.is_bounded() || self.values.grades[row.root()] == Regularity::Partial {
                 return None;
             }
-            let margin = 8.0 * noise(value);
+            let margin = MARGIN_NOISE * noise(value);
             match row.demand {
                 Demand::Objective => sample.objective = value.mid(),
                 Demand::Zero | Demand::Defined => sample.rows.push((value, row.range)),
-                Demand::AtMostZero => sample.rows.push((value, Span::new(row.range.lo, -4.0 * margin))),
-                Demand::NearZero => sample.rows.push((value, Span::within((0.999 * row.range.hi - margin).max(0.0)))),
+                Demand::AtMostZero => sample.rows.push((value, Span::new(row.range.lo, -INEQUALITY_MARGINS * margin))),
+                Demand::NearZero => {
+                    sample.rows.push((value, Span::within((SLACK_SHARE * row.range.hi - margin).max(0.0))))
+                }
             }
         }
         Some(sample)
     }
 
     /// Linearises at the sample that was taken last.
-    fn model(&mut self, bounds: &Bounds<'_>, sample: &Sample) -> Model {
+    fn model(&mut self, bounds: &Bounds<'_>, sample: &Sample) -> QuadraticModel {
         let (system, order) = (bounds.system, sample.point.len());
         self.work += 40 * system.live.len() as u64 + 10 * system.terms.len() as u64 + 50 * order as u64;
         self.values.at(system, &sample.point);
         self.slopes.prepare(system, &self.values.ranges);
-        let mut model = Model { gradient: vec![0.0; order], conditions: Vec::with_capacity(sample.rows.len() + order) };
+        let mut model =
+            QuadraticModel { gradient: vec![0.0; order], conditions: Vec::with_capacity(sample.rows.len() + order) };
         for row in &system.rows {
             let slopes = self.slopes.gradient(system, row).iter().filter(|(variable, _)| *variable < order);
             let form = slopes.map(|&(variable, slope)| (variable, slope.mid()));
@@ -218,14 +267,14 @@ impl LocalSearch {
                 form: vec![(variable, 1.0)],
                 lo: range.lo - x,
                 hi: range.hi - x,
-                slack: 1e-16 * x.abs(),
+                slack: BOUND_SLACK * x.abs(),
             });
         }
         model
     }
 }
 
-impl Model {
+impl QuadraticModel {
     fn lagrangian(&self, multipliers: &[f64]) -> Vec<f64> {
         let mut gradient = self.gradient.clone();
         for (condition, multiplier) in self.conditions.iter().zip(multipliers) {
@@ -250,8 +299,8 @@ fn update(inverse: &mut [f64], mut moved: Vec<f64>, change: &[f64]) {
         inverse.iter_mut().for_each(|entry| *entry *= 2.0);
         return;
     }
-    if curvature < 0.02 * expected {
-        let share = 0.98 * expected / (expected - curvature);
+    if curvature < LEAST_CURVATURE * expected {
+        let share = (1.0 - LEAST_CURVATURE) * expected / (expected - curvature);
         moved.iter_mut().zip(&image).for_each(|(moved, image)| *moved = share * *moved + (1.0 - share) * image);
     }
     let weight = 1.0 / dot(&moved, change);

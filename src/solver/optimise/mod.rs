@@ -23,7 +23,7 @@ use super::prepared::Prepared;
 use super::worker::{Cell, Setting};
 use super::{Answer, Options, Status};
 use crate::domain::{Domain, EXACT_INTEGERS, Rational};
-use crate::interval::{Binary, Interval, Unary};
+use crate::interval::Interval;
 use crate::model::{Node, NodeId, Problem, Variable};
 use crate::store::{Failure, Outcome};
 use crate::support::interrupt::Stop;
@@ -197,13 +197,8 @@ fn is_whole(Problem { graph, variables, .. }: &Problem, expression: NodeId) -> b
         whole[id.index()] = match graph.node(id) {
             Node::Var(at) => variables[at].integer,
             Node::Const(_) => graph.as_rational(id).is_some_and(Rational::is_integer),
-            Node::Unary(Unary::Sign | Unary::Floor | Unary::Ceiling | Unary::Round | Unary::Truncate, _) => true,
-            Node::Unary(Unary::Neg | Unary::Abs | Unary::Powi(0..), x) => whole[x.index()],
-            Node::Binary(Binary::Add | Binary::Sub | Binary::Mul | Binary::Min | Binary::Max | Binary::Mod, x, y) => {
-                whole[x.index()] && whole[y.index()]
-            }
-            Node::Binary(function, ..) => function == Binary::IntDiv,
-            Node::Unary(..) => false,
+            Node::Unary(function, x) => function.facts().wholeness.given(whole[x.index()]),
+            Node::Binary(function, x, y) => function.facts().wholeness.given(whole[x.index()] && whole[y.index()]),
         };
     }
     whole[expression.index()]

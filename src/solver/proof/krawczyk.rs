@@ -1,14 +1,35 @@
-//! Krawczyk's test, with inflation: that a square part of a system has exactly one root in a box.
+//! Isolating one root of a square part of a system, by [Krawczyk's test](crate::solver::numeric::krawczyk).
+//!
+//! The test needs room around the root, and contraction leaves none. So the box is inflated until its image fits inside
+//! (Rump's ε-inflation), and then narrowed around the root again.
 
 use crate::interval::Regularity;
-use crate::solver::numeric::{Encloser, Span, Strips, independent_part};
+use crate::solver::numeric::krawczyk::{Equations, Operator, Root, RowSink};
+use crate::solver::numeric::{Encloser, Span, independent_part};
 use crate::solver::system::{Row, Slopes, System, Values};
 use crate::support::budget::{Limits, Skip};
 
 /// Complete pivoting takes cubic time whatever the sparsity, so it is not tried on a larger matrix.
 const MAX_PIVOTED_ORDER: usize = 1000;
+/// The share of its width that each try adds to both ends of a range.
+const GROWTHS: [f64; 5] = [0.1, 0.3, 1.0, 1.0, 2.0];
+/// Each try also adds this share of the range's size, or of a unit if that is more. A generous margin makes it easy to
+/// recognise the root when a neighbouring box finds it too.
+const MARGIN: f64 = 1e-12;
+/// The second unit is for roots so small that the first one's margin would reach another, or the edge of a domain.
+const UNITS: [f64; 2] = [1.0, 1e-100];
+/// It is tried only if some unknown comes this near zero.
+const NEAR_ZERO: f64 = 1e-3;
+/// An image is diverging once its relative width is this multiple of the box's, plus this much.
+const MAX_SPREAD: f64 = 1e3;
+const LEAST_SPREAD: f64 = 1e-4;
+/// A root is refined until it is this narrow, which is a few dozen doubles.
+const SHARP: f64 = 1e-14;
+/// Refining goes on while some range keeps less than this share of its width, and is not yet narrow enough for any answer.
+const REFINING_GAIN: f64 = 0.7;
+const NARROW: f64 = 1e-12;
 
-/// Equations, and as many variables. The other variables are parameters, which must be points.
+/// Equations, and as many variables. The other variables are parameters.
 pub struct Square<'a> {
     pub system: &'a System,
     pub rows: Vec<&'a Row>,
@@ -16,19 +37,39 @@ pub struct Square<'a> {
     pub limits: &'a Limits,
 }
 
-/// Exactly one root lies in `alone`, and it lies in `around`.
-pub struct Root {
-    pub around: Vec<Span>,
-    pub alone: Vec<Span>,
+/// Scratch space for evaluating a system.
+#[derive(Default)]
+struct Evaluation {
+    over_box: Values,
+    at_centre: Values,
+    slopes: Slopes,
+}
+
+impl Equations for (&Square<'_>, &mut Evaluation) {
+    fn centre(&self, _: usize, range: Span) -> f64 {
+        range.mid()
+    }
+
+    fn linearise(&mut self, region: &[Span], centre: &[f64], sink: &mut RowSink<'_>) -> Option<()> {
+        let (Square { system, rows, limits, .. }, Evaluation { over_box, at_centre, slopes }) = self;
+        over_box.over(system, region);
+        if rows.iter().any(|row| over_box.grades[row.root()] < Regularity::Differentiable) {
+            return None;
+        }
+        at_centre.at(system, centre);
+        slopes.prepare(system, &over_box.ranges);
+        for row in rows {
+            limits.interrupt.check().ok()?;
+            sink(at_centre.ranges[row.root()], slopes.gradient(system, row));
+        }
+        Some(())
+    }
 }
 
 #[derive(Default)]
 pub struct Krawczyk {
-    over_box: Values,
-    at_centre: Values,
-    slopes: Slopes,
-    strips: Strips,
-    encloser: Encloser,
+    evaluation: Evaluation,
+    operator: Operator,
     /// Why a test was not run, until that is collected.
     pub skipped: Option<Skip>,
 }
@@ -44,14 +85,12 @@ impl Krawczyk {
             _ => Err(Skip::TooLarge),
         };
         if !equations.is_empty() && self.admits(room) {
-            self.at_centre.at(system, point);
-            self.slopes.prepare(system, &self.at_centre.ranges);
+            let Evaluation { at_centre, slopes, .. } = &mut self.evaluation;
+            at_centre.at(system, point);
+            slopes.prepare(system, &at_centre.ranges);
             let dense = equations.iter().map(|row| {
                 let mut entries = vec![0.0; point.len()];
-                self.slopes
-                    .gradient(system, row)
-                    .iter()
-                    .for_each(|&(at, slope)| entries[at] = slope.mid() * weights[at]);
+                slopes.gradient(system, row).iter().for_each(|&(at, slope)| entries[at] = slope.mid() * weights[at]);
                 entries
             });
             pivots = independent_part(dense.collect(), &limits.interrupt);
@@ -69,24 +108,27 @@ impl Krawczyk {
     /// Proves that one root lies in a box that holds `region`, and narrows around that root as far as doubles allow.
     pub fn isolate(&mut self, square: &Square<'_>, region: &[Span]) -> Option<Root> {
         let size = |region: &[Span]| region.iter().map(|x| x.width() / x.magnitude().max(1.0)).fold(0.0, f64::max);
-        let limit = 1e3 * size(region) + 1e-4;
-        // A generous margin makes it easy to recognise the root when a neighbouring box finds it too. The second
-        // try is for roots so small that this margin would reach another, or the edge of a function's domain.
-        for unit in [1.0, 1e-100] {
-            let mut image = region.to_vec();
-            for growth in [0.1, 0.3, 1.0, 1.0, 2.0] {
-                let mut alone = region.to_vec();
-                for &at in &square.columns {
+        let limit = MAX_SPREAD * size(region) + LEAST_SPREAD;
+        let Square { columns, limits, .. } = square;
+        if !self.admits(Encloser::fits(columns.len(), limits)) {
+            return None;
+        }
+        for unit in UNITS {
+            let mut growths = GROWTHS.into_iter();
+            let inflate = |image: &[Span]| {
+                let (growth, mut alone) = (growths.next().filter(|_| size(image) <= limit)?, region.to_vec());
+                for &at in columns {
                     let hull = image[at].hull(region[at]);
-                    alone[at] = hull + Span::within(growth * hull.width() + 1e-12 * hull.magnitude().max(unit));
+                    alone[at] = hull + Span::within(growth * hull.width() + MARGIN * hull.magnitude().max(unit));
                 }
-                let Some(next) = self.step(square, &alone).filter(|next| size(next) <= limit) else { break };
-                if square.columns.iter().all(|&at| next[at].is_interior(alone[at])) {
-                    return Some(Root { around: self.refine(square, next), alone });
-                }
-                image = next;
+                Some(alone)
+            };
+            let equations = &mut (square, &mut self.evaluation);
+            let root = self.operator.prove(equations, columns, region, &limits.interrupt, inflate);
+            if let Some(Root { around, alone }) = root.filter(|root| size(&root.around) <= limit) {
+                return Some(Root { around: self.refine(square, around), alone });
             }
-            if square.columns.iter().all(|&at| region[at].mignitude() > 1e-3) {
+            if columns.iter().all(|&at| region[at].mignitude() > NEAR_ZERO) {
                 break;
             }
         }
@@ -94,13 +136,13 @@ impl Krawczyk {
     }
 
     fn refine(&mut self, square: &Square<'_>, mut around: Vec<Span>) -> Vec<Span> {
-        while !around.iter().all(|range| range.is_narrow(1e-14))
+        while !around.iter().all(|range| range.is_narrow(SHARP))
             && let Some(next) = self.step(square, &around)
         {
             let mut gained = false;
             for (range, next) in around.iter_mut().zip(next) {
                 let narrower = range.intersect(next).unwrap_or(*range);
-                gained |= narrower.width() < 0.7 * range.width() && !narrower.is_narrow(1e-12);
+                gained |= narrower.width() < REFINING_GAIN * range.width() && !narrower.is_narrow(NARROW);
                 *range = narrower;
             }
             if !gained {
@@ -123,39 +165,7 @@ impl Krawczyk {
     }
 
     /// The image of a box under Krawczyk's operator, if the equations are smooth on it.
-    fn step(&mut self, Square { system, rows, columns, limits }: &Square<'_>, region: &[Span]) -> Option<Vec<Span>> {
-        if !self.admits(Encloser::fits(rows.len(), limits)) {
-            return None;
-        }
-        self.over_box.over(system, region);
-        if rows.iter().any(|row| self.over_box.grades[row.root()] < Regularity::Differentiable) {
-            return None;
-        }
-        let centre: Vec<f64> = region.iter().map(|range| range.mid()).collect();
-        let radii: Vec<f64> = columns.iter().map(|&at| region[at].ball().1).collect();
-        let mut places = vec![None; system.variables];
-        columns.iter().enumerate().for_each(|(column, &at)| places[at] = Some(column));
-        self.at_centre.at(system, &centre);
-        self.slopes.prepare(system, &self.over_box.ranges);
-        self.strips.clear();
-        let mut form = Vec::new();
-        for row in rows {
-            limits.interrupt.check().ok()?;
-            let mut range = -self.at_centre.ranges[row.root()];
-            form.clear();
-            for &(variable, slope) in self.slopes.gradient(system, row) {
-                if let Some(column) = places[variable] {
-                    let (mid, radius) = slope.ball();
-                    range += Span::within(radius) * Span::within(radii[column]);
-                    form.push((column, mid));
-                }
-            }
-            self.strips.push(&form, range);
-        }
-        let mut image = region.to_vec();
-        for (&at, offset) in columns.iter().zip(self.encloser.enclose(&self.strips, &radii, &limits.interrupt)?) {
-            image[at] = offset - -centre[at];
-        }
-        Some(image)
+    fn step(&mut self, square: &Square<'_>, region: &[Span]) -> Option<Vec<Span>> {
+        self.operator.image(&mut (square, &mut self.evaluation), &square.columns, region, &square.limits.interrupt)
     }
 }

@@ -1,4 +1,8 @@
 //! From expressions in a graph to a [`System`].
+//!
+//! Each node becomes a [`Form`], a sum of products with exact coefficients, so like terms cancel with no rounding. A form
+//! gets a slot only when a function needs it as an argument, or a row as its root. Cancelling can only enlarge the set of
+//! points where a row has a value, so the system keeps every solution of its source.
 
 use ahash::{AHashMap, AHashSet};
 use smallvec::smallvec;
@@ -6,7 +10,7 @@ use smallvec::smallvec;
 use super::form::{Form, Monomial, exponent_of, product};
 use super::{Demand, Op, Slot, System, Term};
 use crate::domain::Rational;
-use crate::interval::{Binary, Interval, Regularity, Unary};
+use crate::interval::{Binary, Continuity, Interval, Unary};
 use crate::model::{Exactly, Graph, Node, NodeId, Relation};
 use crate::solver::numeric::Span;
 use crate::support::interrupt::{Interrupt, Stop};
@@ -18,7 +22,12 @@ const MAX_EXPONENT: i32 = 1000;
 const MAX_PARTS: usize = 400;
 /// A sum with more terms that is used twice is computed once.
 const MAX_COPIED_TERMS: usize = 3;
+/// Factors are taken out recursively, to at most this depth.
 const MAX_FACTORING_DEPTH: usize = 30;
+/// Polynomials in one slot are multiplied out below this degree.
+const MAX_EXPANDED_DEGREE: i32 = 16;
+/// A coefficient of another size becomes an operation of its own, so that sums need not fear overflow or underflow.
+const PLAIN_FACTORS: std::ops::Range<f64> = 1e-200..1e200;
 
 /// A relation between two expressions.
 pub type Comparison = (Relation, NodeId, NodeId);
@@ -172,7 +181,7 @@ impl Builder {
                 let x = self.slot(x);
                 let slot = self.unary(function, x);
                 self.logarithms.extend(term.map(|term| (slot, term)));
-                self.partial.extend((function.regularity(Interval::ENTIRE) == Regularity::Partial).then_some(slot));
+                self.partial.extend((!function.is_total()).then_some(slot));
                 Form::slot(slot)
             }
         }
@@ -192,7 +201,7 @@ impl Builder {
             _ => {
                 let (x, y) = (self.slot(x), self.slot(y));
                 let slot = self.binary(function, x, y);
-                self.partial.extend((function == Binary::Pow).then_some(slot));
+                self.partial.extend(function.excludes_ranges().then_some(slot));
                 Form::slot(slot)
             }
         }
@@ -208,7 +217,7 @@ impl Builder {
             return product;
         }
         // A polynomial in one slot is multiplied out, since its terms can then be recombined at their best.
-        let low = |form: &Form| form.terms.iter().all(|term| term.0[0].1 < 16);
+        let low = |form: &Form| form.terms.iter().all(|term| term.0[0].1 < MAX_EXPANDED_DEGREE);
         if is_term(&y) && y.only_slot().is_some() && y.only_slot() == x.only_slot() && low(&x) && low(&y) {
             return self.scale(x.times(&y.terms[0].0), &y.terms[0].1);
         }
@@ -320,7 +329,7 @@ impl Builder {
         let mut terms = Vec::with_capacity(form.terms.len());
         for (monomial, coefficient) in &form.terms {
             let (mut slot, mut factor) = (self.monomial(monomial), Span::around(coefficient.enclosure()));
-            if !(1e-200..1e200).contains(&factor.magnitude()) {
+            if !PLAIN_FACTORS.contains(&factor.magnitude()) {
                 let constant = self.enclosed(coefficient.enclosure());
                 (slot, factor) = (self.binary(Binary::Mul, constant, slot), Span::ONE);
             }
@@ -415,11 +424,9 @@ impl Builder {
         let mut is_flat = Vec::with_capacity(self.system.ops.len());
         for (slot, op) in self.system.ops.iter().enumerate() {
             let flattens = match *op {
-                Op::Unary(function, _) => {
-                    function == Unary::Abs || function.regularity(Interval::ENTIRE) == Regularity::Defined
-                }
-                Op::Binary(function, ..) => !matches!(function, Binary::Mul | Binary::Div | Binary::Pow),
-                _ => false,
+                Op::Unary(function, _) => function.facts().continuity != Continuity::Smooth,
+                Op::Binary(function, ..) => function.facts().continuity != Continuity::Smooth,
+                Op::Variable | Op::Constant(_) | Op::Sum(..) | Op::Entropy(_) => false,
             };
             is_flat.push(flattens || self.system.operands(slot).any(|operand| is_flat[operand]));
         }

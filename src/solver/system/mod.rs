@@ -17,7 +17,7 @@ mod form;
 
 use std::ops::Range;
 
-pub use calculus::{Curvature, curvature, derivative, image, partials, touching_point};
+pub use calculus::{derivative, image, partials};
 pub use compile::{Comparison, Source, Style};
 pub use evaluate::{Slopes, Values};
 

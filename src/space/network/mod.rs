@@ -27,6 +27,10 @@ use crate::domain::{Domain, Node};
 use crate::interval::Interval;
 use crate::model::{Formula, Problem};
 
+/// The work grows with the third power of the linked variables for paths, and with the fifth for relations.
+const MAX_PATH_VARIABLES: usize = 200;
+const MAX_RELATIONAL_VARIABLES: usize = 24;
+
 /// How much of a network each label answers to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Consistency {
@@ -47,9 +51,9 @@ impl Consistency {
         self as usize + 1
     }
 
-    /// The most linked variables. The work grows with their third power for paths, and their fifth for relations.
+    /// The most linked variables.
     fn max_variables(self) -> usize {
-        [usize::MAX, 200, 24][self as usize]
+        [usize::MAX, MAX_PATH_VARIABLES, MAX_RELATIONAL_VARIABLES][self as usize]
     }
 }
 

@@ -51,7 +51,7 @@ pub fn pave(mut model: Problem, axes: &[Axis], depth: u8, effort: &Effort) -> Re
     let tree = if program.variables() == axes.len() {
         grow(&direct::Direct { program, backend: effort.backend }, direct::Corners::of(&roots), depth, effort)
     } else {
-        grow(&shadow::Shadow::new(program, effort), vec![shadow::Cell::root(program)], depth, effort)
+        grow(&shadow::Shadow::new(program, effort), vec![shadow::Fibre::root(program)], depth, effort)
     }?;
     Ok(Paving { roots, tree })
 }

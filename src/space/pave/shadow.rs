@@ -7,13 +7,14 @@
 use std::ops::Range;
 
 use super::closed;
-use super::witness::Prover;
+use super::witness::CellProver;
 use crate::domain::Node;
 use crate::interval::{Interval, LANES, Rounding, Task};
 use crate::space::program::{BLOCK, Block, Program, Registers};
 use crate::space::tree::{Colour, Level, Painter, Side};
 use crate::space::{Effort, ones};
 
+/// How often the boxes above a cell are narrowed and halved before it is left to its children.
 const MAX_ROUNDS: usize = 20;
 /// The searches for a witness that one cell gets.
 const MAX_ATTEMPTS: usize = 12;
@@ -21,15 +22,18 @@ const MAX_ATTEMPTS: usize = 12;
 const MAX_PROOF_CUTS: usize = 4;
 /// A witness is tried against at most this many corners of its cell.
 const MAX_CORNERS: usize = 8;
+/// A cell may keep this many boxes, doubled for each of the first few hidden variables.
+const BASE_BOXES: usize = 4;
+const MAX_DOUBLINGS: usize = 3;
 
 /// A boundary cell, and boxes that hold every solution above it.
 #[derive(Clone)]
-pub struct Cell {
+pub struct Fibre {
     sides: Vec<Node>,
     boxes: Vec<Interval>,
 }
 
-impl Cell {
+impl Fibre {
     pub fn root(program: &Program) -> Self {
         let sides = program.ranges[..program.axes].iter().map(|&range| Node::spanning(range)).collect();
         Self { sides, boxes: program.ranges.clone() }
@@ -60,7 +64,7 @@ impl Pool {
 }
 
 struct Child {
-    cell: Cell,
+    fibre: Fibre,
     colour: Colour,
     attempts: usize,
 }
@@ -69,7 +73,7 @@ struct Child {
 pub struct Scratch {
     registers: Registers,
     before: Vec<Block>,
-    prover: Prover,
+    prover: CellProver,
 }
 
 pub struct Shadow<'a> {
@@ -81,7 +85,7 @@ pub struct Shadow<'a> {
 }
 
 impl Painter for Shadow<'_> {
-    type Cells = Vec<Cell>;
+    type Cells = Vec<Fibre>;
     type Scratch = Scratch;
     const COST: f64 = 1e4;
 
@@ -97,9 +101,9 @@ impl Painter for Shadow<'_> {
         &self,
         scratch: &mut Scratch,
         _: usize,
-        (parents, range): (&Vec<Cell>, Range<usize>),
+        (parents, range): (&Vec<Fibre>, Range<usize>),
         marks: &mut Level,
-        next: Option<&mut Vec<Cell>>,
+        next: Option<&mut Vec<Fibre>>,
     ) {
         let (mut children, mut pool) = self.inherit(&parents[range]);
         for round in 0..MAX_ROUNDS {
@@ -116,14 +120,14 @@ impl Painter for Shadow<'_> {
             marks.push(family.iter().map(|child| child.colour));
         }
         if let Some(next) = next {
-            next.extend(children.into_iter().filter(|child| child.colour == Colour::Boundary).map(|child| child.cell));
+            next.extend(children.into_iter().filter(|child| child.colour == Colour::Boundary).map(|child| child.fibre));
         }
     }
 }
 
 impl<'a> Shadow<'a> {
     pub fn new(program: &'a Program, effort: &'a Effort) -> Self {
-        let max_boxes = 4 << (program.variables() - program.axes).min(3);
+        let max_boxes = BASE_BOXES << (program.variables() - program.axes).min(MAX_DOUBLINGS);
         Self { program, effort, max_boxes, has_equations: program.has_equations() }
     }
 
@@ -132,7 +136,7 @@ impl<'a> Shadow<'a> {
     }
 
     /// The children of some cells, each outside until a box of its own survives.
-    fn inherit(&self, parents: &[Cell]) -> (Vec<Child>, Pool) {
+    fn inherit(&self, parents: &[Fibre]) -> (Vec<Child>, Pool) {
         let (mut children, mut pool) = (Vec::new(), Pool::default());
         for (parent, child) in
             parents.iter().flat_map(|parent| (0..1 << parent.sides.len()).map(move |at| (parent, at)))
@@ -146,7 +150,7 @@ impl<'a> Shadow<'a> {
                     own.iter_mut().zip(&sides).for_each(|(range, &side)| *range = range.intersect(closed(side)));
                 }
             }
-            children.push(Child { cell: Cell { sides, boxes: Vec::new() }, colour: Colour::Outside, attempts: 0 });
+            children.push(Child { fibre: Fibre { sides, boxes: Vec::new() }, colour: Colour::Outside, attempts: 0 });
         }
         (children, pool)
     }
@@ -185,7 +189,7 @@ impl<'a> Shadow<'a> {
             }
             let is_done = is_last || boxes.len() >= self.max_boxes * width;
             if is_done || boxes.chunks(width).all(|sides| self.cut(sides).is_none()) {
-                (child.colour, child.cell.boxes) = (Colour::Boundary, self.clusters(boxes));
+                (child.colour, child.fibre.boxes) = (Colour::Boundary, self.clusters(boxes));
                 continue;
             }
             for sides in boxes.chunks(width) {
@@ -238,7 +242,7 @@ impl<'a> Shadow<'a> {
             let spans = |(at, &side): (usize, &Node)| {
                 boxes.chunks(width).fold(Interval::EMPTY, |hull, sides| hull.hull(sides[at])) == closed(side)
             };
-            if child.attempts < MAX_ATTEMPTS && child.cell.sides.iter().enumerate().all(spans) {
+            if child.attempts < MAX_ATTEMPTS && child.fibre.sides.iter().enumerate().all(spans) {
                 for pick in 0..count.min(2) {
                     let place = (round + pick * count.div_ceil(2)) % count;
                     starts.push(owner, &boxes[place * width..][..width]);
@@ -248,7 +252,7 @@ impl<'a> Shadow<'a> {
         }
         let mut starts = self.dive(scratch, starts, children);
         for (sides, &owner) in starts.sides.chunks_mut(width).zip(&starts.owners) {
-            sides.iter_mut().zip(&children[owner].cell.sides).for_each(|(range, &side)| *range = closed(side));
+            sides.iter_mut().zip(&children[owner].fibre.sides).for_each(|(range, &side)| *range = closed(side));
         }
         let mut points = starts.sides.clone();
         for sides in points.chunks_mut(width) {
@@ -263,7 +267,15 @@ impl<'a> Shadow<'a> {
             let colour = &mut children[owner].colour;
             if *colour != Colour::Inner
                 && (holds[place]
-                    || needs_prover && scratch.prover.prove(self.program, start, point, round + place, halvings))
+                    || needs_prover
+                        && scratch.prover.prove(
+                            self.program,
+                            start,
+                            point,
+                            round + place,
+                            halvings,
+                            &self.effort.interrupt,
+                        ))
             {
                 *colour = Colour::Inner;
             }
@@ -313,7 +325,7 @@ impl<'a> Shadow<'a> {
             // Opposite corners come in pairs, since one of the two is likely to fail.
             let corner = if probe % 2 == 0 { probe / 2 } else { !(probe / 2) };
             for (sides, &owner) in pool.sides.chunks_mut(self.program.variables()).zip(&pool.owners) {
-                for (at, &side) in children[owner].cell.sides.iter().enumerate() {
+                for (at, &side) in children[owner].fibre.sides.iter().enumerate() {
                     let end = [side.lo, side.hi][corner >> at & 1];
                     sides[at] = Interval::point(if self.has_equations { closed(side).midpoint() } else { end });
                 }

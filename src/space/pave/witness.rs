@@ -7,17 +7,30 @@
 use super::closed;
 use crate::domain::Node;
 use crate::interval::{Interval, Regularity};
+use crate::solver::numeric::Span;
+use crate::solver::numeric::krawczyk::{Equations, Operator, RowSink};
 use crate::space::Colour;
-use crate::space::program::{Program, Test, Values};
+use crate::space::program::{Comparison, Enclosures, Program, Test};
 use crate::space::tree::Side;
+use crate::support::interrupt::Interrupt;
 
+/// Newton's method starts from a narrowed box, so it converges in a few steps or not at all.
 const MAX_NEWTON_STEPS: usize = 8;
+/// It stops once each residual is below this share of the equation's motion across the cell, plus this multiple of its
+/// own rounding error.
+const NEAR_SHARE: f64 = 0.01;
+const NOISE_MULTIPLE: f64 = 16.0;
+/// How many boxes Krawczyk's test is tried on, each this much wider than the image of the last.
 const MAX_INFLATIONS: usize = 5;
 const INFLATION: f64 = 1.2;
+/// Each is also a few doubles wider, so that it has an interior.
+const LEAST_RADIUS: f64 = 4.0 * f64::EPSILON;
+/// A variable's room counts up to this multiple of its size, so that having no bounds does not outweigh every slope.
+const MAX_ROOM: f64 = 1e3;
 
 #[derive(Default)]
-pub struct Prover {
-    values: Values,
+pub struct CellProver {
+    values: Enclosures,
     /// The comparisons to solve.
     equations: Vec<usize>,
     /// The variable that each row of `inverse` solves for.
@@ -27,9 +40,11 @@ pub struct Prover {
     /// The Jacobian in all variables, by rows.
     jacobian: Vec<Interval>,
     residuals: Vec<Interval>,
+    operator: Operator,
+    gradient: Vec<(usize, Span)>,
 }
 
-impl Prover {
+impl CellProver {
     /// Both boxes start with the cell. `around` goes on with ranges to look in, and `guess` with a point in those.
     /// `choice` picks among the parts of disjunctions, and the cell may be halved so many times.
     pub fn prove(
@@ -39,6 +54,7 @@ impl Prover {
         guess: &[Interval],
         choice: usize,
         halvings: usize,
+        interrupt: &Interrupt,
     ) -> bool {
         self.equations.clear();
         if program.has_disjunctions {
@@ -47,13 +63,13 @@ impl Prover {
         program.tests.iter().for_each(|test| self.select(program, test, choice));
         self.values.evaluate(program, guess);
         self.equations.retain(|&at| self.values.judge(program, &Test::Compare(at), &[]) != Colour::Inner);
-        if self.equations.is_empty() { self.holds(program) } else { self.solves(program, guess, halvings) }
+        if self.equations.is_empty() { self.holds(program) } else { self.solves(program, guess, halvings, interrupt) }
     }
 
     /// Proves a cell whole, or else part by part. Near a fold of the equations only small parts pass the test.
-    fn solves(&mut self, program: &Program, guess: &[Interval], halvings: usize) -> bool {
-        let Some(root) = self.newton(program, guess) else { return false };
-        if let Some(sides) = self.krawczyk(program, guess, &root) {
+    fn solves(&mut self, program: &Program, guess: &[Interval], halvings: usize, interrupt: &Interrupt) -> bool {
+        let Some(root) = self.newton(program, guess, interrupt) else { return false };
+        if let Some(sides) = self.krawczyk(program, guess, &root, interrupt) {
             self.values.evaluate(program, &sides);
             return self.holds(program);
         }
@@ -62,7 +78,7 @@ impl Prover {
                 let half = |at: usize| closed(Node::spanning(guess[at]).halved()[child >> at & 1]);
                 let part: Vec<Interval> =
                     (0..program.axes).map(half).chain(root[program.axes..].iter().copied()).collect();
-                self.solves(program, &part, halvings - 1)
+                self.solves(program, &part, halvings - 1, interrupt)
             })
     }
 
@@ -98,12 +114,8 @@ impl Prover {
         self.jacobian.clear();
         self.jacobian.resize(self.equations.len() * sides.len(), Interval::ZERO);
         for (row, &at) in self.jacobian.chunks_mut(sides.len()).zip(&self.equations) {
-            let [left, right] =
-                program.comparisons[at].sides.map(|side| self.values.range(side, Regularity::Continuous));
-            self.residuals.push(left? - right?);
-            for &(variable, slope) in &program.comparisons[at].gradient {
-                row[variable] = self.values.range(slope, Regularity::Defined).filter(|slope| slope.is_bounded())?;
-            }
+            let comparison = &program.comparisons[at];
+            self.residuals.push(enclose_row(&self.values, comparison, |variable, slope| row[variable] = slope)?);
         }
         Some(())
     }
@@ -118,7 +130,7 @@ impl Prover {
             rows.map(|(at, row)| row.iter().map(|x| x.midpoint()).chain(unit(at)).collect()).collect();
         let room = |at: usize| {
             let (x, range) = (point[at].lo(), program.ranges[at]);
-            (x - range.lo()).min(range.hi() - x).abs().clamp(f64::MIN_POSITIVE, 1e3 * x.abs().max(1.0))
+            (x - range.lo()).min(range.hi() - x).abs().clamp(f64::MIN_POSITIVE, MAX_ROOM * x.abs().max(1.0))
         };
         self.unknowns.clear();
         for done in 0..count {
@@ -147,16 +159,17 @@ impl Prover {
     }
 
     /// A point at the cell's centre that nearly solves the equations. They are left linearised there.
-    fn newton(&mut self, program: &Program, guess: &[Interval]) -> Option<Vec<Interval>> {
+    fn newton(&mut self, program: &Program, guess: &[Interval], interrupt: &Interrupt) -> Option<Vec<Interval>> {
         let mut point: Vec<Interval> = guess.iter().map(|side| Interval::point(side.midpoint())).collect();
         for _ in 0..MAX_NEWTON_STEPS {
+            interrupt.check().ok()?;
             self.linearise(program, &point)?;
             self.invert(program, &point)?;
             // The solution moves across the cell anyway, so a residual well within that motion is small enough.
             let rows = self.jacobian.chunks(point.len()).zip(&self.residuals);
             let is_near = |(row, residual): (&[Interval], &Interval)| {
                 let motion: f64 = row.iter().zip(guess).map(|(slope, side)| slope.magnitude() * side.width()).sum();
-                residual.magnitude() <= 0.01 * motion + 16.0 * residual.width() + f64::MIN_POSITIVE
+                residual.magnitude() <= NEAR_SHARE * motion + NOISE_MULTIPLE * residual.width() + f64::MIN_POSITIVE
             };
             if rows.clone().all(is_near) {
                 return Some(point);
@@ -172,35 +185,73 @@ impl Prover {
         None
     }
 
-    /// A box over the cell that holds a solution for each of its points.
-    fn krawczyk(&mut self, program: &Program, cell: &[Interval], root: &[Interval]) -> Option<Vec<Interval>> {
-        let rows = 0..self.equations.len();
-        let drifts: Vec<Interval> = rows.map(|row| self.precondition(row, self.residuals.iter().copied())).collect();
-        let mut sides = [&cell[..program.axes], &root[program.axes..]].concat();
-        for _ in 0..MAX_INFLATIONS {
-            self.linearise(program, &sides)?;
-            let image = |(row, &unknown): (usize, &usize)| {
-                (0..sides.len()).fold(root[unknown] - drifts[row], |sum, at| {
-                    let slope = self.precondition(row, self.jacobian[at..].iter().step_by(sides.len()).copied());
-                    sum + (Interval::point(f64::from(at == unknown)) - slope) * (sides[at] - root[at])
-                })
-            };
-            let images: Vec<Interval> = self.unknowns.iter().enumerate().map(image).collect();
-            let is_inside =
-                |(image, &at): (&Interval, &usize)| sides[at].lo() < image.lo() && image.hi() < sides[at].hi();
-            let is_proven = images.iter().zip(&self.unknowns).all(is_inside);
-            for (&image, &at) in images.iter().zip(&self.unknowns) {
-                let centre = root[at].lo();
-                let radius = INFLATION * (image - root[at]).magnitude() + 4.0 * f64::EPSILON * centre.abs() + 1e-300;
-                sides[at] = if is_proven { image } else { Interval::closed(centre - radius, centre + radius) };
-                if sides[at].is_empty() || !sides[at].is_bounded() {
-                    return None;
+    /// A box over the cell that holds a solution for each of its points. The equations must be linearised at `root`.
+    fn krawczyk(
+        &mut self,
+        program: &Program,
+        cell: &[Interval],
+        root: &[Interval],
+        interrupt: &Interrupt,
+    ) -> Option<Vec<Interval>> {
+        let Self { values, equations, unknowns, residuals, operator, gradient, .. } = self;
+        let start: Vec<Span> =
+            cell[..program.axes].iter().chain(&root[program.axes..]).map(|&side| Span::around(side)).collect();
+        let mut tries = 0..MAX_INFLATIONS;
+        let inflate = |image: &[Span]| {
+            let mut sides = image.to_vec();
+            // The first box has only the root in it. Its image shows how far the solution moves across the cell.
+            if tries.next()? > 0 {
+                for &at in &*unknowns {
+                    let centre = root[at].lo();
+                    let radius = INFLATION * image[at].radius_about(centre) + LEAST_RADIUS * centre.abs();
+                    sides[at] = Some(Span::new(centre - radius, centre + radius)).filter(|side| side.is_bounded())?;
                 }
             }
-            if is_proven {
-                return Some(sides);
-            }
-        }
-        None
+            Some(sides)
+        };
+        let mut system = AroundRoot { program, equations, root, residuals, values, gradient };
+        let proven = operator.prove(&mut system, unknowns, &start, interrupt, inflate)?;
+        Some(proven.around.iter().map(|side| side.interval()).collect())
     }
+}
+
+/// Some equations of a program, expanded around a point that nearly solves them.
+struct AroundRoot<'a> {
+    program: &'a Program,
+    equations: &'a [usize],
+    root: &'a [Interval],
+    /// The value of each equation at the root.
+    residuals: &'a [Interval],
+    values: &'a mut Enclosures,
+    gradient: &'a mut Vec<(usize, Span)>,
+}
+
+impl Equations for AroundRoot<'_> {
+    fn centre(&self, variable: usize, _: Span) -> f64 {
+        self.root[variable].lo()
+    }
+
+    fn linearise(&mut self, region: &[Span], _: &[f64], row: &mut RowSink<'_>) -> Option<()> {
+        let sides: Vec<Interval> = region.iter().map(|side| side.interval()).collect();
+        self.values.differentiate(self.program, &sides);
+        for (&at, &residual) in self.equations.iter().zip(self.residuals) {
+            self.gradient.clear();
+            let comparison = &self.program.comparisons[at];
+            enclose_row(self.values, comparison, |variable, slope| {
+                self.gradient.push((variable, Span::around(slope)))
+            })?;
+            row(Span::around(residual), self.gradient);
+        }
+        Some(())
+    }
+}
+
+/// The difference of an equation's sides over the box that was differentiated last. Its slopes go to `slope`. It fails if
+/// the equation may jump or be undefined there.
+fn enclose_row(values: &Enclosures, equation: &Comparison, mut slope: impl FnMut(usize, Interval)) -> Option<Interval> {
+    let [left, right] = equation.sides.map(|side| values.range(side, Regularity::Continuous));
+    for &(variable, register) in &equation.gradient {
+        slope(variable, values.range(register, Regularity::Defined).filter(|range| range.is_bounded())?);
+    }
+    Some(left? - right?)
 }

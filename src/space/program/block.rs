@@ -1,10 +1,15 @@
 //! Running a program on a block of boxes, eight to a vector. A mask has a bit for each box.
+//!
+//! The forward pass also tracks where each register has a value, since an inner box claims that. The backward pass follows
+//! the common [rules](crate::model::rules). The commonest functions are inlined here, and any other comes from the table.
 
+use std::convert::Infallible;
 use std::mem::swap;
 
 use super::{Comparison, Op, Program, Register, Test};
 use crate::interval::{Binary, Doubles, Interval, LANES, Lanes, Mask, Regularity, Rounding, Unary};
 use crate::model::Relation;
+use crate::model::rules::{Ranges, backward};
 
 /// The vectors in a block.
 pub const VECTORS: usize = 8;
@@ -12,18 +17,20 @@ pub const VECTORS: usize = 8;
 pub const BLOCK: usize = VECTORS * LANES;
 /// The most passes over the formulas in one narrowing.
 const MAX_PASSES: usize = 3;
+/// Another pass is made when a hidden variable keeps less than this share of its width.
+const NOTABLE: f64 = 0.8;
 
 /// One range for each box.
 pub type Block = [Lanes; VECTORS];
 
 /// The boxes where something may hold, and those where it holds throughout.
 #[derive(Clone, Copy, Default)]
-pub struct Verdict {
+pub struct TruthMasks {
     pub possible: u64,
     pub certain: u64,
 }
 
-impl Verdict {
+impl TruthMasks {
     const TRUE: Self = Self { possible: u64::MAX, certain: u64::MAX };
 
     #[inline(always)]
@@ -39,11 +46,11 @@ pub struct Registers {
     #[expect(clippy::vec_box, reason = "halves change places without being copied")]
     blocks: Vec<Box<Block>>,
     /// What each register holds in the other half of its axis, if it depends on just one.
-    others: Vec<(Box<Block>, Verdict)>,
+    others: Vec<(Box<Block>, TruthMasks)>,
     /// Where each register has a value.
-    defined: Vec<Verdict>,
+    defined: Vec<TruthMasks>,
     /// For each comparison, and for its other half.
-    verdicts: Vec<[Verdict; 2]>,
+    verdicts: Vec<[TruthMasks; 2]>,
     /// How many vectors are in use.
     vectors: usize,
 }
@@ -68,6 +75,15 @@ macro_rules! fill {
     };
 }
 
+/// Narrows one register of a [`Narrowing`], and drops the boxes in which it empties.
+macro_rules! narrow {
+    ($narrowing:expr, $register:expr, |$blocks:ident, $at:ident| $lanes:expr) => {{
+        let $blocks = &mut *$narrowing.blocks;
+        fill!($narrowing.count, $blocks[$register], |$at| $lanes);
+        $narrowing.alive &= !mask!($narrowing.count, |at| $blocks[$register][at].empty($narrowing.r));
+    }};
+}
+
 impl Registers {
     /// Gets ready for this many boxes, whose variables the caller sets in whole vectors.
     #[inline]
@@ -77,10 +93,10 @@ impl Registers {
             for op in &program.ops {
                 let range = if let &Op::Constant(value) = op { value } else { Interval::ZERO };
                 self.blocks.push(Box::new([Lanes::splat(range); VECTORS]));
-                self.defined.push(if range.is_empty() { Verdict::default() } else { Verdict::TRUE });
+                self.defined.push(if range.is_empty() { TruthMasks::default() } else { TruthMasks::TRUE });
             }
             self.others = self.blocks.iter().cloned().zip(self.defined.iter().copied()).collect();
-            self.verdicts = vec![[Verdict::default(); 2]; program.comparisons.len()];
+            self.verdicts = vec![[TruthMasks::default(); 2]; program.comparisons.len()];
         }
     }
 
@@ -99,7 +115,7 @@ impl Registers {
     /// Judges one child of each box, whose axes have been given both halves. Children must come in order. What depends
     /// on no axis that changes is kept, and what depends on just one is computed once for each half.
     #[inline(always)]
-    pub fn judge<R: Rounding>(&mut self, r: R, program: &Program, child: u32) -> Verdict {
+    pub fn judge<R: Rounding>(&mut self, r: R, program: &Program, child: u32) -> TruthMasks {
         let changed = child ^ child.wrapping_sub(1);
         if child > 0 {
             self.flip(child.trailing_zeros() as usize + 1);
@@ -120,7 +136,7 @@ impl Registers {
                 self.forward(r, program.ops[step], step);
             }
         }
-        let mut all = Verdict::TRUE;
+        let mut all = TruthMasks::TRUE;
         for (at, comparison) in program.comparisons.iter().enumerate() {
             let (flips, computes) = plan(program.inputs[comparison.sides[0]] | program.inputs[comparison.sides[1]]);
             if flips {
@@ -140,16 +156,16 @@ impl Registers {
         (0..axes).for_each(|axis| swap(&mut self.blocks[axis], &mut self.others[axis].0));
     }
 
-    fn all_of(&self, tests: &[Test]) -> Verdict {
-        tests.iter().fold(Verdict::TRUE, |all, test| match test {
+    fn all_of(&self, tests: &[Test]) -> TruthMasks {
+        tests.iter().fold(TruthMasks::TRUE, |all, test| match test {
             &Test::Compare(at) => all.and(self.verdicts[at][0]),
             Test::All(tests) => all.and(self.all_of(tests)),
             Test::Any(tests) => all.and(self.any_of(tests)),
         })
     }
 
-    fn any_of(&self, tests: &[Test]) -> Verdict {
-        tests.chunks(1).map(|test| self.all_of(test)).fold(Verdict::default(), |any, one| Verdict {
+    fn any_of(&self, tests: &[Test]) -> TruthMasks {
+        tests.chunks(1).map(|test| self.all_of(test)).fold(TruthMasks::default(), |any, one| TruthMasks {
             possible: any.possible | one.possible,
             certain: any.certain | one.certain,
         })
@@ -180,7 +196,7 @@ impl Registers {
                     _ => fill!(count, z, |at| function.forward_lanes(r, x[at])),
                 }
                 let regular = match function {
-                    Unary::Neg | Unary::Powi(0..) | Unary::Abs | Unary::Exp | Unary::Sin | Unary::Cos => None,
+                    _ if function.is_total() => None,
                     Unary::Sqrt => Some(mask!(count, |at| zero.le(r.load(&x[at].lo)).bits())),
                     Unary::Log => Some(mask!(count, |at| zero.lt(r.load(&x[at].lo)).bits())),
                     Unary::Powi(_) => Some(mask!(count, |at| clear_of_zero(r, x[at]))),
@@ -197,7 +213,7 @@ impl Registers {
                     _ => fill!(count, z, |at| function.forward_lanes(r, x[at], y[at])),
                 }
                 let regular = match function {
-                    Binary::Add | Binary::Sub | Binary::Mul | Binary::Min | Binary::Max => None,
+                    _ if function.is_total() => None,
                     Binary::Div => Some(mask!(count, |at| clear_of_zero(r, y[at]))),
                     _ => Some(mask!(count, |at| match zero.lt(r.load(&x[at].lo)).bits() {
                         u8::MAX if function == Binary::Pow => u8::MAX,
@@ -209,16 +225,16 @@ impl Registers {
         };
         self.defined[step] = match regular {
             None => inherited,
-            Some(certain) => inherited.and(Verdict { possible: !mask!(count, |at| z[at].empty(r)), certain }),
+            Some(certain) => inherited.and(TruthMasks { possible: !mask!(count, |at| z[at].empty(r)), certain }),
         };
     }
 
     #[inline(always)]
-    fn compare<R: Rounding>(&self, r: R, comparison: &Comparison) -> Verdict {
+    fn compare<R: Rounding>(&self, r: R, comparison: &Comparison) -> TruthMasks {
         let ([left, right], relation) = (comparison.sides, comparison.relation);
         let defined = self.defined[left].and(self.defined[right]);
         if left == right {
-            return if relation.admits(std::cmp::Ordering::Equal) { defined } else { Verdict::default() };
+            return if relation.admits(std::cmp::Ordering::Equal) { defined } else { TruthMasks::default() };
         }
         let mut verdict = order(r, relation, &self.blocks[left], &self.blocks[right]);
         if let Some((form, _)) = comparison.centred {
@@ -241,7 +257,7 @@ impl Registers {
             alive = self.narrow_by_all(r, program, &program.tests, alive);
             let mut shrank = 0;
             for (new, old) in self.blocks[hidden.clone()].iter().zip(&*before) {
-                shrank |= mask!(self.vectors, |at| new[at].shrank(r, old[at], 0.8));
+                shrank |= mask!(self.vectors, |at| new[at].shrank(r, old[at], NOTABLE));
             }
             if shrank & alive == 0 {
                 break;
@@ -298,16 +314,9 @@ impl Registers {
         if verdict.possible & !verdict.certain == 0 {
             return verdict.possible;
         }
-        let (mut alive, [left, right], blocks) = (verdict.possible, comparison.sides, &mut self.blocks);
-        // Narrows a register that is not a constant.
-        macro_rules! narrow {
-            ($register:expr, |$at:ident| $lanes:expr) => {
-                if !matches!(program.ops[$register], Op::Constant(_)) {
-                    fill!(count, blocks[$register], |$at| $lanes);
-                    alive &= !mask!(count, |at| blocks[$register][at].empty(r));
-                }
-            };
-        }
+        let [left, right] = comparison.sides;
+        let mut narrowing =
+            Narrowing { r, ops: &program.ops, blocks: &mut self.blocks, count, alive: verdict.possible };
         let orders = match comparison.relation {
             Relation::NotEqual => &[][..],
             Relation::Equal => &[(left, right), (right, left)],
@@ -316,20 +325,75 @@ impl Registers {
         };
         let (below, above) = ([f64::NEG_INFINITY; LANES], [f64::INFINITY; LANES]);
         for &(low, high) in orders {
-            narrow!(low, |at| blocks[low][at].intersect(r, Lanes { lo: below, hi: blocks[high][at].hi }));
-            narrow!(high, |at| blocks[high][at].intersect(r, Lanes { lo: blocks[low][at].lo, hi: above }));
-        }
-        for &z in comparison.steps.iter().rev() {
-            match program.ops[z] {
-                Op::Unary(f, x) => narrow!(x, |at| f.backward_lanes(r, blocks[z][at], blocks[x][at])),
-                Op::Binary(f, x, y) => {
-                    narrow!(x, |at| f.backward_left_lanes(r, blocks[z][at], blocks[x][at], blocks[y][at]));
-                    narrow!(y, |at| f.backward_right_lanes(r, blocks[z][at], blocks[x][at], blocks[y][at]));
-                }
-                Op::Variable | Op::Constant(_) | Op::Centre(_) => {}
+            if !narrowing.is_fixed(low) {
+                narrow!(narrowing, low, |blocks, at| {
+                    blocks[low][at].intersect(r, Lanes { lo: below, hi: blocks[high][at].hi })
+                });
+            }
+            if !narrowing.is_fixed(high) {
+                narrow!(narrowing, high, |blocks, at| {
+                    blocks[high][at].intersect(r, Lanes { lo: blocks[low][at].lo, hi: above })
+                });
             }
         }
-        alive
+        for &z in comparison.steps.iter().rev() {
+            if let Some(step) = program.ops[z].step() {
+                let Ok(()) = backward(&mut narrowing, z, step);
+            }
+        }
+        narrowing.alive
+    }
+}
+
+/// The registers during a backward pass. A box that empties leaves the mask, and the others go on.
+struct Narrowing<'a, R> {
+    r: R,
+    ops: &'a [Op],
+    blocks: &'a mut [Box<Block>],
+    /// How many vectors are in use.
+    count: usize,
+    alive: u64,
+}
+
+impl<R: Rounding> Ranges for Narrowing<'_, R> {
+    type Halt = Infallible;
+
+    #[inline(always)]
+    fn is_fixed(&self, register: usize) -> bool {
+        matches!(self.ops[register], Op::Constant(_))
+    }
+
+    #[inline(always)]
+    fn is_narrowed(&self, _: usize) -> bool {
+        true
+    }
+
+    #[inline(always)]
+    fn narrow_argument(&mut self, function: Unary, z: usize, x: usize) -> Result<(), Infallible> {
+        narrow!(self, x, |blocks, at| function.backward_lanes(self.r, blocks[z][at], blocks[x][at]));
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn narrow_left(&mut self, function: Binary, z: usize, x: usize, y: usize) -> Result<(), Infallible> {
+        narrow!(self, x, |blocks, at| function.backward_left_lanes(
+            self.r,
+            blocks[z][at],
+            blocks[x][at],
+            blocks[y][at]
+        ));
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn narrow_right(&mut self, function: Binary, z: usize, x: usize, y: usize) -> Result<(), Infallible> {
+        narrow!(self, y, |blocks, at| function.backward_right_lanes(
+            self.r,
+            blocks[z][at],
+            blocks[x][at],
+            blocks[y][at]
+        ));
+        Ok(())
     }
 }
 
@@ -341,7 +405,7 @@ fn clear_of_zero<R: Rounding>(r: R, x: Lanes) -> u8 {
 
 /// Where a relation holds between two ranges that have members.
 #[inline(always)]
-fn order<R: Rounding>(r: R, relation: Relation, left: &Block, right: &Block) -> Verdict {
+fn order<R: Rounding>(r: R, relation: Relation, left: &Block, right: &Block) -> TruthMasks {
     let swaps = matches!(relation, Relation::Greater | Relation::GreaterOrEqual);
     let (x, y) = if swaps { (right, left) } else { (left, right) };
     macro_rules! ends {
@@ -359,5 +423,5 @@ fn order<R: Rounding>(r: R, relation: Relation, left: &Block, right: &Block) -> 
             if relation == Relation::Equal { (meet, equal) } else { (!equal, !meet) }
         }
     };
-    Verdict { possible, certain }
+    TruthMasks { possible, certain }
 }

@@ -11,12 +11,12 @@ pub mod rewrite;
 use ahash::{AHashMap, AHashSet};
 
 pub use block::{BLOCK, Block, Registers, VECTORS};
-pub use point::Values;
-use rewrite::{derivative, has_no_jump, membership, replace, sides_of, solve_for, substitute, variables_among};
+pub use point::Enclosures;
+use rewrite::{has_no_jump, membership, replace, sides_of, solve_for, substitute, variables_among};
 
 use super::Colour;
 use crate::interval::{Binary, Interval, Unary};
-use crate::model::{Formula, Graph, Node, NodeId, Problem, Relation};
+use crate::model::{Formula, Graph, Node, NodeId, Problem, Relation, Step, derivative};
 use crate::support::interrupt::{Interrupt, Stop};
 
 /// A comparison with more variables, or more nodes, gets no centred form.
@@ -32,6 +32,18 @@ enum Op {
     Centre(Register),
     Unary(Unary, Register),
     Binary(Binary, Register, Register),
+}
+
+impl Op {
+    /// The function that it applies, if any.
+    #[inline(always)]
+    fn step(self) -> Option<Step> {
+        match self {
+            Self::Variable | Self::Constant(_) | Self::Centre(_) => None,
+            Self::Unary(function, x) => Some(Step::Unary(function, x as u32)),
+            Self::Binary(function, x, y) => Some(Step::Binary(function, x as u32, y as u32)),
+        }
+    }
 }
 
 pub struct Comparison {
@@ -139,7 +151,7 @@ fn eliminate(model: &mut Problem, axes: &[usize], interrupt: &Interrupt) -> Resu
 fn drop_implied(model: &mut Problem, order: &[usize], ranges: &[Interval]) {
     let program = Program { axes: order.len(), ranges: ranges.to_vec(), ..Program::default() };
     let program = Builder::new(program, model, order, false).finish(&model.formulas);
-    let mut values = Values::default();
+    let mut values = Enclosures::default();
     values.evaluate(&program, ranges);
     let mut colours = program.tests.iter().map(|test| values.judge(&program, test, &[]));
     model.formulas.retain(|_| colours.next() != Some(Colour::Inner));

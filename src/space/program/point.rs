@@ -8,12 +8,12 @@ use crate::space::Colour;
 
 /// The range of each register over a box, and what is certain about all that lies under it.
 #[derive(Default)]
-pub struct Values {
+pub struct Enclosures {
     ranges: Vec<Interval>,
     grades: Vec<Regularity>,
 }
 
-impl Values {
+impl Enclosures {
     /// Computes the sides of every comparison.
     pub fn evaluate(&mut self, program: &Program, sides: &[Interval]) {
         if self.ranges.len() != program.ops.len() {

@@ -1,9 +1,9 @@
-//! Rewriting expressions: substitution, derivatives, and solving an equation for a variable.
+//! Rewriting expressions: substitution, and solving an equation for a variable.
 
 use ahash::{AHashMap, AHashSet};
 
 use crate::domain::{Domain, Rational};
-use crate::interval::{Binary, Interval, Unary};
+use crate::interval::{Binary, Continuity, Interval, Unary};
 use crate::model::{Formula, Graph, Node, NodeId, Relation, Variable};
 
 /// The compared expressions of some formulas.
@@ -113,92 +113,9 @@ pub fn solve_for(graph: &mut Graph, unknown: NodeId, left: NodeId, right: NodeId
 
 /// Whether a node is continuous wherever it is defined.
 pub fn has_no_jump(node: Node) -> bool {
-    use Unary::{Ceiling, Floor, Round, Sign, Truncate};
-    !matches!(
-        node,
-        Node::Unary(Sign | Floor | Ceiling | Round | Truncate, _)
-            | Node::Binary(Binary::Mod | Binary::IntDiv | Binary::Atan2, ..)
-    )
-}
-
-/// The derivative of the last of some nodes, which list its operands first; none if it is zero. Over a box where the
-/// expression is continuous and the derivative is defined, the derivative's range holds every slope.
-pub fn derivative(graph: &mut Graph, nodes: &[NodeId], variable: NodeId) -> Option<NodeId> {
-    let mut slopes = AHashMap::from([(variable, graph.rational(Rational::ONE))]);
-    for &id in nodes {
-        let mut sum = None;
-        for (place, operand) in graph.node(id).operands().enumerate() {
-            if let Some(&inner) = slopes.get(&operand)
-                && let Some(outer) = partial(graph, id, place)
-            {
-                let term = graph.binary(Binary::Mul, outer, inner);
-                sum = Some(sum.map_or(term, |sum| graph.binary(Binary::Add, sum, term)));
-            }
-        }
-        slopes.extend(sum.map(|sum| (id, sum)));
+    match node {
+        Node::Var(_) | Node::Const(_) => true,
+        Node::Unary(function, _) => function.facts().continuity != Continuity::Jumps,
+        Node::Binary(function, ..) => function.facts().continuity != Continuity::Jumps,
     }
-    slopes.get(nodes.last()?).copied()
-}
-
-/// The derivative of a node in one of its operands.
-fn partial(graph: &mut Graph, z: NodeId, place: usize) -> Option<NodeId> {
-    use Binary::{Add, Div, Mul, Pow, Sub};
-    use Unary::{Cos, Cosh, Log, Neg, Powi, Sign, Sin, Sinh, Sqrt};
-    let [one, half] = [Rational::ONE, Rational::ratio(1, 2)].map(|value| graph.rational(value));
-    // Builds an expression written in prefix form.
-    macro_rules! build {
-        ($leaf:ident) => {
-            $leaf
-        };
-        (($function:expr; $x:tt)) => {{
-            let x = build!($x);
-            graph.unary($function, x)
-        }};
-        (($function:expr; $x:tt $y:tt)) => {{
-            let (x, y) = (build!($x), build!($y));
-            graph.binary($function, x, y)
-        }};
-    }
-    Some(match graph.node(z) {
-        Node::Var(_) | Node::Const(_) => return None,
-        Node::Unary(function, x) => match function {
-            Neg => build!((Neg; one)),
-            Unary::Abs => build!((Sign; x)),
-            Sqrt => build!((Div; half z)),
-            Unary::Exp => z,
-            Log => build!((Div; one x)),
-            Sin => build!((Cos; x)),
-            Cos => build!((Neg; (Sin; x))),
-            Unary::Tan => build!((Add; one (Powi(2); z))),
-            Unary::Asin => build!((Div; one (Sqrt; (Sub; one (Powi(2); x))))),
-            Unary::Acos => build!((Div; (Neg; one) (Sqrt; (Sub; one (Powi(2); x))))),
-            Unary::Atan => build!((Div; one (Add; one (Powi(2); x)))),
-            Sinh => build!((Cosh; x)),
-            Cosh => build!((Sinh; x)),
-            Unary::Tanh => build!((Sub; one (Powi(2); z))),
-            Unary::Asinh => build!((Div; one (Sqrt; (Add; (Powi(2); x) one)))),
-            Unary::Acosh => build!((Div; one (Sqrt; (Sub; (Powi(2); x) one)))),
-            Unary::Atanh => build!((Div; one (Sub; one (Powi(2); x)))),
-            Powi(0) | Sign | Unary::Floor | Unary::Ceiling | Unary::Round | Unary::Truncate => return None,
-            Powi(n) => {
-                let exponent = graph.rational(i64::from(n).into());
-                build!((Mul; exponent (Pow; x (Sub; exponent one))))
-            }
-        },
-        Node::Binary(function, x, y) => match (function, place) {
-            (Add, _) | (Sub | Binary::Mod, 0) => one,
-            (Sub, _) => build!((Neg; one)),
-            (Mul, _) => [y, x][place],
-            (Div, 0) => build!((Div; one y)),
-            (Div, _) => build!((Neg; (Div; z y))),
-            (Pow, 0) => build!((Mul; y (Pow; x (Sub; y one)))),
-            (Pow, _) => build!((Mul; z (Log; x))),
-            (Binary::Max, 0) | (Binary::Min, 1) => build!((Mul; half (Add; one (Sign; (Sub; x y))))),
-            (Binary::Max | Binary::Min, _) => build!((Mul; half (Sub; one (Sign; (Sub; x y))))),
-            (Binary::Atan2, 0) => build!((Div; y (Add; (Powi(2); x) (Powi(2); y)))),
-            (Binary::Atan2, _) => build!((Div; (Neg; x) (Add; (Powi(2); x) (Powi(2); y)))),
-            (Binary::Mod, _) => build!((Neg; (Unary::Floor; (Div; x y)))),
-            (Binary::IntDiv, _) => return None,
-        },
-    })
 }

@@ -4,8 +4,8 @@ use std::f64::consts::PI;
 
 use super::*;
 use crate::interval::Backend;
+use crate::model::derivative;
 use crate::solver::{Options, solve};
-use crate::space::program::rewrite::derivative;
 use crate::space::{Colour, Paving, Trouble, pave};
 use crate::support::interrupt::Stop;
 

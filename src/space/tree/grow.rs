@@ -13,7 +13,18 @@ use crate::space::{Effort, Trouble};
 use crate::support::pool::WorkerPool;
 use crate::support::random::Random;
 
+/// Enough parts to keep many threads busy when their sizes differ.
 const PARTS: usize = 64;
+/// The top grows until each part has about this many cells to colour.
+const CELLS_PER_PART: usize = 16;
+/// Waiting cells may take one part in this many of the room.
+const WAITING_SHARE: usize = 16;
+/// The bytes that a level takes for each byte of one mask: two masks, and a quarter for the ranks.
+const BYTES_PER_MASK_BYTE: f64 = 2.25;
+/// A forecast may be off by this factor either way.
+const FORECAST_ERROR: f64 = 1.5;
+/// A thread adds to the shared counters after about this much work.
+const REPORTING_WORK: f64 = 3e4;
 /// Less work than this, in rough nanoseconds, is not worth starting threads for.
 const SMALL_WORK: f64 = 3e5;
 /// A tree under this size has few enough nodes to number them in 32 bits.
@@ -100,7 +111,7 @@ pub fn grow<P: Painter>(painter: &P, root: P::Cells, depth: u8, effort: &Effort)
     let grower = Grower { painter, effort, depth: depth.max(1).into(), room, used: AtomicUsize::new(0) };
     let (arity, mut pool) = (painter.arity(), WorkerPool::new());
     let (mut levels, mut frontier) = (Vec::new(), root);
-    while levels.len() < grower.depth && frontier.len() << arity < 16 * PARTS.max(painter.batch()) {
+    while levels.len() < grower.depth && frontier.len() << arity < CELLS_PER_PART * PARTS.max(painter.batch()) {
         let mut marks = Level::default();
         frontier = grower.divide_all(pool.leader(), levels.len(), &frontier, &mut marks)?;
         levels.push(marks);
@@ -166,7 +177,7 @@ impl<P: Painter> Grower<'_, P> {
     /// Polls the interrupt, and leaves room for the children of some cells, which may take 32 times as much.
     fn check(&self, cells: &P::Cells) -> Result<(), Trouble> {
         self.effort.interrupt.check()?;
-        if cells.bytes() > self.room / 16 { Err(Trouble::TooDeep(None)) } else { Ok(()) }
+        if cells.bytes() > self.room / WAITING_SHARE { Err(Trouble::TooDeep(None)) } else { Ok(()) }
     }
 
     fn divide_all(
@@ -192,13 +203,13 @@ impl<P: Painter> Grower<'_, P> {
         let (mut count, mut bytes, mut fits) = (frontier.len() as f64, 0.0, top);
         let mut cells = frontier.select(0..frontier.len());
         for level in top..self.depth {
-            let here = count * 2.25 * family_bytes(arity) as f64;
+            let here = count * BYTES_PER_MASK_BYTE * family_bytes(arity) as f64;
             if bytes + 2.0 * here * 2f64.powi((arity * (self.depth - level - 1)) as i32) < self.room as f64 {
                 break;
             }
             bytes += here;
-            fits += usize::from(bytes * 1.5 < self.room as f64);
-            if bytes > 1.5 * self.room as f64 {
+            fits += usize::from(bytes * FORECAST_ERROR < self.room as f64);
+            if bytes > FORECAST_ERROR * self.room as f64 {
                 return Err(Trouble::TooDeep(Some(fits as u8)));
             }
             let (total, taken) = (cells.len(), cells.len().min(SAMPLE));
@@ -239,7 +250,7 @@ impl<P: Painter> Grower<'_, P> {
         }
         // Threads share the counters, so they are touched seldom.
         let fresh = stage.marks.bytes() - stage.counted;
-        if is_final || fresh as f64 * P::COST > 3e4 {
+        if is_final || fresh as f64 * P::COST > REPORTING_WORK {
             let arity = self.painter.arity();
             self.effort.cells.fetch_add(((fresh / 2 / family_bytes(arity)) as u64) << arity, Ordering::Relaxed);
             stage.counted += fresh;

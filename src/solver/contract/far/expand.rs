@@ -9,6 +9,9 @@ use crate::solver::system::{Op, Slot, System, image};
 /// A longer sum is not multiplied out.
 const MAX_TERMS: usize = 40;
 const MAX_POWER: i32 = 12;
+/// Exponents stay below this size and are multiples of the reciprocal of the grid, so that their sums are exact.
+const MAX_EXPONENT: f64 = 1e6;
+const EXPONENT_GRID: f64 = 4096.0;
 /// From here on, `exp(u)` exceeds `u` to the power [`STEEPNESS`], and `log(u)` is below the root of that degree times it.
 const LARGE: f64 = 1e4;
 const STEEPNESS: f64 = 64.0;
@@ -39,7 +42,8 @@ impl Product {
     /// The powers to an exponent, times a new coefficient. Nothing if an exponent would grow too long to stay exact.
     fn raised(&self, exponent: f64, coefficient: Span) -> Option<Self> {
         let powers: Vec<_> = self.powers.iter().map(|&(atom, own)| (atom, own * exponent)).collect();
-        let is_short = |&(_, power): &(usize, f64)| power.abs() < 1e6 && (power * 4096.0).fract() == 0.0;
+        let is_short =
+            |&(_, power): &(usize, f64)| power.abs() < MAX_EXPONENT && (power * EXPONENT_GRID).fract() == 0.0;
         powers.iter().all(is_short).then_some(Self { coefficient, powers })
     }
 }
@@ -70,7 +74,7 @@ pub fn collected(terms: impl IntoIterator<Item = Product>) -> Option<Vec<Product
         }
     }
     let is_usable =
-        |term: &Product| term.coefficient.is_bounded() && term.powers.iter().all(|power| power.1.abs() < 1e6);
+        |term: &Product| term.coefficient.is_bounded() && term.powers.iter().all(|power| power.1.abs() < MAX_EXPONENT);
     sum.iter().all(is_usable).then_some(sum)
 }
 

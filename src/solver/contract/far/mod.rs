@@ -18,6 +18,7 @@ use crate::support::interrupt::Interrupt;
 
 /// A variable is huge from here on.
 const HUGE: f64 = 1e8;
+/// The search is exponential at worst, so it gives up past this many atoms, linear programmes, or nested suppositions.
 const MAX_ATOMS: usize = 24;
 const MAX_PROGRAMMES: usize = 6000;
 const MAX_DEPTH: usize = 60;
@@ -25,9 +26,16 @@ const MAX_DEPTH: usize = 60;
 const GRID: f64 = 4096.0;
 /// The range of a ratio is not cut below this width.
 const FINEST: f64 = 0.02;
+/// A ratio's new range is worth a constraint when it keeps less than this share of the old width, or when it doubles
+/// the lower end.
+const NOTABLE: f64 = 0.8;
+/// Widths and lower ends under this are not worth one.
+const NEGLIGIBLE: f64 = 1e-3;
+/// How often the rows narrow each other before the next supposition.
+const MAX_PASSES: usize = 4;
 
 /// A term of a row: `weight * exp(shift + powers · logarithms)`.
-struct Term {
+struct Summand {
     weight: Span,
     shift: Rational,
     powers: Vec<(LinearVar, Rational)>,
@@ -35,7 +43,7 @@ struct Term {
 
 /// Terms whose sum is zero, or at most zero.
 struct Balance {
-    terms: Vec<Term>,
+    terms: Vec<Summand>,
     is_equation: bool,
 }
 
@@ -92,7 +100,7 @@ pub fn is_refuted(system: &System, region: &[Span], interrupt: &Interrupt) -> bo
     let term = |product: &Product| {
         let shift = (pxfm::f_log(product.coefficient.magnitude().max(1e-300)) * GRID).round() / GRID;
         let weight = product.coefficient * image(Unary::Exp, Span::point(-shift));
-        Term { weight, shift: Rational::from_double(shift).unwrap_or_default(), powers: powers(product, 1.0) }
+        Summand { weight, shift: Rational::from_double(shift).unwrap_or_default(), powers: powers(product, 1.0) }
     };
     let balance = |row: &Row| {
         let slack = (row.demand == Demand::NearZero).then(|| Product::constant(row.range));
@@ -162,7 +170,8 @@ impl Refutation<'_> {
             let part = (term.weight * ratio).intersect(allowed).ok_or(Halt::Refuted)?;
             let inverse = if term.weight.contains(0.0) { None } else { Some(image(Unary::Powi(-1), term.weight)) };
             let left = inverse.map_or(Some(ratio), |inverse| ratio.intersect(part * inverse)).ok_or(Halt::Refuted)?;
-            if left.width() < 0.8 * ratio.width() && ratio.width() > 1e-3 || left.lo > 1e-3 && ratio.lo < 0.5 * left.lo
+            if left.width() < NOTABLE * ratio.width() && ratio.width() > NEGLIGIBLE
+                || left.lo > NEGLIGIBLE && ratio.lo < 0.5 * left.lo
             {
                 self.require(row, at, left);
                 narrowed = true;
@@ -175,7 +184,7 @@ impl Refutation<'_> {
     /// Whether what is supposed so far is impossible. It may leave facts in the system.
     fn refutes(&mut self, depth: usize) -> bool {
         let mut widest = (0, 0, Span::ZERO);
-        for _ in 0..4 {
+        for _ in 0..MAX_PASSES {
             let mut again = false;
             widest.2 = Span::ZERO;
             for row in (0..self.leaders.len()).rev() {
