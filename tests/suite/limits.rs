@@ -40,6 +40,7 @@ fn past_a_limit_comes_an_error_that_can_be_caught() {
         ("functor(_, f, 200000000)", "resource_error(memory)"),
         ("grow(text)", "resource_error(memory)"),
         ("doubled(100, some_long_name, a, T), write(T)", "resource_error(memory)"),
+        ("length(L, 6000), L in 1..6000, all_different(L), label(L)", "resource_error(memory)"),
         ("captured", "resource_error(nested_queries)"),
         ("inside(201)", "resource_error(nested_queries)"),
         ("_ is 1 << (1 << 27)", "resource_error(number_size)"),
@@ -95,4 +96,10 @@ fn ctrl_c_outside_the_repl_ends_the_run() {
         Run::from(child.wait_with_output().unwrap()).expect(130, "", &["interrupted"]);
         drop(input);
     }
+}
+
+#[test]
+fn thousands_of_different_integers_are_labelled_within_the_limit() {
+    let goal = "length(L, 3000), L in 1..3000, all_different(L), label(L), last(L, Last), print(Last)";
+    capped(PROGRAM, goal).expect(0, "3000", &[]);
 }
