@@ -153,15 +153,20 @@ impl Store {
     /// moved. A search calls this at each answer.
     pub fn announce_since(&mut self, mark: Mark) {
         self.news.clear();
-        for place in (self.trail.entries.len() - self.trail.since(mark).count()..self.trail.entries.len()).rev() {
-            if let Entry::Narrowed { var, was_fixed: false, .. } = self.trail.entries[place] {
-                self.news.extend(self.variables[var].is_fixed.then_some(var));
-                self.note_bounds(var);
-                if self.is_activity(var) {
-                    self.wake_all(var);
+        for place in (0..self.trail.entries.len()).rev() {
+            match self.trail.entries[place] {
+                Entry::Mark(found) if found <= mark => break,
+                Entry::Narrowed { var, was_fixed: false, .. } => {
+                    if self.variables[var].is_fixed {
+                        self.news.push(var);
+                    }
+                    self.note_bounds(var);
+                    if self.is_activity(var) {
+                        self.wake_all(var);
+                    }
                 }
-            } else if let Entry::Lost { .. } = self.trail.entries[place] {
-                self.unknown_losers(place).into_iter().for_each(|var| self.note_bounds(var));
+                Entry::Lost { .. } => self.unknown_losers(place).into_iter().for_each(|var| self.note_bounds(var)),
+                _ => {}
             }
         }
     }
