@@ -59,6 +59,7 @@ pub mod internals {
     pub use crate::interval::{Backend, Binary, Interval, LANES, Lanes, Rounding, Task, Unary};
     pub use crate::model::{Draft, Formula, Graph, NodeId, Operand, Relation};
     pub use crate::prolog::builtins::help::Entry as HelpEntry;
+    pub use crate::solver::{BranchAndBound, Budget, Progress as SearchProgress, RootSearch, Search, Snapshot};
     pub use crate::space::{Axis, Effort, Paving, pave};
     pub use crate::store::{
         Context, Entry, Failure, Kind, Progress, Propagator, Rows, Sort, Store, Table, Trigger, VarId,

@@ -1,9 +1,11 @@
 //! Describing the bindings of a query that has just succeeded.
 
+use std::rc::Rc;
+
 use ahash::{AHashMap, AHashSet};
 
 use super::value::{Answer, Value};
-use crate::bridge::describe;
+use crate::bridge::{Bridge, Reporter, describe};
 use crate::prolog::engine::{Context, Error, Machine};
 use crate::prolog::syntax::{Variable, WriteOptions, cycle_heads, variable_name, write_term};
 use crate::prolog::term::{Cell, Tag};
@@ -159,4 +161,15 @@ fn pending_goals(machine: &mut Machine, variables: &[Variable]) -> Result<Vec<Ce
         }
     }
     Ok(goals)
+}
+
+/// Runs some of a query. If an optimisation in it is stopped, the error carries the query's variables at the best point,
+/// as an [`Answer`].
+pub fn reporting_best<T>(machine: &mut Machine, variables: &[Variable], run: impl FnOnce(&mut Machine) -> T) -> T {
+    let variables = variables.to_vec();
+    let reporter: Reporter = Rc::new(move |machine| Ok(Rc::new(Solution::new(machine, &variables)?.answer())));
+    let outer = machine.with_solver(|bridge: &mut Bridge, _| bridge.reporter.replace(reporter));
+    let outcome = run(machine);
+    machine.with_solver(|bridge: &mut Bridge, _| bridge.reporter = outer);
+    outcome
 }

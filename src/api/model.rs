@@ -9,8 +9,8 @@ use super::{Bounds, Error};
 use crate::domain::{Domain, Rational};
 use crate::interval::Interval;
 use crate::model::{self, Graph, Node, NodeId, Relation, Variable};
-use crate::solver::{self, MINIMIZE_TOLERANCE, NoOptimum, Options, SOLVE_TOLERANCE, Status};
-use crate::support::interrupt::{Interrupt, Stop};
+use crate::solver::{self, Halt, NoOptimum, Options, Status};
+use crate::support::interrupt::Interrupt;
 use crate::support::timer::Timer;
 
 /// Unknowns and constraints on them, built from Rust.
@@ -142,14 +142,14 @@ impl Model {
         self.interrupt.clone()
     }
 
-    fn options(&self, usual_tolerance: f64) -> Result<Options, Error> {
-        let tolerance = self.tolerance.get().unwrap_or(usual_tolerance);
-        let is_valid = tolerance > 0.0 && tolerance.is_finite();
+    fn options(&self) -> Result<Options, Error> {
+        let tolerance = self.tolerance.get();
+        let is_valid = tolerance.is_none_or(|width| width > 0.0 && width.is_finite());
         if let Some(mistake) = self.mistake.get().copied().or((!is_valid).then_some("the tolerance must be positive")) {
             return Err(Error::Model(mistake));
         }
         let threads = self.threads.get();
-        Ok(Options { threads, interrupt: self.interrupt(), ..Options::new(tolerance) })
+        Ok(Options { threads, interrupt: self.interrupt(), tolerance, ..Options::default() })
     }
 
     fn timed<T>(&self, work: impl FnOnce() -> T) -> T {
@@ -161,18 +161,19 @@ impl Model {
         outcome
     }
 
-    fn stopped(&self, stop: Stop) -> Error {
+    fn stopped(&self, halt: Halt) -> Error {
+        let Halt::Stopped(stop) = halt else { return Error::Model("the search needs too much memory") };
         self.interrupt.clear();
         Error::Stopped(stop)
     }
 
     /// Boxes that together hold every solution, found one at a time as they are asked for. An error is the last item.
     pub fn solve(&self) -> Result<impl Iterator<Item = Result<Solution<'_>, Error>>, Error> {
-        let (options, built) = (self.options(SOLVE_TOLERANCE)?, self.built.borrow());
+        let (options, built) = (self.options()?, self.built.borrow());
         let mut answers = solver::solve(&built, &vec![true; built.variables.len()], options);
         Ok(std::iter::from_fn(move || {
             Some(match self.timed(|| answers.next())? {
-                Ok(answer) => Ok(Solution { model: self, sides: answer.sides, status: answer.status }),
+                Ok(answer) => Ok(Solution { model: self, status: answer.status(), sides: answer.sides }),
                 Err(stop) => Err(self.stopped(stop)),
             })
         }))
@@ -188,12 +189,13 @@ impl Model {
     /// # Ok::<(), puggle::Error>(())
     /// ```
     pub fn minimize<'m>(&'m self, objective: Expr<'m>) -> Result<Option<(Bounds, Solution<'m>)>, Error> {
-        let objective = objective.into_expr(self).node;
-        let (options, built) = (self.options(MINIMIZE_TOLERANCE)?, self.built.borrow().clone());
-        match self.timed(|| solver::minimize(built, objective, &options)) {
+        let objective =
+            Some(model::Objective { sense: model::Sense::Minimize, expression: objective.into_expr(self).node });
+        let (options, built) = (self.options()?, self.built.borrow().clone());
+        match self.timed(|| solver::optimize(model::Problem { objective, ..built }, &options)) {
             Ok(solver::Optimum { stopped: Some(stop), .. }) => Err(self.stopped(stop)),
             Ok(solver::Optimum { value, best, .. }) => {
-                Ok(Some((bounds(value), Solution { model: self, sides: best.sides, status: best.status })))
+                Ok(Some((bounds(value), Solution { model: self, status: best.status(), sides: best.sides })))
             }
             Err(NoOptimum::Infeasible) => Ok(None),
             Err(NoOptimum::Unbounded) => Err(Error::Model("the objective is unbounded")),

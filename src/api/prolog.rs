@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::Path;
 use std::time::Duration;
 
-use super::answer::Solution;
+use super::answer::{Solution, reporting_best};
 use super::value::Answer;
 use crate::bridge::new_machine;
 use crate::prolog::builtins::load::{consult_file, consult_text};
@@ -58,6 +58,7 @@ pub enum Error {
 pub struct Prolog {
     machine: Box<Machine>,
     time_limit: Option<Duration>,
+    best: Option<Answer>,
 }
 
 impl Default for Prolog {
@@ -74,7 +75,7 @@ impl Prolog {
 
     /// A machine whose files and queries are in this dialect, unless they name another.
     pub fn with_dialect(dialect: Dialect) -> Self {
-        Self { machine: Box::new(new_machine(dialect)), time_limit: None }
+        Self { machine: Box::new(new_machine(dialect)), time_limit: None, best: None }
     }
 
     /// Limits each later load, and each search for an answer.
@@ -166,6 +167,12 @@ impl Prolog {
         self.query(text)?.next().transpose()
     }
 
+    /// If the last query was stopped inside `minimize` or `maximize`: its variables at the best point so far, with the
+    /// enclosure of the optimum.
+    pub fn best_so_far(&self) -> Option<&Answer> {
+        self.best.as_ref()
+    }
+
     /// Does some work under the time limit, and turns what stops it into a value.
     fn run<T>(&mut self, work: impl FnOnce(&mut Machine) -> Result<T, engine::Error>) -> Result<T, Error> {
         let machine = &mut *self.machine;
@@ -174,6 +181,7 @@ impl Prolog {
         if timer.as_mut().is_some_and(Timer::stop) || outcome.as_ref().is_err_and(|error| error.stop().is_some()) {
             machine.interrupt.clear();
         }
+        self.best = outcome.as_ref().err().and_then(|error| error.partial_result().cloned());
         outcome.map_err(|error| match (error.stop(), machine.error_term(&error)) {
             (Some(stop), _) => Error::Stopped(stop),
             (_, Some(ball)) => {
@@ -206,9 +214,11 @@ impl Iterator for Answers<'_> {
 
     fn next(&mut self) -> Option<Self::Item> {
         let (query, _) = self.open.as_mut()?;
-        let found = self.prolog.run(|machine| match machine.next_answer(query)? {
-            true => Ok(Some(Solution::new(machine, &self.variables)?.answer())),
-            false => Ok(None),
+        let found = self.prolog.run(|machine| {
+            match reporting_best(machine, &self.variables, |machine| machine.next_answer(query))? {
+                true => Ok(Some(Solution::new(machine, &self.variables)?.answer())),
+                false => Ok(None),
+            }
         });
         if !matches!(found, Ok(Some(_))) {
             self.close();

@@ -15,13 +15,16 @@ mod formula;
 mod inclusion;
 mod label;
 mod numbers;
+mod optimise;
 mod optional;
 mod paving;
 mod plot;
 mod post;
 mod reflect;
 mod residuals;
+mod sample;
 mod search;
+mod settings;
 mod solve;
 mod state;
 mod symbols;
@@ -30,7 +33,7 @@ mod taxonomy;
 mod tree;
 
 pub use described::{Described, Piece, describe};
-pub use state::{Bridge, Fault, Told, tell};
+pub use state::{Bridge, Fault, Reporter, Told, tell};
 
 use crate::prolog::builtins::{Topic, help, machine_with};
 use crate::prolog::engine::{Builtin, Dialect, Machine};
@@ -58,6 +61,8 @@ const TABLES: &[&[Builtin]] = &[
     reflect::BUILTINS,
     residuals::BUILTINS,
     solve::BUILTINS,
+    optimise::BUILTINS,
+    sample::BUILTINS,
     tree::BUILTINS,
     tables::BUILTINS,
     optional::BUILTINS,

@@ -1,10 +1,7 @@
 //! Numbers as Prolog spells them, and as the store holds them.
 
-use crate::domain::{Direction, EXACT_INTEGERS, End, Rational};
+use crate::domain::{Direction, EXACT_INTEGERS, End, MAX_DENOMINATOR_BITS, Rational};
 use crate::prolog::term::{Cell, Heap, Number, View, atoms};
-
-/// A fraction with a longer denominator is shown as an enclosure, and no variable is bound to it.
-const MAX_BOUND_BITS: u64 = 256;
 
 /// The value of a finite number. A float stands for its shortest decimal.
 #[inline]
@@ -29,7 +26,7 @@ pub fn spelling(value: &Rational) -> Number {
 /// Whether a variable with this value is bound to it.
 #[inline]
 fn is_bindable(value: &Rational) -> bool {
-    value.denominator_bits() <= MAX_BOUND_BITS
+    value.denominator_bits() <= MAX_DENOMINATOR_BITS
 }
 
 /// A value as a term.

@@ -33,9 +33,7 @@ pub(super) fn room_for_search(machine: &Machine) -> usize {
 pub(super) fn fault_of(halt: Halt, store: &Store) -> Fault {
     let cause = match halt {
         Halt::Store(failure) => return failure.into(),
-        Halt::OutOfMemory => {
-            return Error::resource("memory").because("the search needs more than --memory-limit allows").into();
-        }
+        Halt::OutOfMemory => return Error::from(crate::solver::Halt::OutOfMemory).into(),
         Halt::UnknownCost => "labelling the variables does not give the objective a value",
         Halt::Infinite(var) => match store.sort(var) {
             Sort::Open => "a variable has no domain, so it cannot be labelled; give it a finite one with in/2",

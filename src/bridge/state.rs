@@ -68,11 +68,16 @@ pub fn tell(machine: &mut Machine, change: impl FnOnce(&mut Bridge, &mut Machine
     })
 }
 
+/// Describes the variables of a query as they stand, in a form that outlives the query.
+pub type Reporter = Rc<dyn Fn(&mut Machine) -> Result<Rc<dyn std::any::Any>, Error>>;
+
 /// The store, and what ties it to terms.
 pub struct Bridge {
     pub store: Store,
     /// Counts what `solve` and `minimize` do.
     pub monitor: Monitor,
+    /// Describes the running query, when an optimisation in it is stopped.
+    pub reporter: Option<Reporter>,
     pub(super) symbols: Symbols,
     pub(super) taxonomy: Taxonomy,
     pub(super) reading: Reading,
@@ -93,6 +98,7 @@ impl Bridge {
         machine.set_solver(Self {
             store,
             monitor,
+            reporter: None,
             symbols,
             taxonomy,
             reading,

@@ -2,7 +2,8 @@
 
 use super::status::Status;
 use super::{json, terminal};
-use crate::api::answer::Solution;
+use crate::api::Answer;
+use crate::api::answer::{Solution, reporting_best};
 use crate::prolog::engine::{Context, Error, Machine, Query, QueryKind};
 use crate::prolog::stream::StreamId;
 use crate::prolog::syntax::Clause;
@@ -73,7 +74,7 @@ struct Printer<'m> {
 
 impl Printer<'_> {
     fn print_all(&mut self, query: &mut Query, clause: &Clause, max_answers: u64) -> Result<End, Error> {
-        while self.machine.next_answer(query)? {
+        while reporting_best(self.machine, &clause.variables, |machine| machine.next_answer(query))? {
             self.print_answer(clause)?;
             if !self.machine.has_alternatives(query) {
                 break;
@@ -132,6 +133,7 @@ impl Printer<'_> {
     }
 
     fn close(&mut self, end: &Result<End, Error>) -> Result<(), Error> {
+        let best = end.as_ref().err().and_then(Error::partial_result::<Answer>);
         if self.style == Style::Json {
             let (done, message) = match end {
                 Ok(End::Exhausted) => ("exhausted", None),
@@ -140,10 +142,11 @@ impl Printer<'_> {
                 Err(error) if error.stop() == Some(Stop::Timeout) => ("timeout", None),
                 Err(error) => ("error", Some(self.machine.explain(error))),
             };
-            return self.record(closing_record(done, self.count, message));
+            return self.record(closing_record(done, self.count, message, best));
         }
         if end.is_err() {
-            return self.machine.emit(StreamId::OUTPUT, "");
+            self.machine.emit(StreamId::OUTPUT, "")?;
+            return best.map_or(Ok(()), |best| show_best(self.machine, best));
         }
         if self.set_preface(None).is_none() {
             fresh_line(self.machine)?;
@@ -154,9 +157,17 @@ impl Printer<'_> {
     }
 }
 
-fn closing_record(done: &str, answers: u64, message: Option<String>) -> String {
+/// Prints the best point of an optimisation that was stopped.
+fn show_best(machine: &mut Machine, best: &Answer) -> Result<(), Error> {
+    fresh_line(machine)?;
+    machine.emit(StreamId::OUTPUT, &format!("% The best so far:\n{best}.\n"))?;
+    machine.flush(StreamId::OUTPUT)
+}
+
+fn closing_record(done: &str, answers: u64, message: Option<String>, best: Option<&Answer>) -> String {
     let fields = [("done", json::string(done)), ("answers", answers.to_string())];
-    json::object(fields.into_iter().chain(message.map(|message| ("error", json::string(&message)))))
+    let best = best.map(|best| ("best", json::bindings(&best.bindings)));
+    json::object(fields.into_iter().chain(message.map(|message| ("error", json::string(&message)))).chain(best))
 }
 
 /// Under `--json`, closes a query that never ran.
@@ -164,6 +175,6 @@ pub fn close_unrun(machine: &mut Machine, status: Status, message: String) {
     if machine.extensions.get::<Toplevel>().style == Style::Json {
         let (done, message) = if status == Status::TIMEOUT { ("timeout", None) } else { ("error", Some(message)) };
         // The status already says that the run failed.
-        let _ = Printer { machine, style: Style::Json, count: 0 }.record(closing_record(done, 0, message));
+        let _ = Printer { machine, style: Style::Json, count: 0 }.record(closing_record(done, 0, message, None));
     }
 }

@@ -49,8 +49,12 @@ fn value(value: &Value) -> String {
     object([("term", string(&value.text))].into_iter().chain(value.described.iter().flat_map(set_fields)).chain(items))
 }
 
+pub fn bindings(bindings: &[(String, Value)]) -> String {
+    object(bindings.iter().map(|(name, bound)| (name.as_str(), value(bound))))
+}
+
 pub fn answer(bindings: &[(String, Value)], residual: &[String]) -> String {
-    let bindings = object(bindings.iter().map(|(name, bound)| (name.as_str(), value(bound))));
+    let bindings = self::bindings(bindings);
     object([("answer", bindings)].into_iter().chain((!residual.is_empty()).then(|| ("residual", strings(residual)))))
 }
 

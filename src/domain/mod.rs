@@ -14,4 +14,4 @@ mod serial;
 pub use exact::{End, ExactRange, ExactSet};
 pub use hierarchy::{Grid, MarkedTree, Node, Precision};
 pub use pieces::Domain;
-pub use rational::{Direction, EXACT_INTEGERS, Rational};
+pub use rational::{Direction, EXACT_INTEGERS, MAX_DENOMINATOR_BITS, Rational};

@@ -21,6 +21,15 @@ pub enum Halt {
     OutOfMemory,
 }
 
+impl From<super::Halt> for Halt {
+    fn from(halt: super::Halt) -> Self {
+        match halt {
+            super::Halt::Stopped(stop) => Self::Store(stop.into()),
+            super::Halt::OutOfMemory => Self::OutOfMemory,
+        }
+    }
+}
+
 impl From<Failure> for Halt {
     fn from(failure: Failure) -> Self {
         Self::Store(failure)

@@ -2,7 +2,6 @@
 
 use ahash::AHashMap;
 
-use crate::domain::Rational;
 use crate::model::{Formula, Graph, Node, NodeId, Problem};
 use crate::solver::system::System;
 
@@ -16,10 +15,14 @@ pub struct Part {
 }
 
 /// Sets that can be joined, each named by its least member.
-struct Classes(Vec<usize>);
+pub struct Classes(Vec<usize>);
 
 impl Classes {
-    fn find(&mut self, mut member: usize) -> usize {
+    pub fn new(members: usize) -> Self {
+        Self((0..members).collect())
+    }
+
+    pub fn find(&mut self, mut member: usize) -> usize {
         while self.0[member] != member {
             self.0[member] = self.0[self.0[member]];
             member = self.0[member];
@@ -27,7 +30,7 @@ impl Classes {
         member
     }
 
-    fn join(&mut self, left: Option<usize>, right: Option<usize>) -> Option<usize> {
+    pub fn join(&mut self, left: Option<usize>, right: Option<usize>) -> Option<usize> {
         let Some((left, right)) = left.zip(right) else { return left.or(right) };
         let (left, right) = (self.find(left), self.find(right));
         self.0[left.max(right)] = left.min(right);
@@ -43,15 +46,13 @@ fn sides_of<'a>(formulas: impl IntoIterator<Item = &'a Formula>) -> Vec<NodeId> 
     sides
 }
 
-/// The parts, in the order of their first variables. A variable with one value becomes a constant in the formulas, and
-/// formulas and expressions with no variable join the first part.
+/// The parts, in the order of their first variables. Formulas and expressions with no variable join the first part.
 pub fn divide(model: &Problem, expressions: &[NodeId]) -> Vec<Part> {
-    let fixed = |index: usize| model.variables[index].domain.as_point().and_then(Rational::from_double);
-    let mut classes = Classes((0..model.variables.len()).collect());
+    let mut classes = Classes::new(model.variables.len());
     let mut some_variable = vec![None; model.graph.nodes().len()];
     for id in model.graph.nodes_under(sides_of(&model.formulas).into_iter().chain(expressions.iter().copied())) {
         some_variable[id.index()] = match model.graph.node(id) {
-            Node::Var(index) => fixed(index).is_none().then_some(index),
+            Node::Var(index) => Some(index),
             node => node.operands().fold(None, |class, operand| classes.join(class, some_variable[operand.index()])),
         };
     }
@@ -74,9 +75,8 @@ pub fn divide(model: &Problem, expressions: &[NodeId]) -> Vec<Part> {
         places.iter().for_each(|&index| _ = part.add_variable(model.variables[index].clone()));
         let mut roots = sides_of(formulas.iter().copied());
         roots.extend(own.iter().map(|&at| expressions[at]));
-        let copies = copy(&model.graph, roots, &mut part.graph, |graph, index| match fixed(index) {
-            Some(value) => graph.rational(value),
-            None => graph.var(places.partition_point(|&place| place < index)),
+        let copies = copy(&model.graph, roots, &mut part.graph, |graph, index| {
+            graph.var(places.partition_point(|&place| place < index))
         });
         formulas.into_iter().for_each(|formula| part.require(formula.map(&|id| copies[&id])));
         let expressions = own.into_iter().map(|at| (at, copies[&expressions[at]])).collect();

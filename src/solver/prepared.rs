@@ -12,6 +12,10 @@ use crate::model::{Formula, Graph, NodeId, Problem, Variable};
 use crate::support::budget::Limits;
 use crate::support::interrupt::{Interrupt, Stop};
 
+/// About what one operation takes in a compiled system, and in the scratch space of a thread.
+const COMPILED_BYTES: usize = 160;
+const SCRATCH_BYTES: usize = 400;
+
 /// What stays the same throughout one search.
 pub struct Prepared {
     pub graph: Graph,
@@ -41,6 +45,25 @@ pub struct Branch {
     /// Of each of these lists, at least one must hold.
     pub open: Vec<Vec<Formula>>,
     pub compiled: Arc<Compiled>,
+}
+
+impl Branch {
+    /// About how much memory it takes, with its share of what was compiled.
+    pub fn bytes(&self) -> usize {
+        let parts = self.comparisons.len() + self.open.iter().map(Vec::len).sum::<usize>();
+        parts * size_of::<Formula>() + self.compiled.size() * COMPILED_BYTES / Arc::strong_count(&self.compiled)
+    }
+
+    /// About how much scratch space one thread needs to narrow a box of this branch.
+    pub fn scratch_bytes(&self) -> usize {
+        self.compiled.size() * SCRATCH_BYTES
+    }
+}
+
+impl Compiled {
+    fn size(&self) -> usize {
+        self.factored.iter().chain([&self.plain]).map(|system| system.ops.len()).sum()
+    }
 }
 
 impl Prepared {

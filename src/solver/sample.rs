@@ -7,10 +7,10 @@
 
 use std::collections::VecDeque;
 
-use super::optimise::find_solution;
+use super::backtrack::Halt;
 use super::parts::determined;
 use super::prepared::Prepared;
-use super::{Answer, Options};
+use super::{Answer, Existence, Options, find_solution};
 use crate::domain::Rational;
 use crate::interval::Interval;
 use crate::model::Problem;
@@ -30,7 +30,7 @@ const THIN: f64 = 1e-12;
 /// and changes nothing, when it can neither find one nor show that there is none.
 ///
 /// The points that it tries lie at this `share` of their ranges, which is a half for midpoints.
-pub fn sample(store: &mut Store, listed: &[VarId], share: f64, options: &Options) -> Outcome<bool> {
+pub fn sample(store: &mut Store, listed: &[VarId], share: f64, options: &Options) -> Result<bool, Halt> {
     if store.has_doubts() {
         return Ok(false);
     }
@@ -46,8 +46,9 @@ pub fn sample(store: &mut Store, listed: &[VarId], share: f64, options: &Options
     let found = sampler.by_midpoints(&free.iter().map(|&at| variables[at]).collect::<Vec<_>>())? || {
         sampler.store.undo(start);
         match find_solution(problem, options, u64::MAX)? {
-            Some(witness) => sampler.near(&witness, &free, start)?,
-            None => false,
+            Existence::Found(witness) => sampler.near(&witness, &free, start)?,
+            Existence::Refuted => return Err(Failure::Empty.into()),
+            Existence::Undecided => false,
         }
     };
     if found {
@@ -87,7 +88,7 @@ struct Choice {
 }
 
 impl Sampler<'_> {
-    fn by_midpoints(&mut self, free: &[VarId]) -> Outcome<bool> {
+    fn by_midpoints(&mut self, free: &[VarId]) -> Result<bool, Halt> {
         let (mut choices, mut next) = (Vec::new(), 0);
         loop {
             match (next..free.len()).find(|&place| self.is_open(free[place])) {
@@ -110,7 +111,7 @@ impl Sampler<'_> {
     }
 
     /// Gives the newest choice that has one its next consistent value, and says whose that was.
-    fn advance(&mut self, choices: &mut Vec<Choice>, free: &[VarId]) -> Outcome<Option<usize>> {
+    fn advance(&mut self, choices: &mut Vec<Choice>, free: &[VarId]) -> Result<Option<usize>, Halt> {
         while let Some(choice) = choices.last_mut().filter(|_| self.failures < MAX_FAILURES) {
             let Some(range) = choice.ranges.pop_front().filter(|_| choice.tried < MAX_MIDPOINTS) else {
                 choices.pop();
@@ -130,8 +131,8 @@ impl Sampler<'_> {
     }
 
     /// Changes the store and propagates. Says whether the store certainly let that through.
-    fn attempt(&mut self, change: impl FnOnce(&mut Store) -> Outcome) -> Outcome<bool> {
-        self.store.interrupt.check()?;
+    fn attempt(&mut self, change: impl FnOnce(&mut Store) -> Outcome) -> Result<bool, Halt> {
+        self.store.interrupt.check().map_err(Failure::from)?;
         self.store.statistics.nodes += 1;
         match change(self.store).and_then(|()| self.store.propagate()) {
             Ok(()) if !self.store.has_doubts() => Ok(true),
@@ -140,25 +141,22 @@ impl Sampler<'_> {
                 self.failures += 1;
                 Ok(false)
             }
-            Err(failure) => Err(failure),
+            Err(failure) => Err(failure.into()),
         }
     }
 
     /// Looks for a solution of what is left, and narrows the store around it.
-    fn prove(&mut self) -> Outcome<bool> {
+    fn prove(&mut self) -> Result<bool, Halt> {
         let Exported { problem, variables, .. } = self.store.export(self.all);
-        match find_solution(problem, self.options, PROOF_BOXES) {
-            Ok(Some(witness)) => self.attempt(|store| loosened(&witness).impose(store, &variables)),
-            Ok(None) | Err(Failure::Empty) => {
-                self.store.statistics.backtracks += 1;
-                Ok(false)
-            }
-            Err(failure) => Err(failure),
-        }
+        let Existence::Found(witness) = find_solution(problem, self.options, PROOF_BOXES)? else {
+            self.store.statistics.backtracks += 1;
+            return Ok(false);
+        };
+        self.attempt(|store| loosened(&witness).impose(store, &variables))
     }
 
     /// Settles on a solution with short decimals beside a known one, or else on that one.
-    fn near(&mut self, witness: &Answer, free: &[usize], start: Mark) -> Outcome<bool> {
+    fn near(&mut self, witness: &Answer, free: &[usize], start: Mark) -> Result<bool, Halt> {
         let all = self.all;
         for radius in [1e-2, 1e-5, 1e-9, 1e-13] {
             let round = |store: &mut Store| {
@@ -178,7 +176,7 @@ impl Sampler<'_> {
             self.store.undo(start);
         }
         witness.impose(self.store, all)?;
-        self.store.propagate().map(|()| true)
+        Ok(self.store.propagate().map(|()| true)?)
     }
 }
 

@@ -1,8 +1,7 @@
 //! The part of a proof that lies outside the searched component.
 
-use super::Options;
-use super::optimise::find_solution;
-use crate::store::{Outcome, Store, VarId};
+use super::{Existence, Options, find_solution};
+use crate::store::{Failure, Outcome, Store, VarId};
 
 const MAX_BOXES: u64 = 2000;
 
@@ -13,5 +12,9 @@ pub fn prove_severed(store: &Store, vars: &[VarId], options: &Options) -> Outcom
     if severed.is_empty() {
         return Ok(true);
     }
-    Ok(find_solution(store.export(&severed).problem, options, MAX_BOXES)?.is_some())
+    match find_solution(store.export(&severed).problem, options, MAX_BOXES) {
+        Ok(Existence::Refuted) => Err(Failure::Empty),
+        Err(super::Halt::Stopped(stop)) => Err(stop.into()),
+        found => Ok(matches!(found, Ok(Existence::Found(_)))),
+    }
 }

@@ -48,7 +48,7 @@ impl Phase {
 pub struct Stats {
     pub boxes: u64,
     pub answers: u64,
-    /// The bounds on a minimum.
+    /// The bounds on an optimum.
     pub gap: Option<(f64, f64)>,
     /// In rough nanoseconds, but the same in every run.
     pub work: u64,
@@ -112,7 +112,7 @@ impl Monitor {
             let stats = monitor.stats();
             match stats.gap {
                 Some((lo, hi)) => {
-                    format!("{} boxes, minimum in [{lo:.6e}, {hi:.6e}], gap {:.1e}", stats.boxes, hi - lo)
+                    format!("{} boxes, optimum in [{lo:.6e}, {hi:.6e}], gap {:.1e}", stats.boxes, hi - lo)
                 }
                 None => format!("{} boxes, {} answers", stats.boxes, stats.answers),
             }

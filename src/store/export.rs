@@ -20,6 +20,26 @@ pub struct Exported {
     pub nodes: AHashMap<VarId, NodeId>,
 }
 
+impl Exported {
+    /// Says which of the problem's variables stand for some of the store's.
+    ///
+    /// Variables that are said to be equal share one. When two of those are listed, the problem gets a second and an
+    /// equation, since only the diagonal of their box holds solutions.
+    pub fn list(&mut self, vars: &[VarId]) -> Vec<bool> {
+        let mut listed = vec![false; self.problem.variables.len()];
+        for var in vars {
+            let model::Node::Var(index) = self.problem.graph.node(self.nodes[var]) else { continue };
+            listed[index] = true;
+            if self.variables[index] != *var {
+                let twin = self.problem.add_variable(self.problem.variables[index].clone());
+                self.problem.require(Formula::Compare(Relation::Equal, self.nodes[var], twin));
+                listed.push(true);
+            }
+        }
+        listed
+    }
+}
+
 impl Store {
     /// The component of some variables as a model, for the searches that work apart from the store.
     pub fn export(&self, roots: &[VarId]) -> Exported {

@@ -8,6 +8,12 @@ pub struct WorkerPool<W> {
     pool: Option<rayon::ThreadPool>,
 }
 
+impl<W: Default + Send> Default for WorkerPool<W> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
 impl<W: Default + Send> WorkerPool<W> {
     pub fn new() -> Self {
         Self { workers: vec![Mutex::default()], pool: None }
@@ -20,14 +26,14 @@ impl<W: Default + Send> WorkerPool<W> {
 
     /// Runs `job` once on each of `threads` workers. Where the system refuses more threads, only the leader runs it.
     pub fn together(&mut self, threads: usize, job: impl Fn(&mut W) + Sync) {
-        if self.pool.is_none() && threads > 1 {
+        if self.workers.len() < threads {
             self.pool = rayon::ThreadPoolBuilder::new().num_threads(threads - 1).build().ok();
             self.workers.resize_with(threads, Mutex::default);
         }
         let run = |worker: &Mutex<W>| job(&mut worker.lock().unwrap_or_else(PoisonError::into_inner));
         match &self.pool {
             Some(pool) if threads > 1 => pool.in_place_scope(|scope| {
-                self.workers[1..].iter().for_each(|worker| scope.spawn(|_| run(worker)));
+                self.workers[1..threads].iter().for_each(|worker| scope.spawn(|_| run(worker)));
                 run(&self.workers[0]);
             }),
             _ => run(&self.workers[0]),

@@ -10,7 +10,8 @@ use super::arguments::SolveArguments;
 use super::status::Status;
 use crate::formats::minibex;
 use crate::model::Problem;
-use crate::solver::{self, MINIMIZE_TOLERANCE, NoOptimum, Options, SOLVE_TOLERANCE};
+use crate::prolog::engine::DEFAULT_MEMORY_LIMIT;
+use crate::solver::{self, NoOptimum, Options};
 use crate::support::interrupt::Interrupt;
 use crate::support::text;
 use crate::support::timer::Timer;
@@ -23,11 +24,15 @@ pub(super) fn run(arguments: &SolveArguments, interrupt: &Interrupt) -> Status {
     let start = Instant::now();
     let _timer = arguments.timeout.map(|limit| Timer::start(interrupt, limit));
     let threads = arguments.threads.map_or(0, usize::from);
-    let options = Options { threads, interrupt: interrupt.clone(), ..Options::new(SOLVE_TOLERANCE) };
+    let memory = arguments.memory_limit.unwrap_or(DEFAULT_MEMORY_LIMIT);
+    let options =
+        Options { threads, interrupt: interrupt.clone(), memory, tolerance: arguments.tolerance, ..Options::default() };
     let mut printer = Printer::new(arguments.json, options.monitor.progress());
     let ending = match read(&arguments.model, interrupt) {
         Ok(source) => answer(source, arguments, options.clone(), &mut printer),
-        Err(message) => Ok(interrupt.check().map_or_else(Ending::Stopped, |()| Ending::Failed(message))),
+        Err(message) => {
+            Ok(interrupt.check().map_or_else(|stop| Ending::Halted(stop.into()), |()| Ending::Failed(message)))
+        }
     };
     let status = Status::after_writing("the answers", ending.and_then(|ending| printer.close(&ending)));
     if arguments.stats {
@@ -59,31 +64,29 @@ fn answer(
     printer: &mut Printer,
 ) -> io::Result<Ending> {
     printer.declare(&model);
-    let Some(objective) = model.objective else {
+    if model.objective.is_none() {
         if arguments.relax.is_some() {
             print::warn("warning: --relax has no effect, because the model minimises nothing");
         }
-        options.tolerance = arguments.tolerance.unwrap_or(SOLVE_TOLERANCE);
         for (answer, count) in solver::solve(&model, &vec![true; model.variables.len()], options).zip(1..) {
             match answer {
-                Ok(answer) => printer.answer(&answer.sides, answer.status, None)?,
-                Err(stop) => return Ok(Ending::Stopped(stop)),
+                Ok(answer) => printer.answer(&answer, None)?,
+                Err(halt) => return Ok(Ending::Halted(halt)),
             }
             if arguments.max_answers == Some(count) {
                 return Ok(Ending::MaxAnswers);
             }
         }
         return Ok(Ending::Exhausted);
-    };
-    options.tolerance = arguments.tolerance.unwrap_or(MINIMIZE_TOLERANCE);
+    }
     options.relax = arguments.relax.unwrap_or(RELAX);
-    Ok(match solver::minimize(model, objective.expression, &options) {
+    Ok(match solver::optimize(model, &options) {
         Ok(optimum) => {
-            if optimum.falls_short(options.tolerance) {
+            if optimum.falls_short(&options) {
                 print::warn("warning: the minimum could not be narrowed to the tolerance");
             }
-            printer.answer(&optimum.best.sides, optimum.best.status, Some(optimum.value))?;
-            optimum.stopped.map_or(Ending::Exhausted, Ending::Stopped)
+            printer.answer(&optimum.best, Some(&optimum))?;
+            optimum.stopped.map_or(Ending::Exhausted, Ending::Halted)
         }
         Err(NoOptimum::Infeasible) => Ending::Exhausted,
         Err(reason) => Ending::Failed(format!("error: {reason}")),

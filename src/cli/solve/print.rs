@@ -1,15 +1,19 @@
 //! The answers of `puggle solve`, as text or JSON.
 
-use std::fmt::{self, Write as _};
+use std::fmt;
 use std::io::{self, Write};
 
 use crate::cli::json;
 use crate::cli::status::Status;
+use crate::domain::{MAX_DENOMINATOR_BITS, Rational};
 use crate::interval::Interval;
 use crate::model::Problem;
-use crate::solver;
+use crate::solver::{Answer, Halt, Optimum};
 use crate::support::interrupt::Stop;
 use crate::support::progress::Progress;
+
+/// An exact value with more decimal places than this is printed as a fraction.
+const MAX_PLACES: usize = 30;
 
 /// Writes a line on standard error. There is nowhere to report a failure of that.
 pub fn warn(message: impl fmt::Display) {
@@ -20,7 +24,7 @@ pub fn warn(message: impl fmt::Display) {
 pub enum Ending {
     Exhausted,
     MaxAnswers,
-    Stopped(Stop),
+    Halted(Halt),
     /// With the whole message.
     Failed(String),
 }
@@ -35,6 +39,8 @@ pub struct Printer {
     json: bool,
     columns: Vec<Column>,
     answers: u64,
+    /// The JSON of the best point of an optimisation that was stopped.
+    best: Option<String>,
     progress: Progress,
 }
 
@@ -53,32 +59,49 @@ struct Side {
     hi: Option<String>,
     lo_open: bool,
     hi_open: bool,
+    /// The one value that it stands for, if it is a point.
+    value: Option<String>,
 }
 
-impl From<Interval> for Side {
-    fn from(side: Interval) -> Self {
+impl Side {
+    fn new(side: Interval, known: Option<&Rational>) -> Self {
+        let known = known.filter(|value| value.denominator_bits() <= MAX_DENOMINATOR_BITS);
+        if let Some(digits) = known.and_then(|value| value.to_decimal(MAX_PLACES)) {
+            let text = Some(digits);
+            return Self { lo: text.clone(), hi: text.clone(), lo_open: false, hi_open: false, value: text };
+        }
         let (lo, hi) = (decimal(side.lo(), f64::next_down), decimal(side.hi(), f64::next_up));
-        Self { lo_open: side.lo_open() || lo.is_none(), hi_open: side.hi_open() || hi.is_none(), lo, hi }
+        let fraction = known.map(Rational::parts).map(|parts| format!("{}r{}", parts.0, parts.1));
+        let value = fraction.or_else(|| lo.clone().filter(|_| lo == hi));
+        Self { lo_open: side.lo_open() || lo.is_none(), hi_open: side.hi_open() || hi.is_none(), lo, hi, value }
+    }
+
+    fn json(&self, is_integer: bool) -> String {
+        let bound = |text: &Option<String>| text.clone().unwrap_or_else(|| "null".to_owned());
+        let piece = json::object([
+            ("lo", bound(&self.lo)),
+            ("hi", bound(&self.hi)),
+            ("lo_open", self.lo_open.to_string()),
+            ("hi_open", self.hi_open.to_string()),
+        ]);
+        let fields = [("term", json::string(&self.to_string())), ("intervals", json::array([piece]))];
+        json::object(fields.into_iter().chain(is_integer.then(|| ("integer", true.to_string()))))
     }
 }
 
 impl fmt::Display for Side {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match (self.lo.as_deref().unwrap_or("-inf"), self.hi.as_deref().unwrap_or("inf")) {
-            (lo, hi) if lo == hi => out.write_str(lo),
-            (lo, hi) => write!(
-                out,
-                "{}{lo}, {hi}{}",
-                if self.lo_open { '(' } else { '[' },
-                if self.hi_open { ')' } else { ']' }
-            ),
+        if let Some(value) = &self.value {
+            return out.write_str(value);
         }
+        let (lo, hi) = (self.lo.as_deref().unwrap_or("-inf"), self.hi.as_deref().unwrap_or("inf"));
+        write!(out, "{}{lo}, {hi}{}", if self.lo_open { '(' } else { '[' }, if self.hi_open { ')' } else { ']' })
     }
 }
 
 impl Printer {
     pub fn new(json: bool, progress: Progress) -> Self {
-        Self { json, columns: Vec::new(), answers: 0, progress }
+        Self { json, columns: Vec::new(), answers: 0, best: None, progress }
     }
 
     /// Names the values of each answer. A variable that is called `Status` or `Min` gets a prime.
@@ -92,26 +115,22 @@ impl Printer {
         self.columns.push(Column { name: "Min".to_owned(), integer: false });
     }
 
-    pub fn answer(&mut self, sides: &[Interval], status: solver::Status, minimum: Option<Interval>) -> io::Result<()> {
+    pub fn answer(&mut self, answer: &Answer, optimum: Option<&Optimum>) -> io::Result<()> {
         self.answers += 1;
-        let mut text =
-            if self.json { "{\"answer\": {".to_owned() } else { format!("Answer {}: {status}\n", self.answers) };
-        for (Column { name, integer }, side) in self.columns.iter().zip(sides.iter().copied().chain(minimum)) {
-            let side = Side::from(side);
-            // Names and numbers hold nothing that JSON escapes, and writing to a string cannot fail.
-            let _ = if self.json {
-                let (lo, hi) = (side.lo.as_deref().unwrap_or("null"), side.hi.as_deref().unwrap_or("null"));
-                let Side { lo_open, hi_open, .. } = side;
-                let piece = format_args!(r#"{{"lo": {lo}, "hi": {hi}, "lo_open": {lo_open}, "hi_open": {hi_open}}}"#);
-                let whole = if *integer { r#", "integer": true"# } else { "" };
-                write!(text, r#""{name}": {{"term": "{side}", "intervals": [{piece}]{whole}}}, "#)
-            } else {
-                writeln!(text, "  {name} {} {side}", if side.lo.is_some() && side.lo == side.hi { "=" } else { "in" })
+        let sides = answer.sides.iter().zip(&answer.known).chain(optimum.map(|own| (&own.value, &own.exact)));
+        let values = self.columns.iter().zip(sides.map(|(&side, known)| Side::new(side, known.as_ref())));
+        let text = if self.json {
+            let status = ("Status", json::object([("term", json::string(answer.status().name()))]));
+            let values = values.map(|(column, side)| (column.name.as_str(), side.json(column.integer)));
+            let bindings = json::object(values.chain([status]));
+            self.best = optimum.and_then(|optimum| optimum.stopped).map(|_| bindings.clone());
+            json::object([("answer", bindings)]) + "\n"
+        } else {
+            let line = |(Column { name, .. }, side): (&Column, Side)| {
+                format!("  {name} {} {side}\n", if side.value.is_some() { "=" } else { "in" })
             };
-        }
-        if self.json {
-            text += &format!("\"Status\": {{\"term\": \"{status}\"}}}}}}\n");
-        }
+            format!("Answer {}: {}\n{}", self.answers, answer.status(), values.map(line).collect::<String>())
+        };
         self.progress.aside(|| io::stdout().write_all(text.as_bytes()))
     }
 
@@ -122,12 +141,14 @@ impl Printer {
             Ending::Exhausted if self.answers == 0 => ("exhausted", Status::NO_ANSWER, None),
             Ending::Exhausted => ("exhausted", Status::SUCCESS, None),
             Ending::MaxAnswers => ("max_answers", Status::SUCCESS, None),
-            Ending::Stopped(Stop::Timeout) => ("timeout", Status::TIMEOUT, None),
-            Ending::Stopped(stop) => ("error", Status::INTERRUPTED, Some(stop.to_string())),
+            Ending::Halted(Halt::Stopped(Stop::Timeout)) => ("timeout", Status::TIMEOUT, None),
+            Ending::Halted(Halt::Stopped(stop)) => ("error", Status::INTERRUPTED, Some(stop.to_string())),
+            Ending::Halted(halt @ Halt::OutOfMemory) => ("error", Status::ERROR, Some(halt.to_string())),
             Ending::Failed(message) => ("error", Status::ERROR, Some(message.clone())),
         };
         match ending {
-            Ending::Stopped(stop) => warn(format_args!("warning: {stop}, so the search is incomplete")),
+            Ending::Halted(halt @ Halt::OutOfMemory) => warn(format_args!("error: {halt}, so it is incomplete")),
+            Ending::Halted(stop) => warn(format_args!("warning: {stop}, so the search is incomplete")),
             Ending::Failed(message) => warn(message),
             Ending::Exhausted if !self.json && self.answers == 0 => writeln!(io::stdout(), "No solution.")?,
             Ending::Exhausted | Ending::MaxAnswers => {}
@@ -135,7 +156,10 @@ impl Printer {
         if self.json {
             let fields = [("done", json::string(done)), ("answers", self.answers.to_string())];
             json::print(json::object(
-                fields.into_iter().chain(message.map(|message| ("error", json::string(&message)))),
+                fields
+                    .into_iter()
+                    .chain(message.map(|message| ("error", json::string(&message))))
+                    .chain(self.best.take().map(|best| ("best", best))),
             ))?;
         }
         io::stdout().flush().map(|()| status)
@@ -145,7 +169,6 @@ impl Printer {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::domain::Rational;
 
     #[test]
     fn decimals_lie_outside_their_bounds() {
@@ -156,6 +179,6 @@ mod tests {
                 "{bound}"
             );
         }
-        assert_eq!(Side::from(Interval::closed(-1.5, f64::MAX)).to_string(), "[-1.5, inf)");
+        assert_eq!(Side::new(Interval::closed(-1.5, f64::MAX), None).to_string(), "[-1.5, inf)");
     }
 }

@@ -19,6 +19,8 @@ use crate::interval::Interval;
 
 /// Integers up to this magnitude are doubles, and so are their neighbours.
 pub const EXACT_INTEGERS: f64 = (1u64 << 53) as f64;
+/// Answers show a value with a longer denominator as an enclosure.
+pub const MAX_DENOMINATOR_BITS: u64 = 256;
 
 /// A fraction in lowest terms. Cloning is cheap.
 #[derive(Clone, PartialEq, Eq, Hash)]

@@ -1,7 +1,7 @@
 //! Models are read as written, and bad ones are refused with their place.
 
 use super::*;
-use crate::solver::{Options, SOLVE_TOLERANCE, solve};
+use crate::solver::{Options, solve};
 
 fn parsed(text: &str) -> Result<Problem, MinibexError> {
     read("model.bch", text, &Interrupt::default())
@@ -10,7 +10,7 @@ fn parsed(text: &str) -> Result<Problem, MinibexError> {
 /// The middle of each answer, to six places.
 fn points(text: &str) -> Vec<Vec<f64>> {
     let model = parsed(text).unwrap_or_else(|error| panic!("{error}"));
-    let answers = solve(&model, &vec![true; model.variables.len()], Options::new(SOLVE_TOLERANCE));
+    let answers = solve(&model, &vec![true; model.variables.len()], Options::default());
     answers
         .map(|answer| answer.unwrap().sides.iter().map(|side| (side.midpoint() * 1e6).round() / 1e6).collect())
         .collect()
@@ -114,7 +114,7 @@ fn bounds_integers_and_decimals_are_exact() {
 #[test]
 fn an_interval_constant_gives_a_box_for_all_its_values() {
     let model = parsed("Constants c in [3.99, 4.01]; Variables x in [0, 9]; Constraints x^2 = c; end").unwrap();
-    let answers: Vec<_> = solve(&model, &[true], Options::new(SOLVE_TOLERANCE)).map(Result::unwrap).collect();
+    let answers: Vec<_> = solve(&model, &[true], Options::default()).map(Result::unwrap).collect();
     assert!(
         matches!(&answers[..], [only] if only.sides[0].contains(1.9975) && only.sides[0].contains(2.0024)),
         "{answers:?}"

@@ -1,5 +1,6 @@
 //! What stops a goal other than failure: exceptions, `halt/1` and interrupts.
 
+use std::any::Any;
 use std::borrow::Cow;
 use std::rc::Rc;
 
@@ -20,6 +21,8 @@ pub(super) struct Details {
     /// The built-in to name in the `context/2` term.
     pub predicate: Option<Functor>,
     pub origin: Option<Origin>,
+    /// What the work that was stopped had reached, in whatever form its host asked for.
+    partial_result: Option<Rc<dyn Any>>,
 }
 
 #[derive(Clone, Debug)]
@@ -50,7 +53,7 @@ pub struct Origin {
 
 impl Error {
     pub(super) fn new(kind: Kind) -> Self {
-        Self(Box::new(Details { kind, message: None, predicate: None, origin: None }))
+        Self(Box::new(Details { kind, message: None, predicate: None, origin: None, partial_result: None }))
     }
 
     #[cold]
@@ -128,6 +131,17 @@ impl Error {
     pub fn raised_by(mut self, predicate: Functor) -> Self {
         self.0.predicate.get_or_insert(predicate);
         self
+    }
+
+    /// Adds what the work had reached when it was stopped. It may hold no cells.
+    pub fn with_partial_result(mut self, result: Option<Rc<dyn Any>>) -> Self {
+        self.0.partial_result = result;
+        self
+    }
+
+    /// What [`Self::with_partial_result`] added, if it has this type.
+    pub fn partial_result<T: Any>(&self) -> Option<&T> {
+        self.0.partial_result.as_ref()?.downcast_ref()
     }
 
     /// The exit status, if this is a halt.

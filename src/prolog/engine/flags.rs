@@ -4,6 +4,9 @@ use super::Dialect;
 use crate::prolog::syntax::TextForm;
 use crate::prolog::term::{Atom, Record};
 
+/// The memory that a program may take, unless it is told otherwise.
+pub const DEFAULT_MEMORY_LIMIT: usize = (2 << 30) - 1;
+
 /// What a call of an unknown procedure does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Unknown {
@@ -69,7 +72,7 @@ impl Flags {
             show_constraints: false,
             max_pieces: 256,
             threads: 0,
-            memory_limit: (2 << 30) - 1,
+            memory_limit: DEFAULT_MEMORY_LIMIT,
             gc_stress: false,
             argv: Vec::new(),
             custom: Vec::new(),

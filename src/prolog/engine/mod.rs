@@ -34,7 +34,7 @@ pub use context::{Context, Dialect, Module};
 pub use database::{Clause, Cursor, Declaration, End, MetaArgument, PredicateId, Source};
 pub use error::{Error, Origin};
 pub use extensions::Extensions;
-pub use flags::{DefaultControl, Flags, UnifyNumbers, Unknown};
+pub use flags::{DEFAULT_MEMORY_LIMIT, DefaultControl, Flags, UnifyNumbers, Unknown};
 pub use machine::{Hooks, Machine};
 pub use query::{Checkpoint, Query, QueryKind};
 pub use solver::{Snapshot, Solver, SolverMark, SolverVar};

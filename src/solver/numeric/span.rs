@@ -11,7 +11,8 @@ use crate::interval::Interval;
 const TINY: f64 = 1e-280;
 
 /// The reals from `lo` to `hi`. Neither is NaN, `lo` is not `+∞`, and `hi` is not `-∞`.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
+#[serde(from = "Interval", into = "Interval")]
 pub struct Span {
     pub lo: f64,
     pub hi: f64,
@@ -139,6 +140,18 @@ impl Span {
     /// Whether it is no wider than `tolerance`, which is relative above 1.
     pub fn is_narrow(self, tolerance: f64) -> bool {
         self.width() <= tolerance * greater(self.mignitude(), 1.0)
+    }
+}
+
+impl From<Interval> for Span {
+    fn from(interval: Interval) -> Self {
+        Self::around(interval)
+    }
+}
+
+impl From<Span> for Interval {
+    fn from(span: Span) -> Self {
+        span.interval()
     }
 }
 

@@ -2,16 +2,13 @@
 //!
 //! Integers, gaps and disjunctions are branched on, up to a limit. Past it the interval search takes over.
 
-use std::collections::BTreeMap;
-
 use crate::domain::{Domain, Rational};
-use crate::interval::{Binary, Interval, Unary};
-use crate::model::{Formula, Graph, Node, NodeId, Problem, Relation};
+use crate::interval::Interval;
+use crate::model::{Formula, Graph, LinearForm, NodeId, Problem, Relation};
 use crate::store::linear::{LinearFailure, LinearSystem, LinearVar, Optimum};
 use crate::support::interrupt::Interrupt;
 
 const MAX_BRANCHES: usize = 3000;
-const MAX_WEIGHT_BITS: u64 = 8192;
 const MAX_DEPTH: usize = 200;
 
 /// What exact arithmetic found.
@@ -24,58 +21,22 @@ pub enum Exact {
         point: Vec<Rational>,
         is_attained: bool,
     },
+    /// The branching gave up or was stopped, and this is the best solution that it had found.
+    Feasible(Vec<Rational>),
 }
 
 /// A constant plus multiples of variables.
-#[derive(Default)]
 struct Linear {
     terms: Vec<(usize, Rational)>,
     constant: Rational,
 }
 
-/// `left - right` as a sum of multiples of variables, constants and nonlinear expressions.
-pub fn weighted_terms(graph: &Graph, left: NodeId, right: Option<NodeId>) -> Vec<(NodeId, Rational)> {
-    let mut weights = BTreeMap::from([(left, Rational::ONE)]);
-    let add = |weights: &mut BTreeMap<NodeId, Rational>, id, weight: Rational| {
-        let sum = weights.entry(id).or_default();
-        *sum = &*sum + &weight;
-    };
-    right.into_iter().for_each(|right| add(&mut weights, right, Rational::from(-1)));
-    let mut terms = Vec::new();
-    while let Some((id, weight)) = weights.pop_last() {
-        let number = |operand| graph.as_rational(operand).filter(|_| weight.bits() < MAX_WEIGHT_BITS);
-        let multiple = match graph.node(id) {
-            Node::Unary(Unary::Neg, x) => Some((x, -&weight)),
-            Node::Binary(function @ (Binary::Add | Binary::Sub), x, y) => {
-                add(&mut weights, y, if function == Binary::Add { weight.clone() } else { -&weight });
-                Some((x, weight.clone()))
-            }
-            Node::Binary(Binary::Mul, x, y) => {
-                [(x, y), (y, x)].into_iter().find_map(|(x, y)| Some((x, &weight * number(y)?)))
-            }
-            Node::Binary(Binary::Div, x, y) => number(y).filter(|y| !y.is_zero()).map(|y| (x, &weight / y)),
-            _ => None,
-        };
-        match multiple {
-            Some((operand, weight)) => add(&mut weights, operand, weight),
-            None => terms.push((id, weight)),
-        }
-    }
-    terms.reverse();
-    terms
-}
-
 impl Linear {
     /// `left - right`, if that is linear with rational coefficients.
     fn of(graph: &Graph, left: NodeId, right: Option<NodeId>) -> Option<Self> {
-        let mut form = Self::default();
-        for (id, weight) in weighted_terms(graph, left, right) {
-            match graph.node(id) {
-                Node::Var(index) => form.terms.push((index, weight)),
-                _ => form.constant = &form.constant + &(&weight * graph.as_rational(id)?),
-            }
-        }
-        Some(form)
+        let form =
+            right.map_or_else(|| LinearForm::of(graph, left), |right| LinearForm::of_difference(graph, left, right));
+        Some(Self { terms: form.over_variables(graph)?, constant: form.constant })
     }
 
     fn at(&self, point: &[Rational]) -> Rational {
@@ -160,7 +121,7 @@ struct Programme<'a> {
     branches: usize,
 }
 
-/// Nothing when the problem is not linear, is too hard, or the search was interrupted.
+/// Nothing when the problem is not linear, or when the search ends early with no solution.
 pub fn minimize(model: &Problem, objective: NodeId, slack: f64, interrupt: &Interrupt) -> Option<Exact> {
     let (goal, slack) = (Linear::of(&model.graph, objective, None)?, Rational::from_shortest_decimal(slack)?);
     let formulas = model.formulas.iter().map(|formula| Condition::of(&model.graph, formula, &slack));
@@ -175,7 +136,10 @@ pub fn minimize(model: &Problem, objective: NodeId, slack: f64, interrupt: &Inte
         Programme { system, columns, integers, objective, interrupt, best: Exact::Infeasible, branches: 0 };
     let mut open = Vec::new();
     programme.require(&all, &mut open);
-    programme.explore(&open, 0)?;
+    if programme.explore(&open, 0).is_none() {
+        let Exact::Least { point, is_attained: true, .. } = programme.best else { return None };
+        return Some(Exact::Feasible(point));
+    }
     if let Exact::Least { value, .. } = &mut programme.best {
         *value = &*value + &goal.constant;
     }

@@ -7,25 +7,28 @@ use super::monotone::Monotonicity;
 use crate::interval::Interval;
 use crate::model::Formula;
 use crate::solver::contract::Tuning;
+use crate::solver::evidence::Witness;
+use crate::solver::frontier::OpenBox;
 use crate::solver::judge::{Place, Truth, sides};
 use crate::solver::numeric::Span;
 use crate::solver::prepared::Prepared;
-use crate::solver::proof::{Witness, limits};
+use crate::solver::proof::limits;
 use crate::solver::stats::Phase;
-use crate::solver::worker::{Cell, Setting, Worker};
+use crate::solver::worker::{Setting, Worker};
 use crate::support::random::Random;
 
 /// A proven feasible point.
-#[derive(Clone)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Incumbent {
     pub witness: Witness,
     /// The objective is at most this there.
+    #[serde(with = "crate::solver::search::bits")]
     pub value: f64,
 }
 
 /// A box to visit, and how.
 pub struct Visit {
-    pub cell: Cell,
+    pub open: OpenBox,
     /// Values above this are of no interest.
     pub cutoff: f64,
     /// The value of the best point so far.
@@ -42,9 +45,9 @@ pub struct Visit {
 /// What came of a visit.
 #[derive(Default)]
 pub struct Report {
-    pub children: Vec<Cell>,
+    pub children: Vec<OpenBox>,
     /// A box that is neither refuted nor can be cut.
-    pub stuck: Option<Cell>,
+    pub stuck: Option<OpenBox>,
     pub incumbent: Option<Incumbent>,
     pub tuning: Tuning,
     pub work: u64,
@@ -73,54 +76,60 @@ impl Visitor {
     fn explore(
         &mut self,
         setting: Setting<'_>,
-        Visit { mut cell, cutoff, best, search, whole, .. }: Visit,
+        Visit { mut open, cutoff, best, search, whole, .. }: Visit,
         report: &mut Report,
     ) -> Option<()> {
         let problem = setting.problem;
-        let value = cell.region.last_mut()?;
+        let value = open.region.last_mut()?;
         *value = value.intersect(Span::new(f64::NEG_INFINITY, cutoff))?;
-        self.worker.narrow(setting, &mut cell, &mut report.tuning).ok()?;
-        if let Some((parts, others)) = cell.branch.open.split_first() {
+        self.worker.narrow(setting, &mut open, &mut report.tuning).ok()?;
+        if let Some((parts, others)) = open.branch.open.split_first() {
             for part in parts {
                 let formulas = others.iter().cloned().map(Formula::Or).chain([part.clone()]).collect();
-                let branch = problem.branch(Some(&cell.branch), formulas);
-                report.children.push(Cell { region: cell.region.clone(), branch, depth: cell.depth + 1 });
+                let branch = problem.branch(Some(&open.branch), formulas);
+                report.children.push(OpenBox { region: open.region.clone(), branch, depth: open.depth + 1 });
             }
             return Some(());
         }
-        let cut = self.worker.cut(setting, &cell);
+        let cut = self.worker.cut(setting, &open);
         let search = search.or(cut.is_none().then_some(1));
         // The most promising boxes may all lie around one singularity, so some searches start anywhere.
         let roams = search.is_some_and(|seed| seed % 6 == 2) && !whole.is_empty();
-        let anywhere = roams.then(|| Cell { region: whole.to_vec(), branch: cell.branch.clone(), depth: 0 });
+        let anywhere = roams.then(|| OpenBox { region: whole.to_vec(), branch: open.branch.clone(), depth: 0 });
         let mut stats = std::mem::take(&mut self.worker.stats);
         report.incumbent = stats
-            .time(Phase::LocalSearch, || self.find_point(problem, anywhere.as_ref().unwrap_or(&cell), cutoff, search));
+            .time(Phase::LocalSearch, || self.find_point(problem, anywhere.as_ref().unwrap_or(&open), cutoff, search));
         stats.skip(Phase::LocalSearch, self.local.skipped.take());
         stats.skip(Phase::Proofs, self.worker.prover.take_skipped());
         report.incumbent.take_if(|incumbent| incumbent.value >= best);
         let judge = &mut self.worker.judge;
         let moved =
-            stats.time(Phase::Cutting, || self.monotonicity.apply(problem, judge, &cell.branch, &mut cell.region));
+            stats.time(Phase::Cutting, || self.monotonicity.apply(problem, judge, &open.branch, &mut open.region));
         self.worker.stats = stats;
         match cut {
-            _ if moved => report.children.push(Cell { depth: cell.depth + 1, ..cell }),
-            Some(cut) => report.children.extend(cell.divide(cut)),
+            _ if moved => report.children.push(OpenBox { depth: open.depth + 1, ..open }),
+            Some(cut) => report.children.extend(open.divide(cut)),
             None => {
-                let sides = sides(problem, &cell.region);
+                let sides = sides(problem, &open.region);
                 let (value, _) = self.worker.judge.objective(problem, sides[..].into());
                 let possible = !value.is_empty() && self.worker.judge.all(problem, sides[..].into()) != Truth::False;
-                let range = cell.region.last_mut()?;
+                let range = open.region.last_mut()?;
                 *range = range.intersect(Span::around(value)).filter(|_| possible)?;
-                report.stuck = Some(cell);
+                report.stuck = Some(open);
             }
         }
         Some(())
     }
 
     /// Looks for a feasible point that beats `cutoff`, from the best point of the relaxation.
-    fn find_point(&mut self, problem: &Prepared, cell: &Cell, cutoff: f64, search: Option<u64>) -> Option<Incumbent> {
-        let (system, region) = (&cell.branch.compiled.plain, &cell.region[..problem.variables.len()]);
+    fn find_point(
+        &mut self,
+        problem: &Prepared,
+        open: &OpenBox,
+        cutoff: f64,
+        search: Option<u64>,
+    ) -> Option<Incumbent> {
+        let (system, region) = (&open.branch.compiled.plain, &open.region[..problem.variables.len()]);
         let hint = &self.worker.contraction.hints.best_point;
         let mut random = Random::new(search.unwrap_or(0));
         let scattered = search.is_some_and(|seed| seed % 3 == 2);
@@ -133,7 +142,7 @@ impl Visitor {
             self.worker.stats.work += std::mem::take(&mut self.local.work);
             return None;
         }
-        let mut limits = inner_limits(problem, cell, &mut start);
+        let mut limits = inner_limits(problem, open, &mut start);
         if search.is_some_and(|seed| seed % 2 == 1) {
             limits.iter_mut().zip(region).for_each(|(limit, range)| *limit = limit.intersect(*range).unwrap_or(*limit));
         }
@@ -141,19 +150,19 @@ impl Visitor {
         let scales: Vec<f64> = region.iter().zip(&start).map(scale).collect();
         let bounds = Bounds { system, ranges: &limits, scales: &scales, limits: &problem.limits };
         let found = self.local.descend(&bounds, &start, cutoff).filter(|(_, value)| *value < cutoff);
-        found.and_then(|(point, _)| self.prove(problem, cell, &point)).or_else(|| {
+        found.and_then(|(point, _)| self.prove(problem, open, &point)).or_else(|| {
             let (point, _) = self
                 .local
                 .repair(&bounds, &start)
                 .filter(|(_, value)| *value < cutoff)
                 .or_else(|| region.iter().all(|range| range.is_narrow(1e-9)).then(|| (start.clone(), 0.0)))?;
-            self.prove(problem, cell, &point)
+            self.prove(problem, open, &point)
         })
     }
 
-    fn prove(&mut self, problem: &Prepared, cell: &Cell, point: &[f64]) -> Option<Incumbent> {
+    fn prove(&mut self, problem: &Prepared, open: &OpenBox, point: &[f64]) -> Option<Incumbent> {
         self.local.work += 200 * problem.graph.nodes().len() as u64;
-        let witness = self.worker.prover.witness_at(problem, &cell.branch, point)?;
+        let witness = self.worker.prover.witness_at(problem, &open.branch, point)?;
         let (value, defined) =
             self.worker.judge.objective(problem, Place { sides: &witness.sides, known: &witness.known, granted: &[] });
         defined.then(|| Incumbent { witness, value: value.hi() })
@@ -161,10 +170,10 @@ impl Visitor {
 }
 
 /// Moves `point` into the domains, and gives for each variable a range of allowed values around it.
-fn inner_limits(problem: &Prepared, cell: &Cell, point: &mut [f64]) -> Vec<Span> {
-    let outer = limits(problem, &cell.branch.compiled.plain);
+fn inner_limits(problem: &Prepared, open: &OpenBox, point: &mut [f64]) -> Vec<Span> {
+    let outer = limits(problem, &open.branch.compiled.plain);
     let mut inner = Vec::with_capacity(point.len());
-    for (at, (x, range)) in point.iter_mut().zip(&cell.region).enumerate() {
+    for (at, (x, range)) in point.iter_mut().zip(&open.region).enumerate() {
         let (variable, pieces) = (&problem.variables[at], problem.variables[at].stated().meeting(range.interval()));
         let piece = pieces.iter().find(|piece| piece.hi() >= *x).or(pieces.last()).copied().unwrap_or(Interval::ENTIRE);
         let step =
@@ -175,7 +184,7 @@ fn inner_limits(problem: &Prepared, cell: &Cell, point: &mut [f64]) -> Vec<Span>
         inner.push(if variable.integer || allowed.lo > allowed.hi { Span::point(*x) } else { allowed });
     }
     // An inequality on one variable may be strict, or have a limit that no double equals.
-    for &(at, bound) in &cell.branch.compiled.plain.bounds {
+    for &(at, bound) in &open.branch.compiled.plain.bounds {
         let step = |end: f64| if end.is_finite() { 4.0 * f64::EPSILON * end.abs() + 1e-100 } else { 0.0 };
         let bound = Span::new(bound.lo + step(bound.lo), bound.hi - step(bound.hi));
         inner[at] = inner[at].intersect(bound).unwrap_or(Span::point(outer[at].clamp(point[at])));

@@ -8,7 +8,7 @@ mod krawczyk;
 
 use krawczyk::{Krawczyk, Square};
 
-use super::Status;
+use super::evidence::{Evidence, Witness};
 use super::judge::{Judge, Place, Truth};
 use super::numeric::Span;
 use super::prepared::{Branch, Prepared};
@@ -19,19 +19,10 @@ use crate::model::{Formula, Relation, Variable};
 use crate::support::budget::Skip;
 
 /// A box that holds every solution of the box it was found in.
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Finding {
     pub region: Vec<Span>,
-    pub status: Status,
-    /// A larger box in which the problem has no solution outside `region`.
-    pub alone: Option<Vec<Span>>,
-}
-
-/// A box that holds a solution.
-#[derive(Clone)]
-pub struct Witness {
-    pub sides: Vec<Interval>,
-    /// The solution's exact value in some of the variables.
-    pub known: Vec<Option<Rational>>,
+    pub evidence: Evidence,
 }
 
 /// What came of trying to isolate a root in a box.
@@ -115,13 +106,13 @@ impl Prover {
             let forced = self.judge.forced(problem, intervals(&root.alone)[..].into());
             branch.comparisons.iter().all(|comparison| comparison.0 != Relation::Equal || forced.contains(comparison))
         };
-        let status = match truth {
-            Truth::True if only => Status::Unique,
-            Truth::True => Status::Exists,
-            _ => Status::Unknown,
+        let region: Vec<Span> = sides.into_iter().map(Span::around).collect();
+        let evidence = match truth {
+            _ if only => Evidence::Root { alone: root.alone, is_feasible: truth == Truth::True },
+            Truth::True => Evidence::Witness(Witness::within(&region)),
+            _ => Evidence::Unrefuted,
         };
-        let region = sides.into_iter().map(Span::around).collect();
-        Isolation::Found(Finding { region, status, alone: only.then_some(root.alone) })
+        Isolation::Found(Finding { region, evidence })
     }
 
     /// Judges a point in `sides` that is known to meet the equations among `granted`, and may narrow `sides` around it.

@@ -5,8 +5,8 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use super::walk::{Later, Leaf};
-use crate::solver::Status;
+use super::roots::{Later, Leaf};
+use crate::solver::evidence::{Evidence, Status, Witness};
 use crate::solver::numeric::Span;
 use crate::solver::proof::Finding;
 
@@ -42,6 +42,11 @@ fn meet(left: &[Span], right: &[Span]) -> bool {
     left.iter().zip(right).all(|(left, right)| left.intersect(*right).is_some())
 }
 
+/// What a finding that holds a solution shows of a larger box.
+fn witness_of(Finding { region, evidence }: &Finding) -> Evidence {
+    if let Evidence::Witness(_) = evidence { evidence.clone() } else { Evidence::Witness(Witness::within(region)) }
+}
+
 impl Merger {
     pub fn new(tolerance: f64, clusters: bool, integers: Vec<bool>) -> Self {
         Self { tolerance, clusters, integers, held: VecDeque::new(), reported: VecDeque::new(), later: None }
@@ -49,7 +54,10 @@ impl Merger {
 
     /// The box within which another finding may merge with this one.
     fn reach(&self, finding: &Finding) -> Vec<Span> {
-        if !self.clusters || finding.alone.is_some() || matches!(finding.status, Status::Unique | Status::Inner) {
+        if !self.clusters
+            || finding.evidence.alone().is_some()
+            || matches!(finding.evidence.status(), Status::Unique | Status::Inner)
+        {
             return finding.region.clone();
         }
         // Rounding errors leave holes in a cluster, the larger the larger the cluster is.
@@ -70,11 +78,11 @@ impl Merger {
     pub fn push(&mut self, Leaf { mut finding, later }: Leaf) {
         self.later = later;
         let repeats = |other: &Finding| {
-            other.alone.as_ref().is_some_and(|alone| within(&finding.region, alone))
+            other.evidence.alone().is_some_and(|alone| within(&finding.region, alone))
                 || finding
-                    .alone
-                    .as_ref()
-                    .is_some_and(|alone| within(&other.region, alone) && other.status == Status::Unique)
+                    .evidence
+                    .alone()
+                    .is_some_and(|alone| within(&other.region, alone) && other.evidence.status() == Status::Unique)
         };
         if self.reported.iter().any(|alone| within(&finding.region, alone))
             || self.held.iter().any(|held| repeats(&held.finding))
@@ -94,24 +102,28 @@ impl Merger {
         let reach = self.reach(new);
         self.held.iter().enumerate().rev().find_map(|(at, Held { finding: old, .. })| {
             let differing = || old.region.iter().zip(&new.region).filter(|(old, new)| old != new).count();
-            let status = match (old.status, new.status) {
-                _ if new.alone.as_ref().is_some_and(|alone| within(&old.region, alone)) => {
-                    return Some((
-                        at,
-                        Finding { region: new.region.clone(), status: new.status, alone: new.alone.clone() },
-                    ));
+            let evidence = match (old.evidence.status(), new.evidence.status()) {
+                _ if new.evidence.alone().is_some_and(|alone| within(&old.region, alone)) => {
+                    return Some((at, new.clone()));
                 }
-                (Status::Inner, Status::Inner) if meet(&old.region, &new.region) && differing() <= 1 => Status::Inner,
+                (Status::Inner, Status::Inner) if meet(&old.region, &new.region) && differing() <= 1 => {
+                    Evidence::Throughout
+                }
                 (Status::Inner, _) | (_, Status::Inner) => return None,
-                _ if !self.clusters && (old.status, new.status) != (Status::Unique, Status::Unique) => return None,
+                _ if !self.clusters
+                    && (old.evidence.status(), new.evidence.status()) != (Status::Unique, Status::Unique) =>
+                {
+                    return None;
+                }
                 (Status::Unique, _) | (_, Status::Unique) if !meet(&old.region, &new.region) => return None,
                 _ if !meet(&old.region, &reach) && !meet(&self.reach(old), &new.region) => return None,
-                (Status::Unknown, Status::Unknown) => Status::Unknown,
-                (Status::Unique, Status::Unique) if differing() == 0 => Status::Unique,
-                _ => Status::Exists,
+                (Status::Unknown, Status::Unknown) => Evidence::Unrefuted,
+                (Status::Unique, Status::Unique) if differing() == 0 => new.evidence.clone(),
+                (Status::Unknown, _) => witness_of(new),
+                _ => witness_of(old),
             };
             let region = old.region.iter().zip(&new.region).map(|(old, new)| old.hull(*new)).collect();
-            Some((at, Finding { region, status, alone: None }))
+            Some((at, Finding { region, evidence }))
         })
     }
 
@@ -127,15 +139,15 @@ impl Merger {
     /// The next answer, if it can no longer change.
     pub fn pop(&mut self) -> Option<Finding> {
         let Held { finding, leaves } = self.held.front()?;
-        let may_grow = self.clusters || matches!(finding.status, Status::Inner | Status::Unique);
+        let may_grow = self.clusters || matches!(finding.evidence.status(), Status::Inner | Status::Unique);
         let has_room = self.held.len() <= MAX_HELD && *leaves <= MAX_LEAVES;
-        if may_grow && has_room && finding.alone.is_none() && self.is_awaited(&self.reach(finding)) {
+        if may_grow && has_room && finding.evidence.alone().is_none() && self.is_awaited(&self.reach(finding)) {
             return None;
         }
-        let mut finding = self.held.pop_front()?.finding;
-        if let Some(alone) = finding.alone.take().filter(|alone| self.is_awaited(alone)) {
+        let finding = self.held.pop_front()?.finding;
+        if let Some(alone) = finding.evidence.alone().filter(|alone| self.is_awaited(alone)) {
             self.reported.truncate(MAX_REMEMBERED - 1);
-            self.reported.push_front(alone);
+            self.reported.push_front(alone.to_vec());
         }
         Some(finding)
     }

@@ -1,28 +1,38 @@
-//! Every solution of a model, one answer at a time.
+//! Every solution of a problem, one answer at a time.
 //!
-//! `parts` divides the model into independent parts. `walk` searches each one, and `merge` turns its leaves into
-//! answers. The answers of the whole are all combinations of those, with the first part changing slowest.
+//! The problem is presolved, and divided into independent parts. `roots` searches each one, and `merge` turns its
+//! leaves into answers. The answers of the whole are all combinations of those, with the first part changing slowest.
+//! A part with no listed variable is not enumerated: it only has to have a solution.
 
+mod examine;
 mod merge;
-mod walk;
+mod roots;
 
 use merge::Merger;
-use walk::Walk;
+pub use roots::RootSearch;
 
+use super::evidence::{Evidence, Status, Witness};
+use super::frontier::OpenBox;
 use super::judge::sides;
-use super::parts::{self, determined};
+use super::optimise::{Existence, find_connected};
+use super::parts::{Part, determined, divide};
 use super::prepared::Prepared;
+use super::presolve::Presolve;
 use super::proof::{Finding, Prover};
-use super::worker::{Cell, Worker};
-use super::{Answer, Options, Status};
-use crate::interval::Interval;
+use super::search::{Budget, Search};
+use super::worker::Worker;
+use super::{Answer, Halt, Options, SOLVE_TOLERANCE};
 use crate::model::{Formula, Problem, Relation};
-use crate::support::interrupt::Stop;
 use crate::support::pool::WorkerPool;
+
+/// Threads work ahead of the answers for about this much.
+const SHIFT: Budget = Budget(100_000_000);
+/// The boxes that may be spent on showing that a part with no listed variable has a solution.
+const BACKGROUND_BOXES: u64 = 2000;
 
 /// The search of one part.
 struct Stream {
-    walk: Walk,
+    search: RootSearch,
     merger: Merger,
     places: Vec<usize>,
     /// The answers so far, which each combination with the earlier parts repeats. The first part keeps only its last.
@@ -32,9 +42,10 @@ struct Stream {
 }
 
 impl Stream {
-    fn new(part: parts::Part, listed: &[bool], options: &Options) -> Self {
+    fn new(part: Part, listed: &[bool], options: &Options) -> Self {
+        let tolerance = options.tolerance.unwrap_or(SOLVE_TOLERANCE);
         let mut problem = Prepared::new(part.problem, None, 0.0).within(options.limits());
-        let root = Cell::root(&problem);
+        let root = OpenBox::root(&problem);
         let integers: Vec<bool> = problem.variables.iter().map(|variable| variable.integer).collect();
         let determined =
             determined(&root.branch.compiled.plain, (0..integers.len()).filter(|&at| !integers[at])).is_determined;
@@ -47,10 +58,9 @@ impl Stream {
         problem.wanted = part.places.iter().zip(&determined).map(|(&place, &fixed)| listed[place] || fixed).collect();
         let clusters =
             optional_equation || problem.wanted.iter().zip(&determined).all(|(&wanted, &fixed)| fixed || !wanted);
-        let merger = Merger::new(options.tolerance, clusters, integers);
         Self {
-            walk: Walk::new(problem, root),
-            merger,
+            search: RootSearch::new(problem, root, tolerance, options),
+            merger: Merger::new(tolerance, clusters, integers),
             places: part.places,
             answers: Vec::new(),
             current: 0,
@@ -59,121 +69,166 @@ impl Stream {
     }
 
     /// Makes sure of the answer at `current`, and says whether there is one.
-    fn fetch(&mut self, pool: &mut WorkerPool<Worker>, options: &Options, stop: &mut Option<Stop>) -> bool {
+    fn fetch(&mut self, workers: &mut WorkerPool<Worker>, halt: &mut Option<Halt>) -> bool {
         while self.current == self.answers.len() {
             if let Some(finding) = self.merger.pop() {
-                self.answers.extend(answer(&self.walk.problem, &mut pool.leader().prover, finding));
+                self.answers.extend(answer(&self.search.problem, &mut workers.leader().prover, finding));
             } else if self.ended {
                 return false;
-            } else {
-                match self.walk.next(pool, options) {
-                    Ok(Some(leaf)) => self.merger.push(leaf),
-                    Ok(None) => {
-                        self.merger.finish();
-                        self.ended = true;
-                    }
-                    Err(reason) => {
-                        self.walk.abandon();
-                        *stop = Some(reason);
-                    }
-                }
+            } else if let Some(leaf) = self.search.take_leaf() {
+                self.merger.push(leaf);
+            } else if self.search.is_finished() {
+                self.merger.finish();
+                self.ended = true;
+            } else if let Err(reason) = self.search.run(workers, SHIFT) {
+                self.search.abandon();
+                *halt = Some(reason);
             }
         }
         true
     }
+
+    /// About how much memory the answers take that it keeps.
+    fn bytes(&self) -> usize {
+        self.answers.len() * (size_of::<Answer>() + self.places.len() * ANSWER_BYTES)
+    }
 }
+
+/// About what an answer takes for each variable, with its evidence.
+const ANSWER_BYTES: usize = 80;
 
 /// The part of a finding that lies in the domains, if any does.
-fn answer(problem: &Prepared, prover: &mut Prover, Finding { region, status, .. }: Finding) -> Option<Answer> {
-    if status == Status::Unique
+fn answer(problem: &Prepared, prover: &mut Prover, Finding { region, evidence }: Finding) -> Option<Answer> {
+    if evidence.status() == Status::Unique
         && let Some(point) = prover.exact_point(problem, &region)
     {
-        return Some(Answer::at(point, status));
+        let Witness { sides, known } = Witness::at(point);
+        return Some(Answer { sides, known, evidence: Evidence::Point });
     }
     let sides = sides(problem, &region);
-    sides.iter().all(|side| !side.is_empty()).then(|| Answer::new(sides, status))
+    sides.iter().all(|side| !side.is_empty()).then(|| Answer::new(sides, evidence))
 }
 
-/// The answers of a model. After an interrupt it gives those that it has, then the reason, and then ends.
-pub struct Solutions {
-    streams: Vec<Stream>,
+/// The searches of a presolved problem.
+struct Searches {
+    presolve: Presolve,
     variables: usize,
+    streams: Vec<Stream>,
+    /// The places of each part with no listed variable, and its one answer.
+    background: Vec<(Vec<usize>, Answer)>,
+}
+
+impl Searches {
+    /// None if the problem plainly has no solution.
+    fn new(problem: Problem, listed: &[bool], options: &Options) -> Result<Option<Self>, Halt> {
+        let Ok((problem, mut presolve)) = Presolve::run(problem, options) else { return Ok(None) };
+        let variables = problem.variables.len();
+        let listed = presolve.list(listed, variables);
+        let (mut streams, mut background) = (Vec::new(), Vec::new());
+        for part in divide(&problem, &[]) {
+            options.interrupt.check()?;
+            if part.places.iter().any(|&place| listed[place]) {
+                streams.push(Stream::new(part, &listed, options));
+                continue;
+            }
+            let sides = part.problem.variables.iter().map(|variable| variable.domain.hull()).collect();
+            let evidence = match find_connected(part.problem, options, BACKGROUND_BOXES)? {
+                Existence::Found(answer) => answer.evidence,
+                Existence::Undecided => Evidence::Unrefuted,
+                Existence::Refuted => return Ok(None),
+            };
+            background.push((part.places, Answer::new(sides, Evidence::Background(Box::new(evidence)))));
+        }
+        Ok(Some(Self { presolve, variables, streams, background }))
+    }
+
+    /// The combination of the streams' present answers.
+    fn answer(&self) -> Answer {
+        let own = self.streams.iter().map(|stream| (&stream.places[..], &stream.answers[stream.current]));
+        let background = self.background.iter().map(|(places, answer)| (&places[..], answer));
+        self.presolve.restore(Answer::product(self.variables, own.chain(background)))
+    }
+}
+
+enum Stage {
+    /// With the variables that are listed.
+    Unstarted(Box<Problem>, Vec<bool>),
+    Running(Searches),
+    Ended,
+}
+
+/// The answers of a problem. After a halt it gives those that it has, then the reason, and then ends.
+pub struct Solutions {
+    stage: Stage,
     options: Options,
-    pool: WorkerPool<Worker>,
-    started: bool,
-    ended: bool,
-    stop: Option<Stop>,
+    workers: WorkerPool<Worker>,
+    halt: Option<Halt>,
 }
 
 /// Starts a search. `listed` says which variables must be narrowed to the tolerance; so are those that the equations
-/// determine.
+/// determine. An objective plays no part, and equations are never relaxed.
 pub fn solve(problem: &Problem, listed: &[bool], options: Options) -> Solutions {
-    let problem = &mut problem.clone();
-    problem.decompose_globals();
-    let streams = parts::divide(problem, &[]).into_iter().map(|part| Stream::new(part, listed, &options)).collect();
-    let variables = problem.variables.len();
-    Solutions { streams, variables, options, pool: WorkerPool::new(), started: false, ended: false, stop: None }
+    let stage = Stage::Unstarted(Box::new(Problem { objective: None, ..problem.clone() }), listed.to_vec());
+    Solutions { stage, options: Options { relax: 0.0, ..options }, workers: WorkerPool::new(), halt: None }
 }
 
 impl Solutions {
     /// Whether it is already known that no answer follows the last one.
     pub fn is_finished(&self) -> bool {
         let is_spent = |stream: &Stream| {
-            stream.current + 1 >= stream.answers.len() && stream.merger.is_empty() && stream.walk.is_empty()
+            stream.current + 1 >= stream.answers.len() && stream.merger.is_empty() && stream.search.is_finished()
         };
-        self.stop.is_none() && self.streams.iter().all(is_spent)
+        self.halt.is_none()
+            && match &self.stage {
+                Stage::Unstarted(..) => false,
+                Stage::Running(searches) => searches.streams.iter().all(is_spent),
+                Stage::Ended => true,
+            }
     }
 
     /// Moves to the next combination, like an odometer.
-    fn advance(&mut self) -> bool {
-        let Self { streams, pool, options, stop, .. } = self;
-        if !std::mem::replace(&mut self.started, true) {
-            return streams.iter_mut().all(|stream| stream.fetch(pool, options, stop));
+    fn advance(&mut self) -> Result<Option<Searches>, Halt> {
+        let Self { stage, workers, options, halt } = self;
+        let mut searches = match std::mem::replace(stage, Stage::Ended) {
+            Stage::Ended => return Ok(None),
+            Stage::Running(searches) => searches,
+            Stage::Unstarted(problem, listed) => {
+                let mut searches = Searches::new(*problem, &listed, options)?;
+                return Ok(searches.take_if(|all| all.streams.iter_mut().all(|stream| stream.fetch(workers, halt))));
+            }
+        };
+        if searches.streams.len() > 1 {
+            // Combinations of answers that are already known could go on for ever without a search to notice a stop.
+            options.interrupt.check()?;
+            options.spare_memory(searches.streams.iter().map(Stream::bytes).sum())?;
         }
-        // Combinations of answers that are already known could go on for ever without a search to notice the stop.
-        if let (true, Err(reason)) = (streams.len() > 1, options.interrupt.check()) {
-            *stop = Some(reason);
-            return false;
-        }
-        streams.iter_mut().enumerate().rev().any(|(at, stream)| {
+        let has_moved = searches.streams.iter_mut().enumerate().rev().any(|(at, stream)| {
             if at == 0 {
                 stream.answers.drain(..stream.current);
                 stream.current = 0;
             }
             stream.current += 1;
-            let found = stream.fetch(pool, options, stop);
+            let found = stream.fetch(workers, halt);
             stream.current = if found { stream.current } else { 0 };
             found
-        })
+        });
+        Ok(has_moved.then_some(searches))
     }
 }
 
 impl Iterator for Solutions {
-    type Item = Result<Answer, Stop>;
+    type Item = Result<Answer, Halt>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        if self.ended || !self.advance() {
-            self.ended = true;
-            return self.stop.take().map(Err);
-        }
-        let mut whole = Answer::new(vec![Interval::EMPTY; self.variables], Status::Unique);
-        let mut is_point = true;
-        for stream in &self.streams {
-            let Answer { sides, known, status } = &stream.answers[stream.current];
-            for ((&place, &side), value) in stream.places.iter().zip(sides).zip(known) {
-                (whole.sides[place], whole.known[place]) = (side, value.clone());
+        match self.advance() {
+            Ok(Some(searches)) => {
+                let answer = searches.answer();
+                self.stage = Stage::Running(searches);
+                self.options.monitor.stats().answers += 1;
+                Some(Ok(answer))
             }
-            let own_point = sides.iter().all(|side| side.as_point().is_some());
-            whole.status = match (whole.status, *status) {
-                (Status::Unknown, _) | (_, Status::Unknown) => Status::Unknown,
-                (so_far, own) if so_far == own => own,
-                (Status::Unique, Status::Inner) if is_point => Status::Inner,
-                (Status::Inner, Status::Unique) if own_point => Status::Inner,
-                _ => Status::Exists,
-            };
-            is_point &= own_point;
+            Ok(None) => self.halt.take().map(Err),
+            Err(halt) => Some(Err(self.halt.take().unwrap_or(halt))),
         }
-        self.options.monitor.stats().answers += 1;
-        Some(Ok(whole))
     }
 }

@@ -1,5 +1,6 @@
 //! Seeded properties of the searches, on models whose solutions are known.
 
+mod handover;
 mod optima;
 pub mod planted;
 mod roots;
@@ -8,6 +9,6 @@ use crate::formats::minibex;
 use crate::model::Problem;
 use crate::support::interrupt::Interrupt;
 
-fn read(text: &str) -> Problem {
+pub fn read(text: &str) -> Problem {
     minibex::read("test", text, &Interrupt::default()).unwrap_or_else(|error| panic!("{error}"))
 }

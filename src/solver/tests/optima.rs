@@ -4,17 +4,16 @@ use super::planted::{Planted, holds, pick};
 use super::read;
 use crate::domain::Rational;
 use crate::interval::{Binary, Interval};
-use crate::model::{Formula, Node, NodeId, Problem, Relation, Variable};
-use crate::solver::{MINIMIZE_TOLERANCE, NoOptimum, Optimum, Options, minimize};
+use crate::model::{Formula, Node, NodeId, Objective, Problem, Relation, Sense, Variable};
+use crate::solver::{NoOptimum, Optimum, Options, optimize};
 use crate::support::random::Random;
 
+fn minimize(problem: Problem, expression: NodeId, options: &Options) -> Result<Optimum, NoOptimum> {
+    optimize(Problem { objective: Some(Objective { sense: Sense::Minimize, expression }), ..problem }, options)
+}
+
 fn least(text: &str, threads: usize) -> Result<Optimum, NoOptimum> {
-    let source = read(text);
-    minimize(
-        source.clone(),
-        source.objective.unwrap().expression,
-        &Options { threads, ..Options::new(MINIMIZE_TOLERANCE) },
-    )
+    optimize(read(text), &Options { threads, ..Options::default() })
 }
 
 #[test]
@@ -25,7 +24,7 @@ fn the_minimum_is_at_most_the_value_at_a_planted_point() {
         let mut planted = Planted::near(random, 1 + seed as usize % 2);
         planted.require_inequalities(random, seed as usize % 3);
         let objective = planted.expression(random, 2);
-        match minimize(planted.model.clone(), objective[0], &Options::new(1e-2)) {
+        match minimize(planted.model.clone(), objective[0], &Options { tolerance: Some(1e-2), ..Options::default() }) {
             Ok(optimum) => {
                 assert!(optimum.value.lo() <= planted.value(objective).unwrap().hi(), "seed {seed}");
                 bounded += 1;
@@ -89,7 +88,7 @@ fn integers_and_disjunctions_agree_with_trying_every_point() {
         let points = (0..729).map(|n| [n % 9, n / 9 % 9, n / 81].map(|digit| f64::from(digit - 4)));
         let solves = |point: &[f64; 3]| model.formulas.iter().all(|formula| is_true(&model, formula, *point));
         let wanted = points.filter(solves).map(|point| value(&model, objective, point)).reduce(f64::min);
-        match (minimize(model.clone(), objective, &Options::new(MINIMIZE_TOLERANCE)), wanted) {
+        match (minimize(model.clone(), objective, &Options::default()), wanted) {
             (Ok(Optimum { value: found, best, .. }), Some(wanted)) => {
                 let point = [0, 1, 2].map(|at| best.sides[at].midpoint());
                 assert!(found.contains(wanted) && found.width() < 1e-3, "seed {seed}: {found:?} for {wanted}");

@@ -4,7 +4,7 @@ use super::planted::{Planted, holds};
 use super::read;
 use crate::domain::Rational;
 use crate::model::Problem;
-use crate::solver::{Answer, Options, SOLVE_TOLERANCE, Status, solve};
+use crate::solver::{Answer, Options, Status, solve};
 use crate::support::random::Random;
 
 fn answers(model: &Problem, options: Options) -> impl Iterator<Item = Answer> + use<> {
@@ -12,7 +12,7 @@ fn answers(model: &Problem, options: Options) -> impl Iterator<Item = Answer> + 
 }
 
 fn statuses(text: &str) -> Vec<Status> {
-    answers(&read(text), Options::new(SOLVE_TOLERANCE)).map(|answer| answer.status).collect()
+    answers(&read(text), Options::default()).map(|answer| answer.status()).collect()
 }
 
 /// A system whose roots are known exactly. Each `y(i)` is `x(i)` plus multiples of the earlier variables, and is a root
@@ -50,13 +50,13 @@ fn known_roots(random: &mut Random, order: usize) -> (String, Vec<Vec<Rational>>
 fn each_unique_box_holds_exactly_one_exact_root() {
     for seed in 0..60 {
         let (text, roots) = known_roots(&mut Random::new(seed), 1 + seed as usize % 3);
-        let found: Vec<Answer> = answers(&read(&text), Options::new(SOLVE_TOLERANCE)).collect();
+        let found: Vec<Answer> = answers(&read(&text), Options::default()).collect();
         let encloses =
             |answer: &Answer, root: &[Rational]| answer.sides.iter().zip(root).all(|(&side, x)| holds(side, x));
         assert_eq!(found.len(), roots.len(), "{text}");
         for answer in &found {
             assert_eq!(
-                (answer.status, roots.iter().filter(|root| encloses(answer, root)).count()),
+                (answer.status(), roots.iter().filter(|root| encloses(answer, root)).count()),
                 (Status::Unique, 1),
                 "{text}"
             );
@@ -73,7 +73,9 @@ fn a_planted_root_is_in_some_answer() {
         let random = &mut Random::new(seed);
         let mut planted = Planted::near(random, 1 + seed as usize % 2);
         planted.require_equations(random);
-        let found: Vec<Answer> = answers(&planted.model, Options::new(1e-2)).take(MAX_ANSWERS).collect();
+        let found: Vec<Answer> = answers(&planted.model, Options { tolerance: Some(1e-2), ..Options::default() })
+            .take(MAX_ANSWERS)
+            .collect();
         let is_kept = found.iter().any(|answer| planted.lies_in(answer.sides.iter().copied()));
         assert!(is_kept || found.len() == MAX_ANSWERS, "seed {seed}");
         kept += usize::from(is_kept);
@@ -85,9 +87,9 @@ fn a_planted_root_is_in_some_answer() {
 fn threads_change_neither_answers_nor_their_order() {
     let model =
         read("Variables x[2] in [-12, 12]; Constraints sin(x(1) + x(2)) = x(1)/20; cos(x(1) - 2*x(2)) = x(2)/15; end");
-    let on = |threads| answers(&model, Options { threads, ..Options::new(SOLVE_TOLERANCE) }).collect::<Vec<_>>();
+    let on = |threads| answers(&model, Options { threads, ..Options::default() }).collect::<Vec<_>>();
     let alone = on(1);
-    assert!(alone.len() > 100 && alone.iter().all(|answer| answer.status == Status::Unique));
+    assert!(alone.len() > 100 && alone.iter().all(|answer| answer.status() == Status::Unique));
     assert!(on(2) == alone && on(5) == alone);
 }
 

@@ -23,7 +23,7 @@ fn may_extend(model: &Problem, values: &[f64]) -> bool {
 
     let listed = vec![true; model.variables.len()];
     !model.variables.iter().any(|variable| variable.domain.is_empty())
-        && solve(&model, &listed, Options::new(1e-3)).next().is_some()
+        && solve(&model, &listed, Options { tolerance: Some(1e-3), ..Options::default() }).next().is_some()
 }
 
 #[test]

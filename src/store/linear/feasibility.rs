@@ -22,7 +22,17 @@ type Pushes = AHashMap<LinearVar, (Side, u8)>;
 impl LinearSystem {
     /// Decides the facts so far, and finds the variables that they determine. After a conflict, undo before adding.
     pub fn check(&mut self, interrupt: &Interrupt) -> Result<(), LinearFailure> {
-        let (deadline, mut steps) = (self.effort + CHECK_EFFORT, 0);
+        self.check_within(CHECK_EFFORT, interrupt)
+    }
+
+    /// The arithmetic done so far, in units of about one operation on small fractions.
+    pub fn effort(&self) -> u64 {
+        self.effort
+    }
+
+    /// Like [`Self::check`], but forgets the rows that are still violated after this much effort.
+    pub fn check_within(&mut self, effort: u64, interrupt: &Interrupt) -> Result<(), LinearFailure> {
+        let (deadline, mut steps) = (self.effort + effort, 0);
         let mut pushes = Pushes::default();
         loop {
             if self.status.has_conflict {

@@ -1,0 +1,23 @@
+//! Variables that are said to be equal become one.
+
+use super::{Replacement, Replacements, are_equations_exact};
+use crate::model::{Formula, Node, Problem, Relation};
+use crate::solver::Options;
+use crate::solver::contract::Empty;
+use crate::solver::parts::Classes;
+
+pub fn run(problem: &mut Problem, options: &Options) -> Result<Replacements, Empty> {
+    let mut classes = Classes::new(problem.variables.len());
+    for formula in problem.formulas.iter().filter(|_| are_equations_exact(options)) {
+        if let &Formula::Compare(Relation::Equal, left, right) = formula
+            && let (Node::Var(left), Node::Var(right)) = (problem.graph.node(left), problem.graph.node(right))
+        {
+            classes.join(Some(left), Some(right));
+        }
+    }
+    let leaders = (0..problem.variables.len()).map(|index| (index, classes.find(index)));
+    Ok(leaders
+        .filter(|(index, leader)| index != leader)
+        .map(|(index, leader)| (index, Replacement::Alias(leader)))
+        .collect())
+}
