@@ -156,19 +156,53 @@ impl Graph {
     /// Copies every node of `other`, with `substitute` giving what stands for each of its variables. The result says
     /// where each node went.
     pub fn import(&mut self, other: &Self, mut substitute: impl FnMut(&mut Self, usize) -> NodeId) -> Vec<NodeId> {
+        self.import_with(other, |graph, id| match other.node(id) {
+            Node::Var(index) => Some(substitute(graph, index)),
+            _ => None,
+        })
+    }
+
+    /// Like [`Self::import`], but `replace` may put an expression in the place of any node.
+    ///
+    /// An enclosure that came from folding is folded again, since its operands may have been replaced.
+    pub fn import_with(
+        &mut self,
+        other: &Self,
+        mut replace: impl FnMut(&mut Self, NodeId) -> Option<NodeId>,
+    ) -> Vec<NodeId> {
+        let origins = other.origins();
         let mut copies: Vec<NodeId> = Vec::with_capacity(other.nodes.len());
-        for &node in &other.nodes {
-            copies.push(match node {
-                Node::Var(index) => substitute(self, index),
+        for (&node, id) in other.nodes.iter().zip((0..).map(NodeId)) {
+            copies.push(replace(self, id).unwrap_or_else(|| match origins.get(&id).copied().unwrap_or(node) {
+                Node::Var(index) => self.var(index),
                 Node::Const(id) => match other.constant(id) {
                     Constant { exact: Some(value), .. } => self.rational(value.clone()),
                     Constant { enclosure, .. } => self.enclosed(*enclosure),
                 },
                 Node::Unary(function, x) => self.unary(function, copies[x.index()]),
                 Node::Binary(function, x, y) => self.binary(function, copies[x.index()], copies[y.index()]),
-            });
+            }));
         }
         copies
+    }
+
+    /// The function of constants that each enclosure was folded from.
+    fn origins(&self) -> AHashMap<NodeId, Node> {
+        if self.constants.iter().all(|constant| constant.exact.is_some()) {
+            return AHashMap::new();
+        }
+        let is_enclosed = |id: NodeId| self.as_constant(id).is_some_and(|constant| constant.exact.is_none());
+        let folded = self.known.iter().filter(|&(node, &id)| is_enclosed(id) && node.operands().all(|x| x < id));
+        folded.map(|(&node, &id)| (id, node)).collect()
+    }
+
+    /// For each node, whether it is, or was computed from, one that `is_source` accepts.
+    pub fn depending_on(&self, is_source: impl Fn(NodeId) -> bool) -> Vec<bool> {
+        let (origins, mut depends) = (self.origins(), Vec::<bool>::with_capacity(self.nodes.len()));
+        for (node, id) in self.nodes.iter().zip((0..).map(NodeId)) {
+            depends.push(is_source(id) || origins.get(&id).unwrap_or(node).operands().any(|x| depends[x.index()]));
+        }
+        depends
     }
 
     /// The nodes of some expressions, each once, operands first.

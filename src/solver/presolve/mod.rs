@@ -13,6 +13,7 @@
 
 mod aliases;
 mod bounds;
+mod constants;
 mod linear;
 mod simplify;
 mod substitute;
@@ -29,7 +30,7 @@ use crate::interval::Interval;
 use crate::model::{Doubt, Node, NodeId, Problem};
 
 /// The passes, cheapest first. After one that replaces a variable, they start over.
-const PASSES: [Pass; 4] = [simplify::run, bounds::run, aliases::run, linear::run];
+const PASSES: [Pass; 5] = [constants::run, simplify::run, bounds::run, aliases::run, linear::run];
 /// Starting over costs about the size of the graph. It stops after this many nodes in all, or this many rounds if that
 /// is more.
 const MAX_NODE_VISITS: usize = 2_000_000;

@@ -19,6 +19,7 @@ fn contradictions_are_found_at_once() {
         "x = y; x*z = 1; y*z = 1; x < y;",
         "x + y <= 0.3; x >= 0.1; y >= 0.2; z*(x - 0.1) = 1;",
         "x = 0; y = 1/x;",
+        "k = [-10, 10]; y = 1; k = y; 1 + x*(y - k) = 0;",
     ] {
         assert_eq!(answers(&format!("Variables x; y; z; Constraints {constraints} end")), [], "{constraints}");
     }

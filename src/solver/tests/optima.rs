@@ -113,7 +113,7 @@ fn known_minima_are_enclosed_narrowly() {
     ] {
         let optimum = least(text, 1).unwrap();
         assert!(holds(optimum.value, &Rational::parse_decimal(wanted).unwrap()), "{text}: {optimum:?}");
-        assert!(!optimum.falls_short(MINIMIZE_TOLERANCE), "{text}: {optimum:?}");
+        assert!(!optimum.falls_short(&Options::default()), "{text}: {optimum:?}");
     }
 }
 
