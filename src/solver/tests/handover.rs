@@ -60,7 +60,8 @@ fn shared_work_finds_the_same_roots() {
 
 #[test]
 fn shared_work_and_a_bound_from_outside_keep_the_minimum() {
-    let problem = read(&format!("{WAVES} Minimize sin(x*y/9) + sin(x) + cos(y) + (x^2 + y^2)/900;"));
+    let problem =
+        read(&format!("{WAVES} Minimize sin(x - y)*sin(x) + cos(x + 2*y) + cos(y)*sin(x) + (x^2 + y^2)/9000;"));
     let wanted = optimize(problem.clone(), &Options::default()).unwrap().value;
     let cost = problem.objective.map(|objective| objective.expression);
     let fresh = || BranchAndBound::new(Prepared::new(problem.clone(), cost, 0.0), false, 1e-6, &Options::default());
