@@ -13,7 +13,8 @@
 //! ```
 //!
 //! [`Model`] builds constraints in Rust and solves them with no Prolog. Both report what goes wrong as an [`Error`],
-//! and both can be given a time limit or stopped from another thread through an [`Interrupt`].
+//! and both can be given a time limit or stopped from another thread through an [`Interrupt`]. A model's
+//! [`Search`] also labels, samples and paves, reports its progress, and borrows nothing.
 //!
 //! The default feature `cli` builds the `puggle` command. With `default-features = false` the library needs no crate
 //! for terminals or arguments.
@@ -42,8 +43,10 @@ mod cli;
 // Plain utilities that both halves may use.
 mod support;
 
-pub use api::{Answer, Answers, Bounds, Constraint, Error, Expr, Model, Operand, Prolog, Solution, Value};
-#[cfg(feature = "cli")]
+pub use api::{
+    Answer, Answers, Bounds, Constraint, Entry, Error, Expr, Fraction, Model, Operand, Optimum, OwnedExpr, Paving,
+    PavingBox, Progress, Prolog, Search, Solution, Solutions, Value,
+};
 #[doc(hidden)]
 pub use cli::main as command_line;
 pub use prolog::engine::Dialect;
@@ -67,3 +70,8 @@ pub mod internals {
     pub use crate::support::random::Random;
     pub use crate::support::text::decode;
 }
+
+/// The manual's examples run with the doc tests.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/rust.md")]
+struct Manual;

@@ -1,10 +1,12 @@
-//! The expressions and constraints of a [`Model`].
+//! The expressions of a [`Model`].
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use super::Model;
+use super::model::NOT_FINITE;
+use super::value::rational_of;
+use super::{Constraint, Fraction, Model};
 use crate::interval::{Binary, Unary};
-use crate::model::{Formula, NodeId, Relation};
+use crate::model::{Formula, Node, NodeId, Relation};
 
 /// An unknown, a number, or a function of those. It takes `+`, `-`, `*` and `/`.
 #[derive(Clone, Copy)]
@@ -13,7 +15,40 @@ pub struct Expr<'m> {
     pub(super) node: NodeId,
 }
 
-/// What may stand beside an [`Expr`]: another one, an `f64` or an `i32`.
+/// An [`Expr`] that keeps its model alive in place of borrowing it, so that it can be stored or sent anywhere.
+///
+/// ```
+/// let x = puggle::Model::new().real(1.0..=2.0).into_owned();
+/// let square = (x.as_expr() * &x).into_owned();
+/// let optimum = std::thread::spawn(move || x.model().search().maximize(square.as_expr())).join().unwrap()?;
+/// assert!(optimum.unwrap().value.hi >= 4.0);
+/// # Ok::<(), puggle::Error>(())
+/// ```
+pub struct OwnedExpr {
+    model: Model,
+    node: NodeId,
+}
+
+impl OwnedExpr {
+    /// The expression, with all its operators and functions.
+    pub fn as_expr(&self) -> Expr<'_> {
+        Expr { model: &self.model, node: self.node }
+    }
+
+    /// The model that it belongs to.
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+}
+
+impl Clone for OwnedExpr {
+    fn clone(&self) -> Self {
+        self.as_expr().into_owned()
+    }
+}
+
+/// What may stand on the right of an [`Expr`]: another one, an [`OwnedExpr`], an `f64`, an `i32`, an `i64` or a
+/// [`Fraction`]. On the left, a number is an `f64` or an `i32`, so that the type of `2 * x` is never in doubt.
 pub trait Operand<'m> {
     /// The operand as an expression of this model.
     fn into_expr(self, model: &'m Model) -> Expr<'m>;
@@ -59,7 +94,25 @@ impl<'m> Operand<'m> for f64 {
 
 impl<'m> Operand<'m> for i32 {
     fn into_expr(self, model: &'m Model) -> Expr<'m> {
-        model.constant(self.into())
+        i64::from(self).into_expr(model)
+    }
+}
+
+impl<'m> Operand<'m> for i64 {
+    fn into_expr(self, model: &'m Model) -> Expr<'m> {
+        model.rational(self.into())
+    }
+}
+
+impl<'m> Operand<'m> for Fraction {
+    fn into_expr(self, model: &'m Model) -> Expr<'m> {
+        model.rational(rational_of(self).unwrap_or_else(|| model.mistake(NOT_FINITE)))
+    }
+}
+
+impl<'m> Operand<'m> for &OwnedExpr {
+    fn into_expr(self, model: &'m Model) -> Expr<'m> {
+        if model.accepts(&self.model) { Expr { model, node: self.node } } else { model.constant(0.0) }
     }
 }
 
@@ -99,11 +152,33 @@ impl<'m> Expr<'m> {
         self.model.build(|graph| graph.binary(function, self.node, right.node))
     }
 
-    pub(super) fn compare(self, relation: Relation, right: impl Operand<'m>) -> Constraint<'m> {
-        Constraint {
-            model: self.model,
-            formula: Formula::Compare(relation, self.node, right.into_expr(self.model).node),
+    fn compare(self, relation: Relation, right: impl Operand<'m>) -> Constraint<'m> {
+        Constraint::new(self.model, Formula::Compare(relation, self.node, right.into_expr(self.model).node))
+    }
+
+    /// The place of an unknown among its model's.
+    pub(super) fn index(self) -> Option<usize> {
+        if let Node::Var(index) = self.model.state().problem.graph.node(self.node) { Some(index) } else { None }
+    }
+
+    /// The same expression, which keeps its model alive in place of borrowing it.
+    pub fn into_owned(self) -> OwnedExpr {
+        OwnedExpr { model: self.model.share(), node: self.node }
+    }
+
+    /// Names an unknown, for [`Model::unknown`] and [`Expr::name`]. Naming any other expression is a mistake.
+    pub fn named(self, name: &str) -> Self {
+        match self.index() {
+            Some(index) => self.model.state().problem.variables[index].name = name.to_owned(),
+            None => self.model.mistake("only an unknown can be named"),
         }
+        self
+    }
+
+    /// The name of an unknown that has one.
+    pub fn name(self) -> Option<String> {
+        let index = self.index()?;
+        Some(self.model.state().problem.variables[index].name.clone()).filter(|name| !name.is_empty())
     }
 
     /// A power. A negative base needs a whole exponent.
@@ -126,6 +201,52 @@ impl<'m> Expr<'m> {
         self.binary(Binary::Atan2, abscissa)
     }
 
+    /// What is left after a division that rounds down, as `mod` in Prolog. It has the sign of the divisor.
+    pub fn modulo(self, divisor: impl Operand<'m>) -> Self {
+        self.binary(Binary::Mod, divisor)
+    }
+
+    /// What is left after a division that rounds towards zero, as `rem` in Prolog. It has the sign of `self`.
+    pub fn remainder(self, divisor: impl Operand<'m>) -> Self {
+        let divisor = divisor.into_expr(self.model);
+        self - divisor * self.div_trunc(divisor)
+    }
+
+    /// The quotient rounded towards zero, as `//` in Prolog.
+    pub fn div_trunc(self, divisor: impl Operand<'m>) -> Self {
+        self.binary(Binary::IntDiv, divisor)
+    }
+
+    /// The quotient rounded down, as `div` in Prolog.
+    pub fn div_floor(self, divisor: impl Operand<'m>) -> Self {
+        (self / divisor).floor()
+    }
+
+    /// The magnitude of `self` with the sign of another. Zero counts as positive.
+    pub fn copysign(self, sign: impl Operand<'m>) -> Self {
+        self.abs() * (2 * sign.into_expr(self.model).sign() + 1).sign()
+    }
+
+    /// The logarithm to a base.
+    pub fn log(self, base: impl Operand<'m>) -> Self {
+        self.ln() / base.into_expr(self.model).ln()
+    }
+
+    /// The cotangent.
+    pub fn cot(self) -> Self {
+        self.cos() / self.sin()
+    }
+
+    /// The arccotangent, which is negative for a negative number.
+    pub fn acot(self) -> Self {
+        self.model.constant(1.0).copysign(self).atan2(self.abs())
+    }
+
+    /// What lies after the point, with the sign of `self`.
+    pub fn fract(self) -> Self {
+        self.remainder(1)
+    }
+
     functions! {
         abs Abs "The absolute value.",
         sqrt Sqrt "The square root.",
@@ -140,6 +261,12 @@ impl<'m> Expr<'m> {
         sinh Sinh "The hyperbolic sine.",
         cosh Cosh "The hyperbolic cosine.",
         tanh Tanh "The hyperbolic tangent.",
+        asinh Asinh "The inverse hyperbolic sine.",
+        acosh Acosh "The inverse hyperbolic cosine.",
+        atanh Atanh "The inverse hyperbolic tangent.",
+        sign Sign "The sign: -1, 0 or 1.",
+        round Round "The nearest integer. A half goes away from zero.",
+        trunc Truncate "The integer part.",
         floor Floor "The greatest integer that is not above.",
         ceil Ceiling "The least integer that is not below.",
     }
@@ -151,29 +278,5 @@ impl<'m> Expr<'m> {
         at_most LessOrEqual "≤",
         above Greater ">",
         at_least GreaterOrEqual "≥",
-    }
-}
-
-/// A condition for [`Model::require`]. A comparison is false wherever one of its sides is undefined.
-#[derive(Clone)]
-#[must_use = "a constraint counts only once it is required"]
-pub struct Constraint<'m> {
-    pub(super) model: &'m Model,
-    pub(super) formula: Formula,
-}
-
-impl Constraint<'_> {
-    /// Both hold.
-    pub fn and(self, other: Self) -> Self {
-        let mut parts = if let Formula::And(parts) = self.formula { parts } else { vec![self.formula] };
-        parts.extend(self.model.accepts(other.model).then_some(other.formula));
-        Self { model: self.model, formula: Formula::And(parts) }
-    }
-
-    /// At least one holds.
-    pub fn or(self, other: Self) -> Self {
-        let mut parts = if let Formula::Or(parts) = self.formula { parts } else { vec![self.formula] };
-        parts.extend(self.model.accepts(other.model).then_some(other.formula));
-        Self { model: self.model, formula: Formula::Or(parts) }
     }
 }

@@ -1,22 +1,29 @@
-//! Building and solving a model with no Prolog.
+//! Building a model with no Prolog.
 
-use std::cell::RefCell;
 use std::ops::{Bound, RangeBounds};
+use std::path::Path;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use super::expression::{Constraint, Expr, Operand};
-use super::{Bounds, Error};
-use crate::domain::{Domain, Rational};
+use num_bigint::BigInt;
+use num_traits::Zero;
+
+use super::search::Settings;
+use super::{Bounds, Constraint, Error, Expr, Fraction, Optimum, Search, Solution};
+use crate::domain::{End, ExactRange, ExactSet, Rational};
+use crate::formats::minibex;
 use crate::interval::Interval;
-use crate::model::{self, Graph, Node, NodeId, Relation, Variable};
-use crate::solver::{self, Halt, NoOptimum, Options, Status};
+use crate::model::{Formula, Graph, NodeId, Problem, Relation, Variable};
 use crate::support::interrupt::Interrupt;
-use crate::support::timer::Timer;
+use crate::support::text;
+
+pub(super) const NOT_FINITE: &str = "a constant or a bound is NaN or infinite";
+pub(super) const FOREIGN: &str = "an expression belongs to another model";
 
 /// Unknowns and constraints on them, built from Rust.
 ///
 /// A double stands for its shortest decimal, as in Prolog: `0.1` is exactly one tenth. A mistake in building, such as a
-/// NaN, is reported when the model is solved.
+/// NaN, is reported when the model is solved, or by [`Model::check`].
 ///
 /// ```
 /// let model = puggle::Model::new();
@@ -31,155 +38,235 @@ use crate::support::timer::Timer;
 /// assert!(0.618 < height.lo && height.hi < 0.6181);
 /// # Ok::<(), puggle::Error>(())
 /// ```
+///
+/// [`Model::search`] leads to the other searches and their options.
 #[derive(Default)]
-pub struct Model {
-    built: RefCell<model::Problem>,
-    /// The first mistake in building.
-    mistake: std::cell::OnceCell<&'static str>,
-    tolerance: std::cell::Cell<Option<f64>>,
-    time_limit: std::cell::Cell<Option<Duration>>,
-    threads: std::cell::Cell<usize>,
+pub struct Model(Arc<Shared>);
+
+#[derive(Default)]
+struct Shared {
+    state: Mutex<State>,
     interrupt: Interrupt,
+    /// Held while a search uses `interrupt`, so that no other clears it in mid-step.
+    turn: Mutex<()>,
 }
 
+#[derive(Default)]
+pub(super) struct State {
+    pub problem: Problem,
+    /// The first mistake in building.
+    mistake: Option<&'static str>,
+    settings: Settings,
+}
+
+/// Unknowns, constants and constraints.
 impl Model {
     /// A model with no unknowns.
     pub fn new() -> Self {
         Self::default()
     }
 
+    /// Reads a Minibex file. Its unknowns keep their names, and [`Search::optimize`] uses its objective.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let name = path.as_ref().to_string_lossy();
+        let unreadable = |error| Error::Load(vec![format!("cannot read {name}: {error}")]);
+        Self::from_minibex(&name, &text::read(path.as_ref()).map_err(unreadable)?)
+    }
+
+    /// Reads a Minibex text as if it were a file with this name.
+    ///
+    /// ```
+    /// let model = puggle::Model::from_minibex("root", "Variables x in [0, 9]; Constraints x^2 = 4; end")?;
+    /// let root = model.solve()?.next().unwrap()?.get(model.unknown("x").unwrap()).unwrap();
+    /// assert!(root.lo <= 2.0 && 2.0 <= root.hi);
+    /// # Ok::<(), puggle::Error>(())
+    /// ```
+    pub fn from_minibex(name: &str, text: &str) -> Result<Self, Error> {
+        let model = Self::new();
+        let problem =
+            minibex::read(name, text, &model.0.interrupt).map_err(|error| Error::Syntax(error.to_string()))?;
+        model.state().problem = problem;
+        Ok(model)
+    }
+
     /// A new real unknown within a range, such as `0.0..=1.0`, `0.0..` or `..`.
     pub fn real(&self, range: impl RangeBounds<f64>) -> Expr<'_> {
-        self.unknown(false, [range.start_bound(), range.end_bound()].map(|end| end.cloned()))
+        let range = decimal_range(range).unwrap_or_else(|| self.mistake(NOT_FINITE));
+        self.add_unknown(range, false)
     }
 
     /// A new integer unknown within a range, such as `1..=9`.
     pub fn integer(&self, range: impl RangeBounds<i32>) -> Expr<'_> {
-        self.unknown(true, [range.start_bound(), range.end_bound()].map(|end| end.map(|&end| f64::from(end))))
+        let [lo, hi] = [range.start_bound(), range.end_bound()].map(|end| end.map(|&end| i64::from(end)));
+        self.integer_i64((lo, hi))
     }
 
-    fn unknown(&self, integer: bool, [lo, hi]: [Bound<f64>; 2]) -> Expr<'_> {
-        let finite = |end, infinity, closed, open| match end {
-            Bound::Included(value) if value != infinity => Some((value, closed)),
-            Bound::Excluded(value) if value != infinity => Some((value, open)),
-            _ => None,
-        };
-        let lo = finite(lo, f64::NEG_INFINITY, Relation::GreaterOrEqual, Relation::Greater);
-        let hi = finite(hi, f64::INFINITY, Relation::LessOrEqual, Relation::Less);
-        let enclosure =
-            |end: Option<(f64, _)>| end.map_or(Interval::ENTIRE, |(value, _)| self.exact(value).enclosure());
-        let hull = enclosure(lo).closure().and_above().intersect(enclosure(hi).closure().and_below());
-        let mut domain = Domain::from(hull);
+    /// As [`Model::integer`], with wider bounds. They are exact also where no double is.
+    pub fn integer_i64(&self, range: impl RangeBounds<i64>) -> Expr<'_> {
+        let [lo, hi] = [range.start_bound(), range.end_bound()].map(|end| exact_end(end.map(|&end| end.into())));
+        self.add_unknown(ExactRange { lo, hi }, true)
+    }
+
+    /// The domain is in doubles, so an end that is none is also stated as a constraint.
+    fn add_unknown(&self, range: ExactRange, integer: bool) -> Expr<'_> {
+        let set = if integer { ExactSet::from(range).integers() } else { range.into() };
+        let problem = &mut self.state().problem;
+        let mut domain = set.enclosure();
         if integer {
             domain.keep_integers();
         }
-        let unknown = Expr { model: self, node: self.built.borrow_mut().add_variable(Variable::new(domain, integer)) };
-        for (value, relation) in lo.into_iter().chain(hi) {
-            let is_strict = matches!(relation, Relation::Greater | Relation::Less);
-            if is_strict || self.exact(value).enclosure().as_point().is_none() {
-                self.require(unknown.compare(relation, value));
+        let node = problem.add_variable(Variable::new(domain, integer));
+        if let Some(value) = set.as_point().filter(|value| value.enclosure().as_point().is_none()) {
+            let value = problem.graph.rational(value.clone());
+            problem.require(Formula::Compare(Relation::Equal, node, value));
+            return Expr { model: self, node };
+        }
+        let ExactRange { lo, hi } = set.hull().unwrap_or_default();
+        for (end, strict) in [(lo, Relation::Greater), (hi, Relation::Less)] {
+            if let Some(End { value, open }) = end.filter(|end| end.value.enclosure().as_point().is_none()) {
+                let (relation, bound) =
+                    (if open { strict } else { strict.mirrored().negated() }, problem.graph.rational(value));
+                problem.require(Formula::Compare(relation, node, bound));
             }
         }
-        unknown
+        Expr { model: self, node }
+    }
+
+    /// Every unknown, oldest first.
+    pub fn unknowns(&self) -> Vec<Expr<'_>> {
+        let problem = &mut self.state().problem;
+        (0..problem.variables.len()).map(|index| Expr { model: self, node: problem.graph.var(index) }).collect()
+    }
+
+    /// The first unknown with this name, from [`Expr::named`] or from a file.
+    pub fn unknown(&self, name: &str) -> Option<Expr<'_>> {
+        let problem = &mut self.state().problem;
+        let index = problem.variables.iter().position(|variable| variable.name == name && !name.is_empty())?;
+        Some(Expr { model: self, node: problem.graph.var(index) })
     }
 
     /// A number as an expression, for the left of an operator or the argument of a function.
     pub fn constant(&self, value: f64) -> Expr<'_> {
-        let value = self.exact(value);
-        self.build(|graph| graph.rational(value))
+        self.rational(Rational::from_shortest_decimal(value).unwrap_or_else(|| self.mistake(NOT_FINITE)))
+    }
+
+    /// The exact quotient of two integers of any size.
+    pub fn fraction(&self, numerator: impl Into<BigInt>, denominator: impl Into<BigInt>) -> Expr<'_> {
+        self.rational(match denominator.into() {
+            zero if zero.is_zero() => self.mistake("a fraction has the denominator zero"),
+            denominator => Fraction::new(numerator.into(), denominator).into(),
+        })
     }
 
     /// The number π itself, and not the double nearest to it.
     pub fn pi(&self) -> Expr<'_> {
-        self.build(|graph| graph.enclosed(Interval::PI))
+        self.build(|graph| graph.named_constant(Interval::PI))
     }
 
-    fn exact(&self, value: f64) -> Rational {
-        Rational::from_shortest_decimal(value).unwrap_or_else(|| {
-            self.mistake.get_or_init(|| "a constant or a bound is NaN or infinite");
-            Rational::default()
-        })
-    }
-
-    pub(super) fn build(&self, add: impl FnOnce(&mut Graph) -> NodeId) -> Expr<'_> {
-        Expr { model: self, node: add(&mut self.built.borrow_mut().graph) }
-    }
-
-    /// Whether a part that is being added comes from this model. If not, that is a mistake.
-    pub(super) fn accepts(&self, owner: &Model) -> bool {
-        let is_own = std::ptr::eq(self, owner);
-        if !is_own {
-            self.mistake.get_or_init(|| "an expression belongs to another model");
-        }
-        is_own
+    /// Euler's number itself.
+    pub fn e(&self) -> Expr<'_> {
+        self.build(|graph| graph.named_constant(Interval::E))
     }
 
     /// Adds a constraint.
     pub fn require(&self, constraint: Constraint<'_>) {
-        if self.accepts(constraint.model) {
-            self.built.borrow_mut().require(constraint.formula);
+        if self.accepts(constraint.model()) {
+            self.state().problem.require(constraint.into_formula());
         }
     }
 
-    /// Sets the width of a solution's box, or of the enclosure of an optimum. It is relative above 1, and starts as
-    /// `1e-9` for solutions and `1e-6` for optima.
+    /// Whether two handles are of one model. Mixing the parts of two models is a mistake.
+    pub fn is(&self, other: &Model) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
+    /// Fails with the first mistake that was made in building. Every search then fails in the same way.
+    pub fn check(&self) -> Result<(), Error> {
+        self.state().mistake.map_or(Ok(()), |mistake| Err(Error::Model(mistake)))
+    }
+
+    /// Another handle to the same model.
+    pub(super) fn share(&self) -> Self {
+        Self(self.0.clone())
+    }
+
+    /// No caller's code runs under this lock.
+    pub(super) fn state(&self) -> MutexGuard<'_, State> {
+        self.0.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Records a mistake, and gives something to go on with.
+    pub(super) fn mistake<T: Default>(&self, mistake: &'static str) -> T {
+        self.state().mistake.get_or_insert(mistake);
+        T::default()
+    }
+
+    /// Whether a part that is being added comes from this model. If not, that is a mistake.
+    pub(super) fn accepts(&self, owner: &Model) -> bool {
+        self.is(owner) || self.mistake(FOREIGN)
+    }
+
+    pub(super) fn rational(&self, value: Rational) -> Expr<'_> {
+        self.build(|graph| graph.rational(value))
+    }
+
+    pub(super) fn build(&self, add: impl FnOnce(&mut Graph) -> NodeId) -> Expr<'_> {
+        Expr { model: self, node: add(&mut self.state().problem.graph) }
+    }
+}
+
+/// Searching.
+impl Model {
+    /// Sets the width of a solution's box, or of the enclosure of an optimum. It is relative above 1, and is at most
+    /// `1e-9` for solutions and `1e-6` for optima until it is set.
     pub fn set_tolerance(&self, width: f64) {
-        self.tolerance.set(Some(width));
+        self.state().settings.tolerance = Some(width);
     }
 
     /// Limits each search for a solution or an optimum.
     pub fn set_time_limit(&self, limit: Option<Duration>) {
-        self.time_limit.set(limit);
+        self.state().settings.time_limit = limit;
     }
 
     /// Limits the threads of a search. Zero means one for each processor. The answers are the same for any number.
     pub fn set_threads(&self, threads: usize) {
-        self.threads.set(threads);
+        self.state().settings.threads = threads;
     }
 
-    /// A handle with which any thread can stop the running search, or else the next one.
+    /// Limits the memory of a search. Past the limit comes [`Error::OutOfMemory`].
+    pub fn set_memory_limit(&self, bytes: usize) {
+        self.state().settings.memory = Some(bytes);
+    }
+
+    /// A handle with which any thread can stop the running [`Model::solve`], [`Model::minimize`] or
+    /// [`Model::maximize`], or else the next one. A [`Search`] has its own.
     pub fn interrupt(&self) -> Interrupt {
-        self.interrupt.clone()
+        self.0.interrupt.clone()
     }
 
-    fn options(&self) -> Result<Options, Error> {
-        let tolerance = self.tolerance.get();
-        let is_valid = tolerance.is_none_or(|width| width > 0.0 && width.is_finite());
-        if let Some(mistake) = self.mistake.get().copied().or((!is_valid).then_some("the tolerance must be positive")) {
-            return Err(Error::Model(mistake));
-        }
-        let threads = self.threads.get();
-        Ok(Options { threads, interrupt: self.interrupt(), tolerance, ..Options::default() })
+    /// A search that starts with this model's tolerance and limits. It borrows nothing.
+    pub fn search(&self) -> Search {
+        self.search_with(Interrupt::default())
     }
 
-    fn timed<T>(&self, work: impl FnOnce() -> T) -> T {
-        let mut timer = self.time_limit.get().map(|limit| Timer::start(&self.interrupt, limit));
-        let outcome = work();
-        if timer.as_mut().is_some_and(Timer::stop) {
-            self.interrupt.clear();
-        }
-        outcome
+    fn search_with(&self, interrupt: Interrupt) -> Search {
+        let settings = self.state().settings;
+        Search::new(self.share(), settings, interrupt)
     }
 
-    fn stopped(&self, halt: Halt) -> Error {
-        let Halt::Stopped(stop) = halt else { return Error::Model("the search needs too much memory") };
-        self.interrupt.clear();
-        Error::Stopped(stop)
+    fn in_turn<T>(&self, step: impl FnOnce() -> T) -> T {
+        let _turn = self.0.turn.lock().unwrap_or_else(PoisonError::into_inner);
+        step()
     }
 
     /// Boxes that together hold every solution, found one at a time as they are asked for. An error is the last item.
     pub fn solve(&self) -> Result<impl Iterator<Item = Result<Solution<'_>, Error>>, Error> {
-        let (options, built) = (self.options()?, self.built.borrow());
-        let mut answers = solver::solve(&built, &vec![true; built.variables.len()], options);
-        Ok(std::iter::from_fn(move || {
-            Some(match self.timed(|| answers.next())? {
-                Ok(answer) => Ok(Solution { model: self, status: answer.status(), sides: answer.sides }),
-                Err(stop) => Err(self.stopped(stop)),
-            })
-        }))
+        let mut solutions = self.search_with(self.interrupt()).solve()?;
+        Ok(std::iter::from_fn(move || self.in_turn(|| solutions.next())))
     }
 
     /// Encloses the least value of an expression, and gives a box around a best point. With no solution there is none.
+    /// A search that is stopped is an error here; [`Search::minimize`] gives its result so far.
     ///
     /// ```
     /// let model = puggle::Model::new();
@@ -189,48 +276,43 @@ impl Model {
     /// # Ok::<(), puggle::Error>(())
     /// ```
     pub fn minimize<'m>(&'m self, objective: Expr<'m>) -> Result<Option<(Bounds, Solution<'m>)>, Error> {
-        let objective =
-            Some(model::Objective { sense: model::Sense::Minimize, expression: objective.into_expr(self).node });
-        let (options, built) = (self.options()?, self.built.borrow().clone());
-        match self.timed(|| solver::optimize(model::Problem { objective, ..built }, &options)) {
-            Ok(solver::Optimum { stopped: Some(stop), .. }) => Err(self.stopped(stop)),
-            Ok(solver::Optimum { value, best, .. }) => {
-                Ok(Some((bounds(value), Solution { model: self, status: best.status(), sides: best.sides })))
-            }
-            Err(NoOptimum::Infeasible) => Ok(None),
-            Err(NoOptimum::Unbounded) => Err(Error::Model("the objective is unbounded")),
-        }
+        self.finished(objective, |search| search.minimize(objective))
     }
 
     /// As [`Model::minimize`], for the greatest value.
     pub fn maximize<'m>(&'m self, objective: Expr<'m>) -> Result<Option<(Bounds, Solution<'m>)>, Error> {
-        let negated = |set: Bounds| Bounds { lo: -set.hi, hi: -set.lo, lo_open: set.hi_open, hi_open: set.lo_open };
-        Ok(self.minimize(-objective)?.map(|(least, place)| (negated(least), place)))
+        self.finished(objective, |search| search.maximize(objective))
     }
-}
 
-/// A box in the space of a [`Model`]'s unknowns.
-pub struct Solution<'m> {
-    model: &'m Model,
-    sides: Vec<Interval>,
-    status: Status,
-}
-
-impl Solution<'_> {
-    /// The side of the box along one of the model's unknowns. Any other expression has none.
-    pub fn get(&self, unknown: Expr<'_>) -> Option<Bounds> {
-        match unknown.model.built.borrow().graph.node(unknown.node) {
-            Node::Var(index) if std::ptr::eq(self.model, unknown.model) => self.sides.get(index).copied().map(bounds),
-            _ => None,
+    fn finished(
+        &self,
+        objective: Expr<'_>,
+        optimize: impl FnOnce(Search) -> Result<Option<Optimum>, Error>,
+    ) -> Result<Option<(Bounds, Solution<'_>)>, Error> {
+        self.accepts(objective.model);
+        match self.in_turn(|| optimize(self.search_with(self.interrupt()))) {
+            Ok(Some(Optimum { stopped: Some(error), .. })) => Err(error),
+            Err(Error::Unbounded) => Err(Error::Model("the objective is unbounded")),
+            found => Ok(found?.map(|optimum| (optimum.value, optimum.best))),
         }
     }
+}
 
-    /// What is proven about the box.
-    pub fn status(&self) -> Status {
-        self.status
+fn exact_end(end: Bound<Rational>) -> Option<End> {
+    match end {
+        Bound::Included(value) => Some(End { value, open: false }),
+        Bound::Excluded(value) => Some(End { value, open: true }),
+        Bound::Unbounded => None,
     }
 }
 
-fn bounds(side: Interval) -> Bounds {
-    Bounds { lo: side.lo(), hi: side.hi(), lo_open: side.lo_open(), hi_open: side.hi_open() }
+/// A range whose ends are read as decimals. None if one is NaN, or an infinity on the wrong side.
+pub(super) fn decimal_range(range: impl RangeBounds<f64>) -> Option<ExactRange> {
+    let read = |end: Bound<&f64>, infinity: f64| match end {
+        Bound::Included(&value) | Bound::Excluded(&value) if value != infinity => {
+            Rational::from_shortest_decimal(value).map(|value| exact_end(end.map(|_| value)))
+        }
+        _ => Some(None),
+    };
+    Some(ExactRange { lo: read(range.start_bound(), f64::NEG_INFINITY)?, hi: read(range.end_bound(), f64::INFINITY)? })
 }

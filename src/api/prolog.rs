@@ -18,10 +18,10 @@ use crate::support::timer::Timer;
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// The query cannot be read. The message shows where.
+    /// The query or the model file cannot be read. The message shows where.
     #[error("{0}")]
     Syntax(String),
-    /// These clauses or directives were wrong. The rest was loaded.
+    /// These clauses or directives were wrong. The rest was loaded. For a model, its file could not be opened.
     #[error("{}", .0.join("\n"))]
     Load(Vec<String>),
     /// Nothing caught an exception.
@@ -38,9 +38,18 @@ pub enum Error {
     /// The program called `halt/1`, which ends only the query.
     #[error("the program halted with status {0}")]
     Halted(i32),
-    /// A [`Model`](crate::Model) was built wrongly, or its objective is unbounded.
+    /// A [`Model`](crate::Model) was built or searched wrongly, or the objective of its own `minimize` is unbounded.
     #[error("{0}")]
     Model(&'static str),
+    /// The objective of a [`Search`](crate::Search) is proven to have no bound.
+    #[error("the objective is unbounded")]
+    Unbounded,
+    /// The search of a model would pass its memory limit.
+    #[error("the search would pass its memory limit")]
+    OutOfMemory,
+    /// Sampling could neither prove a solution nor rule all out.
+    #[error("no solution could be proven, and none ruled out")]
+    Undecided,
 }
 
 /// A Prolog machine with its own program, operators, flags and streams.

@@ -2,12 +2,20 @@
 
 use std::fmt;
 
-use num_bigint::BigInt;
-use num_rational::BigRational;
-use num_traits::Pow;
+use num_traits::Zero;
 
 use crate::bridge::Described;
+use crate::domain::Rational;
+use crate::interval::Interval;
 use crate::prolog::term::Number;
+
+/// An exact fraction of any size. It is the type of the `num-rational` crate.
+pub type Fraction = num_rational::BigRational;
+
+/// None for a denominator of zero. A fraction from outside need not be in lowest terms.
+pub(super) fn rational_of(value: Fraction) -> Option<Rational> {
+    (!value.denom().is_zero()).then(|| value.reduced().into())
+}
 
 /// One answer to a query. It displays as the top level prints it, without the full stop.
 #[derive(Clone, Debug)]
@@ -63,6 +71,12 @@ pub struct Bounds {
     pub hi_open: bool,
 }
 
+impl Bounds {
+    pub(super) fn of(side: Interval) -> Self {
+        Self { lo: side.lo(), hi: side.hi(), lo_open: side.lo_open(), hi_open: side.hi_open() }
+    }
+}
+
 impl Value {
     /// The value of an integer that fits.
     pub fn as_i64(&self) -> Option<i64> {
@@ -72,6 +86,11 @@ impl Value {
     /// The double nearest to a number. For a guarantee, use [`Value::intervals`].
     pub fn as_f64(&self) -> Option<f64> {
         self.number.as_ref().map(Number::to_f64)
+    }
+
+    /// The exact value of a number, or of a variable that has only one. A float stands for its shortest decimal.
+    pub fn as_fraction(&self) -> Option<Fraction> {
+        self.described.as_ref()?.numbers.as_point().map(Rational::to_big)
     }
 
     /// The name of an atom, without quotes.
@@ -85,16 +104,10 @@ impl Value {
     }
 
     /// Ascending intervals that together hold a number, or every value left to a numeric variable. Any other term has
-    /// none.
+    /// none. An end that is no double moves out to the next one, which is then left out.
     pub fn intervals(&self) -> Vec<Bounds> {
-        let pieces = self.described.iter().flat_map(|described| &described.pieces);
-        let bounds = pieces.map(|piece| Bounds {
-            lo: piece.lo.as_deref().map_or(f64::NEG_INFINITY, |text| enclosure(text).0),
-            hi: piece.hi.as_deref().map_or(f64::INFINITY, |text| enclosure(text).1),
-            lo_open: piece.lo_open,
-            hi_open: piece.hi_open,
-        });
-        bounds.collect()
+        let Some(described) = &self.described else { return Vec::new() };
+        described.numbers.enclosure().pieces().iter().copied().map(Bounds::of).collect()
     }
 
     /// The values left to a symbolic variable. Any other term has none.
@@ -106,35 +119,5 @@ impl Value {
 impl fmt::Display for Value {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.write_str(&self.text)
-    }
-}
-
-/// The closest doubles at or below, and at or above, a decimal.
-fn enclosure(decimal: &str) -> (f64, f64) {
-    let exact = || {
-        let (digits, exponent) = decimal.split_once(['e', 'E']).unwrap_or((decimal, "0"));
-        let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
-        let scale = BigRational::from_integer(10.into()).pow(exponent.parse::<i32>().ok()? - fraction.len() as i32);
-        Some(Number::from(scale * format!("{whole}{fraction}").parse::<BigInt>().ok()?))
-    };
-    let Some((nearest, exact)) = decimal.parse::<f64>().ok().zip(exact()) else {
-        return (f64::NEG_INFINITY, f64::INFINITY);
-    };
-    match Number::Float(nearest).compare(&exact) {
-        Some(std::cmp::Ordering::Less) => (nearest, nearest.next_up()),
-        Some(std::cmp::Ordering::Greater) => (nearest.next_down(), nearest),
-        _ => (nearest, nearest),
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_decimal_is_rounded_outward_only_when_it_is_no_double() {
-        assert_eq!(enclosure("-0.5"), (-0.5, -0.5));
-        assert_eq!(enclosure("0.1"), (0.1f64.next_down(), 0.1));
-        assert_eq!(enclosure("1e400"), (f64::MAX, f64::INFINITY));
     }
 }

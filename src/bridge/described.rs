@@ -30,6 +30,8 @@ pub struct Piece {
 pub struct Described {
     /// The intervals of a number or a numeric variable, ascending.
     pub pieces: Vec<Piece>,
+    /// The same numbers, exactly.
+    pub numbers: ExactSet,
     /// Whether it is a variable over the integers, whose pieces are runs of them.
     pub is_integer: bool,
     /// The values of a symbolic variable, as `writeq/1` writes them.
@@ -43,8 +45,9 @@ pub struct Described {
 /// Describes a finite number or a constrained variable.
 pub fn describe(machine: &mut Machine, term: Cell) -> Option<Described> {
     if let Some(value) = value_of(&machine.heap, term) {
-        let pieces = Spelled::pieces(&ExactRange::point(value).into(), decimal).iter().map(Piece::from).collect();
-        return Some(Described { pieces, ..Described::default() });
+        let numbers = ExactRange::point(value).into();
+        let pieces = Spelled::pieces(&numbers, decimal).iter().map(Piece::from).collect();
+        return Some(Described { pieces, numbers, ..Described::default() });
     }
     let var = Bridge::known(machine, term)?;
     machine.with_solver(|bridge: &mut Bridge, machine| {
@@ -95,6 +98,7 @@ impl Bridge {
         let text = says_something.then(|| union_text(&spell(readable), is_integer));
         Some(Described {
             pieces: spell(decimal).iter().map(Piece::from).collect(),
+            numbers: set,
             is_integer,
             text,
             ..Described::default()

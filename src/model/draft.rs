@@ -35,6 +35,10 @@ enum Token {
     And(u32),
     Or(u32),
     Not,
+    /// Gives the last expression the next number.
+    Keep,
+    /// The expression of this number, again.
+    Recall(u32),
 }
 
 /// Builds one formula, operands first, and finds its `Shape` among those seen before. It can be used again and again.
@@ -67,6 +71,16 @@ impl Draft {
     /// Pushes Euler's number.
     pub fn e(&mut self) {
         self.tokens.push(Token::E);
+    }
+
+    /// Numbers the last expression for [`Self::recall`], counting from 0 in each formula.
+    pub fn keep(&mut self) {
+        self.tokens.push(Token::Keep);
+    }
+
+    /// Pushes a kept expression again, at a cost that does not depend on its size.
+    pub fn recall(&mut self, number: usize) {
+        self.tokens.push(Token::Recall(number as u32));
     }
 
     /// The last expression, if it is a bare operand.
@@ -226,13 +240,18 @@ impl Draft {
     fn compile(&self) -> Shape {
         const BALANCED: &str = "operands are pushed before their operator";
         let mut graph = Graph::default();
-        let (mut nodes, mut formulas) = (Vec::new(), Vec::<Formula>::new());
+        let (mut nodes, mut kept, mut formulas) = (Vec::new(), Vec::new(), Vec::<Formula>::new());
         for &token in &self.tokens {
             let mut pop = || nodes.pop().expect(BALANCED);
             let node = match token {
                 Token::Slot(slot) => graph.var(Leaf::Slot(slot as usize).index()),
                 Token::Pi => graph.var(Leaf::Pi.index()),
                 Token::E => graph.var(Leaf::E.index()),
+                Token::Keep => {
+                    kept.push(pop());
+                    kept[kept.len() - 1]
+                }
+                Token::Recall(number) => kept[number as usize],
                 Token::Unary(function) => graph.unary(function, pop()),
                 Token::Binary(function) => {
                     let (right, left) = (pop(), pop());

@@ -122,10 +122,15 @@ impl Graph {
     }
 
     /// π or e, as the same node each time.
-    pub(super) fn named_constant(&mut self, enclosure: Interval) -> NodeId {
+    pub fn named_constant(&mut self, enclosure: Interval) -> NodeId {
         let index = usize::from(enclosure == Interval::E);
         let id = self.named[index].unwrap_or_else(|| self.enclosed(enclosure));
         *self.named[index].insert(id)
+    }
+
+    /// The enclosure of an expression that is π or e itself.
+    pub fn as_named(&self, id: NodeId) -> Option<Interval> {
+        self.as_constant(id).filter(|_| self.named.contains(&Some(id))).map(|constant| constant.enclosure)
     }
 
     /// Applies a function of one real.
@@ -187,7 +192,7 @@ impl Graph {
     }
 
     /// The function of constants that each enclosure was folded from.
-    fn origins(&self) -> AHashMap<NodeId, Node> {
+    pub fn origins(&self) -> AHashMap<NodeId, Node> {
         if self.constants.iter().all(|constant| constant.exact.is_some()) {
             return AHashMap::new();
         }
@@ -308,9 +313,10 @@ impl TryFrom<Stored> for Graph {
         }
         let mentioned = folded.iter().flat_map(|&(node, id)| node.operands().chain([id]));
         let is_constant = |id: NodeId| matches!(graph.nodes.get(id.index()), Some(Node::Const(_)));
-        if !mentioned.chain(named.into_iter().flatten()).all(is_constant)
-            || folded.iter().any(|(node, _)| node.operands().next().is_none())
-        {
+        let is_well_founded = |&(node, id): &(Node, NodeId)| {
+            node.operands().max().is_some_and(|last| last < id || graph.as_rational(id).is_some())
+        };
+        if !mentioned.chain(named.into_iter().flatten()).all(is_constant) || !folded.iter().all(is_well_founded) {
             return Err("a folded or named constant is not a constant of the graph");
         }
         graph.known.extend(folded);

@@ -169,7 +169,7 @@ impl Store {
     }
 
     /// Accepts a comparison of numbers that is too close to decide.
-    fn let_pass(&mut self) -> Progress {
+    pub(super) fn let_pass(&mut self) -> Progress {
         if !mem::replace(&mut self.has_doubts, true) {
             self.trail.push(|| Entry::Doubted);
         }

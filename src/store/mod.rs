@@ -23,6 +23,7 @@ mod export;
 mod extent;
 mod formula;
 mod hierarchy;
+mod import;
 pub mod linear;
 mod link;
 mod measure;

@@ -10,6 +10,7 @@ mod embedding;
 mod engine;
 mod examples;
 mod explaining;
+mod front_ends;
 mod fuzzing;
 mod imports;
 mod limits;

@@ -49,7 +49,7 @@ pub struct Evaluator<'a> {
 impl<'a> Evaluator<'a> {
     pub fn new(stacking: Stacking, interrupt: &'a Interrupt) -> Self {
         let mut model = Problem::default();
-        let pi = model.graph.enclosed(Interval::PI);
+        let pi = model.graph.named_constant(Interval::PI);
         let (globals, locals) = Default::default();
         Self {
             model,

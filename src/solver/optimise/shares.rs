@@ -73,7 +73,8 @@ impl Shares {
         let (mut value, mut exact) = (self.constant.enclosure(), Some(self.constant.clone()));
         for own in &optima {
             value = value + own.value;
-            exact = exact.zip(own.exact.as_ref()).map(|(sum, own)| &sum + own);
+            let known = own.exact.clone().or_else(|| own.value.as_point().and_then(Rational::from_double));
+            exact = exact.zip(known).map(|(sum, own)| &sum + &own);
         }
         let boxes = self.shares.iter().zip(&optima).map(|(share, own)| (&share.places[..], &own.best));
         let whole = Optimum {
