@@ -71,7 +71,15 @@ impl CellProver {
         let Some(root) = self.newton(program, guess, interrupt) else { return false };
         if let Some(sides) = self.krawczyk(program, guess, &root, interrupt) {
             self.values.evaluate(program, &sides);
-            return self.holds(program);
+            let is_proven = self.holds(program);
+            if is_proven || halvings == 0 {
+                return is_proven;
+            }
+            // If the rest holds at the root, the box around it may only have been too wide, and those of parts are less so.
+            self.values.evaluate(program, &root);
+            if !self.holds(program) {
+                return false;
+            }
         }
         halvings > 0
             && (0..1 << program.axes).all(|child: usize| {
