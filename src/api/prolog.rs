@@ -153,7 +153,8 @@ impl Prolog {
         let checkpoint = self.machine.checkpoint();
         match self.machine.read_query(text) {
             Ok(clause) => {
-                let goal = self.run(|machine| machine.expand_query(&clause))?;
+                let goal = self.run(|machine| machine.expand_query(&clause));
+                let goal = goal.inspect_err(|_| self.machine.rewind(checkpoint))?;
                 let query = self.machine.open_query(goal, self.machine.user_context(), QueryKind::TopLevel);
                 Ok(Answers { prolog: self, variables: clause.variables, open: Some((query, checkpoint)) })
             }

@@ -66,3 +66,11 @@ all(S, ( X in [0, 4], {X*X = 2, _ = gcd(1, W), W > X, W < X + 0.1}, once(solve([
 raises(( N in 1..5, dif(N, 1), minimize(N, _) ), instantiation_error).
 raises(( N in 1..9, {gcd(N, 6) >= 3}, minimize(N, _) ), instantiation_error).
 all(M, ( N in 1..5, when(( ground(N) ; ground(A) ), true), A = 1, minimize(N, M) ), [1]).
+
+% Limits on time. The objective is zero everywhere, which intervals never see.
+yes(( [X, Y] in [-30, 30], minimize(sin(X*Y)*cos(X*Y) - sin(2*X*Y)/2, M, [time_limit(0.5), gap(G), status(exists)]),
+    bounds(M, Lo, Hi), Lo < 0, Hi >= 0, G >= -Lo )).
+yes(catch(( [X, Y] in [-30, 30], {sin(X*Y)*cos(X*Y) > sin(2*X*Y)/2}, minimize(X, _, [time_limit(0.1)]), fail ),
+    time_limit_exceeded, true)).
+all(M-G, ( X in [1, 2], minimize(3*X, M, [gap(G), time_limit(100)]) ), [3-0]).
+raises(minimize(_, _, [time_limit(0)]), domain_error(optimize_option, _)).

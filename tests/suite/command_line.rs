@@ -142,3 +142,17 @@ fn help_comes_from_the_tables() {
     let manual = run(&["--man-page"]).out;
     assert!([".TH puggle 1", "tolerance", "EXIT STATUS"].iter().all(|part| manual.contains(part)));
 }
+
+#[test]
+fn a_stopped_optimisation_shows_its_best_point() {
+    let query = "[X, _Y] in [-30, 30], maximize(5 + sin(X*_Y)*cos(X*_Y) - sin(2*X*_Y)/2, M)";
+    let text = run(&["--timeout", "0.5", "-q", query]);
+    assert!(
+        text.status == 3 && text.out.starts_with("% The best so far:\nX ") && text.out.contains("M in "),
+        "{text:?}"
+    );
+    let closing: serde_json::Value =
+        serde_json::from_str(&run(&["--timeout", "0.5", "--json", "-q", query]).out).unwrap();
+    let value = &closing["best"]["M"]["intervals"][0];
+    assert!(value["lo"].as_f64() <= Some(5.0) && value["hi"].as_f64() >= Some(5.0) && closing["best"]["X"].is_object());
+}
