@@ -18,7 +18,7 @@ fn problem(random: &mut Random, planted: &mut Planted) -> (Prepared, Vec<Span>) 
         planted.require(pick(random, &[Relation::Equal, Relation::LessOrEqual]), equation);
     }
     let objective = (kind == 2).then(|| planted.expression(random, 3));
-    let problem = Prepared::new(planted.model.clone().into(), objective.map(|[node, _]| node), 0.0);
+    let problem = Prepared::new(planted.model.clone(), objective.map(|[node, _]| node), 0.0);
     let mut region = problem.whole_region();
     if let Some(value) = objective.and_then(|objective| planted.value(objective)) {
         region[planted.point.len()].hi = value.hi();
@@ -102,7 +102,7 @@ fn a_step_that_does_not_fit_is_skipped_and_counted() {
     let random = &mut Random::new(1);
     let mut planted = Planted::near(random, 3);
     planted.require_equations(random);
-    let problem = Prepared::new(planted.model.clone().into(), None, 0.0);
+    let problem = Prepared::new(planted.model.clone(), None, 0.0);
     let (mut region, mut stats) = (problem.whole_region(), Stats::default());
     let limits = &Limits { memory: 8, ..Limits::default() };
     let context = Context { tolerance: 0.0, tuning: &mut Tuning::default(), stats: &mut stats, limits };
