@@ -1,29 +1,40 @@
 % Goals that wait for variables to be bound.
 %
-% A variable's attribute is a list of `wait(Done, Shown, Goal)`, newest first. Goal may wait on several variables: the
-% first of them to be bound binds Done and runs it, and only the variable Shown shows it in an answer.
+% A variable's attribute is a list of entries, newest first. In `wait(Done, Shown, Goal)`, Goal may wait on several
+% variables: the first of them to be bound binds Done and runs it, and only the variable Shown shows it in an answer.
+%
+% A goal watches as few variables as it can, yet it restricts others too, and a proof about those must see it. So they
+% get the entry `mention(Watched)`, which leads to the variables that the goal watches. It is emptied when the goal runs.
 
-:- module(coroutines, [dif/2, freeze/2, frozen/2, when/2]).
-:- meta_predicate freeze(?, 0), when(+, 0).
+:- module(coroutines, [dif/2, freeze/2, frozen/2, when/2, '$await_values'/2]).
+:- meta_predicate freeze(?, 0), when(+, 0), '$await_values'(?, 0).
 
 %! freeze(?Variable, :Goal): Calls Goal once Variable is bound.
 freeze(Variable, Goal) :-
-    ( var(Variable) -> add_wait(Variable, wait(_, Variable, freeze(Variable, Goal))) ; call(Goal) ).
+    (   var(Variable)
+    ->  '$constrained_variables'(Goal, Others), mention(Others, Variable, Mention),
+        add_wait(Variable, wait(_, Variable, freeze(Variable, Goal, Mention)))
+    ;   call(Goal)
+    ).
 
 %! frozen(@Term, -Goal): Goal is the conjunction of the goals that wait on the variables of Term, or `true`.
 frozen(Term, Goal) :- '$attribute_goals'(Term, Goals), ( Goals == [] -> Goal = true ; comma_list(All, Goals), Goal = All ).
 
 %! dif(?Left, ?Right): The terms differ, now and whatever is bound later.
-dif(Left, Right) :- differ([Left = Right], Left, Right).
+dif(Left, Right) :- differ([Left = Right], Left, Right, _).
 
 % The terms differ as long as one of the equations does not hold, so it is enough to watch the first.
-differ([A = B|Equations], Left, Right) :-
+differ([A = B|Equations], Left, Right, Mention) :-
     (   unifiable(A, B, Bindings)
-    ->  (   Bindings = [First|_]
-        ->  append(Bindings, Equations, All), sides([First], Variables), suspend(Variables, differ(All, Left, Right))
-        ;   differ(Equations, Left, Right)
+    ->  (   Bindings = [First|Rest]
+        ->  (   Rest == [], First = (_ = Value), \+ compound(Value) -> true
+            ;   term_variables(Bindings, Others), mention(Others, Left-Right, Mention)
+            ),
+            append(Bindings, Equations, All), sides([First], Variables),
+            suspend(Variables, differ(All, Left, Right, Mention))
+        ;   differ(Equations, Left, Right, Mention)
         )
-    ;   true
+    ;   forget(Mention)
     ).
 
 sides([], []).
@@ -32,7 +43,11 @@ sides([Variable = Value|Bindings], [Variable|Variables]) :-
     sides(Bindings, More).
 
 %! when(+Condition, :Goal): Calls Goal once Condition holds: `nonvar(X)`, `ground(X)`, `?=(X, Y)`, or those joined by `,` and `;`.
-when(Condition, Goal) :- must_be(acyclic, Condition), check(Condition), await(Condition, Goal).
+when(Condition, Goal) :- must_be(acyclic, Condition), check(Condition), await(Condition, Goal, _).
+
+%! '$await_values'(?Term, :Constraint): Posts Constraint once Term is ground.
+'$await_values'(Term, Constraint) :-
+    term_variables(Constraint, Others), mention(Others, Term, Mention), await(ground(Term), Constraint, Mention).
 
 check(Condition) :-
     (   var(Condition) -> instantiation_error(Condition)
@@ -41,10 +56,15 @@ check(Condition) :-
     ;   domain_error(when_condition, Condition)
     ).
 
-await(Condition, Goal) :-
+await(Condition, Goal, Mention) :-
     (   blockers(Condition, Found)
-    ->  term_variables(Found, Variables), suspend(Variables, await(Condition, Goal))
-    ;   call(Goal)
+    ->  term_variables(Found, Variables),
+        (   nonvar(Mention) -> true
+        ;   term_variables(Condition, Tested), '$constrained_variables'(Goal, Constrained),
+            ( Tested = [_], Constrained == [] -> true ; append(Tested, Constrained, Others), mention(Others, Condition, Mention) )
+        ),
+        suspend(Variables, await(Condition, Goal, Mention))
+    ;   forget(Mention), call(Goal)
     ).
 
 % The condition does not hold, and cannot before a variable of the second argument is bound.
@@ -64,26 +84,42 @@ add_wait(Variable, Wait) :-
     put_attr(Variable, coroutines, [Wait|Waits]).
 
 % Dropping only the newest keeps this quick, and is enough for a goal that waits again and again.
-without_done(Waits, Rest) :- ( Waits = [wait(Done, _, _)|Older], nonvar(Done) -> without_done(Older, Rest) ; Rest = Waits ).
+without_done(Waits, Rest) :- ( Waits = [Newest|Older], is_done(Newest) -> without_done(Older, Rest) ; Rest = Waits ).
 
-attr_unify_hook(Waits, _) :- wake(Waits).
+is_done(wait(Done, _, _)) :- nonvar(Done).
+is_done(mention(Watched)) :- Watched == [].
 
-wake([]).
-wake([wait(Done, _, Goal)|Older]) :- wake(Older), ( var(Done) -> Done = true, resume(Goal) ; true ).
+% A goal's mention stays unbound until some variable needs it.
+mention([], _, _).
+mention([First|Others], Watched, Mention) :-
+    ( var(Mention) -> Mention = mention([Watched]) ; true ), add_waits([First|Others], Mention).
 
-resume(freeze(Variable, Goal)) :- freeze(Variable, Goal).
-resume(differ(Equations, Left, Right)) :- differ(Equations, Left, Right).
-resume(await(Condition, Goal)) :- await(Condition, Goal).
+forget(Mention) :- ( var(Mention) -> true ; setarg(1, Mention, []) ).
+
+attr_unify_hook(Waits, Value) :- wake(Waits, Value).
+
+wake([], _).
+wake([Entry|Older], Value) :-
+    wake(Older, Value),
+    (   Entry = wait(Done, _, Goal) -> ( var(Done) -> Done = true, resume(Goal) ; true )
+    ;   is_done(Entry) -> true
+    ;   term_variables(Value, Heirs), add_waits(Heirs, Entry)
+    ).
+
+resume(freeze(Variable, Goal, Mention)) :-
+    ( var(Variable) -> add_wait(Variable, wait(_, Variable, freeze(Variable, Goal, Mention))) ; forget(Mention), call(Goal) ).
+resume(differ(Equations, Left, Right, Mention)) :- differ(Equations, Left, Right, Mention).
+resume(await(Condition, Goal, Mention)) :- await(Condition, Goal, Mention).
 
 attribute_goals(Variable) --> { get_attr(Variable, coroutines, Waits) }, pending(Waits, Variable).
 
 pending([], _) --> [].
-pending([wait(Done, Shown, Goal)|Older], Variable) -->
+pending([Entry|Older], Variable) -->
     pending(Older, Variable),
-    ( { var(Done), Shown == Variable, as_written(Goal, Written) } -> [Written] ; [] ).
+    ( { Entry = wait(Done, Shown, Goal), var(Done), Shown == Variable, as_written(Goal, Written) } -> [Written] ; [] ).
 
-as_written(freeze(Variable, Goal), freeze(Variable, Plain)) :- unqualified(Goal, Plain).
-as_written(differ(_, Left, Right), dif(Left, Right)) :- unifiable(Left, Right, _).
-as_written(await(Condition, Goal), when(Condition, Plain)) :- unqualified(Goal, Plain).
+as_written(freeze(Variable, Goal, _), freeze(Variable, Plain)) :- unqualified(Goal, Plain).
+as_written(differ(_, Left, Right, _), dif(Left, Right)) :- unifiable(Left, Right, _).
+as_written(await(Condition, Goal, _), when(Condition, Plain)) :- unqualified(Goal, Plain).
 
 unqualified(Goal, Plain) :- strip_module(Goal, Module, Inner), ( Module == user -> Plain = Inner ; Plain = Module:Inner ).

@@ -5,10 +5,10 @@ use std::rc::Rc;
 use ahash::{AHashMap, AHashSet};
 
 use super::value::{Answer, Value};
-use crate::bridge::{Bridge, Reporter, describe};
+use crate::bridge::{Bridge, Reporter, describe, is_switched_off};
 use crate::prolog::engine::{Context, Error, Machine};
 use crate::prolog::syntax::{Variable, WriteOptions, cycle_heads, variable_name, write_term};
-use crate::prolog::term::{Cell, Tag};
+use crate::prolog::term::{Cell, Tag, atoms};
 
 /// How many pending goals an answer shows, unless the flag `show_constraints` is set.
 const RESIDUALS_SHOWN: usize = 8;
@@ -56,6 +56,10 @@ impl<'m> Solution<'m> {
         for &cell in cycles.iter().chain(&others) {
             names.entry(cell).or_insert_with(|| fresh.next().unwrap_or_default());
         }
+        // A part that a name has switched off stays unbound, so that withdrawing the name can bring it back.
+        others.retain(|&var| !is_switched_off(machine, var));
+        let absent = names.iter_mut().filter(|(var, _)| is_switched_off(machine, **var));
+        absent.for_each(|(_, name)| *name = machine.heap.name(atoms::INACTIVE).to_owned());
         Ok(Self { machine, shown, cycles, others, pending, pending_left_out, names })
     }
 
@@ -118,6 +122,7 @@ impl<'m> Solution<'m> {
     }
 
     fn value(&mut self, term: Cell, depth_left: usize) -> Value {
+        let term = if is_switched_off(self.machine, term) { atoms::INACTIVE.into() } else { term };
         let (text, is_whole) = self.write(term, WriteOptions::default());
         let items = self.machine.heap.list_to_vec(term).ok().filter(|_| is_whole && depth_left > 0);
         Value {

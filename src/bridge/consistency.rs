@@ -28,7 +28,7 @@ fn consistency(machine: &mut Machine, args: &[Cell]) -> Outcome {
     let vars: Vec<VarId> = items.iter().filter_map(|&item| Bridge::known(machine, item)).collect();
     let effort = effort(machine);
     tell(machine, |Bridge { store, .. }, _| {
-        let Exported { problem: model, variables, .. } = store.export(&vars);
+        let Exported { problem: model, variables, .. } = store.export_component(store.component(&vars));
         let root = |&var: &VarId| store.hull(var).is_bounded().then(|| bounded_root(store, var));
         let roots: Vec<_> = variables.iter().map(root).collect();
         let network =

@@ -42,6 +42,11 @@ pub struct Described {
     pub preferred: Option<Box<Described>>,
 }
 
+/// Whether a term is a variable that an answer shows as `inactive`.
+pub fn is_switched_off(machine: &Machine, term: Cell) -> bool {
+    machine.solver::<Bridge>().is_some_and(|bridge| bridge.is_switched_off(machine, term))
+}
+
 /// Describes a finite number or a constrained variable.
 pub fn describe(machine: &mut Machine, term: Cell) -> Option<Described> {
     if let Some(value) = value_of(&machine.heap, term) {
@@ -49,7 +54,7 @@ pub fn describe(machine: &mut Machine, term: Cell) -> Option<Described> {
         let pieces = Spelled::pieces(&numbers, decimal).iter().map(Piece::from).collect();
         return Some(Described { pieces, numbers, ..Described::default() });
     }
-    let var = Bridge::known(machine, term)?;
+    let var = Bridge::known(machine, term).filter(|_| !is_switched_off(machine, term))?;
     machine.with_solver(|bridge: &mut Bridge, machine| {
         let mut described = bridge.describe(&mut machine.heap, var)?;
         if let Ok(Some((set, sort))) = bridge.store.preferred(var) {

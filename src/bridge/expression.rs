@@ -25,6 +25,8 @@ pub(super) enum Leaf {
     /// An unbound variable.
     Var(Cell),
     Symbol(SymbolId),
+    /// What is 1 when an optional variable exists.
+    Guard(VarId),
 }
 
 /// Why a term is not an expression that can be posted now.

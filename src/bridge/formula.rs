@@ -19,6 +19,11 @@ const MAX_DEPTH: usize = 100;
 pub(super) enum Form {
     Truth(bool),
     Compare(Relation, Cell, Cell),
+    /// The subject exists, or does not.
+    Presence {
+        subject: Cell,
+        exists: bool,
+    },
     /// The subject lies in the domain, or does not.
     Member {
         subject: Cell,
@@ -40,6 +45,12 @@ impl Form {
             View::Compound(atoms::CURLY, &[inner]) => Self::Braced(inner),
             View::Compound(atoms::NOT_PROVABLE, &[inner]) => Self::Not(inner),
             View::Compound(name, &[a, b]) => match name {
+                // `b` is not dereferenced. A variable that has become inactive makes a comparison not apply instead.
+                atoms::EQUALS | atoms::ARITH_NOT_EQUAL | atoms::NOT_EQUAL_SIGN
+                    if b == atoms::INACTIVE.into() && !heap.deref(a).is_compound() =>
+                {
+                    Self::Presence { subject: heap.deref(a), exists: name != atoms::EQUALS }
+                }
                 atoms::EQUALS | atoms::ARITH_EQUAL => Self::Compare(Relation::Equal, a, b),
                 atoms::ARITH_NOT_EQUAL | atoms::NOT_EQUAL_SIGN => Self::Compare(Relation::NotEqual, a, b),
                 atoms::LESS => Self::Compare(Relation::Less, a, b),
@@ -78,6 +89,7 @@ impl Bridge {
         match Form::of(&machine.heap, term)? {
             Form::Truth(truth) => self.truth(truth),
             Form::Compare(relation, left, right) => self.comparison(machine, relation, left, right)?,
+            Form::Presence { subject, exists } => self.presence(machine, subject, exists),
             Form::Member { subject, domain, is_inside } => {
                 let set = self.read_set(machine, domain)?;
                 self.membership(machine, subject, &set, is_inside)?;
@@ -109,6 +121,16 @@ impl Bridge {
             }
         }
         Ok(())
+    }
+
+    /// Pushes the formula that a term exists, or does not. It is about the guard alone, which always exists.
+    fn presence(&mut self, machine: &Machine, subject: Cell, exists: bool) {
+        let Some(guard) = Self::known(machine, subject).and_then(|var| self.store.guard(var)) else {
+            return self.truth(exists == (subject != atoms::INACTIVE.into()));
+        };
+        self.reading.leaf(Leaf::Guard(guard));
+        self.reading.value(i64::from(exists).into());
+        self.reading.draft.compare(Relation::Equal);
     }
 
     fn truth(&mut self, truth: bool) {

@@ -32,7 +32,7 @@ mod tables;
 mod taxonomy;
 mod tree;
 
-pub use described::{Described, Piece, describe};
+pub use described::{Described, Piece, describe, is_switched_off};
 pub use state::{Bridge, Fault, Reporter, Told, tell};
 
 use crate::prolog::builtins::{Topic, help, machine_with};
@@ -60,6 +60,7 @@ const TABLES: &[&[Builtin]] = &[
     inclusion::BUILTINS,
     reflect::BUILTINS,
     residuals::BUILTINS,
+    export::BUILTINS,
     solve::BUILTINS,
     optimise::BUILTINS,
     sample::BUILTINS,

@@ -23,6 +23,11 @@ enum Activity {
 }
 
 impl Bridge {
+    /// Whether a term is a variable that does not exist. It is unbound only because a name that says so may be withdrawn.
+    pub fn is_switched_off(&self, machine: &Machine, term: Cell) -> bool {
+        Self::known(machine, term).is_some_and(|var| self.store.presence(var) == Presence::Absent)
+    }
+
     fn activity(&mut self, machine: &mut Machine, term: Cell) -> Told<Activity> {
         let term = machine.heap.deref(term);
         if term.is_var() && self.sort_of(machine, term) != Sort::Symbol {
@@ -88,6 +93,11 @@ fn optional(machine: &mut Machine, args: &[Cell]) -> Outcome {
             Activity::Unknown(activity) => bridge.store.guard_for(activity)?,
             Activity::On => return Fault::unless(!items.contains(&atoms::INACTIVE.into())),
             Activity::Off => {
+                // Terms then refer to the variable, which tells `X = Y` from a written `X = inactive`.
+                items
+                    .iter()
+                    .filter(|item| item.is_var())
+                    .for_each(|&item| machine.set_attributes(item, machine.attributes(item)));
                 return Fault::unless(items.iter().all(|&item| machine.unify(item, atoms::INACTIVE.into())));
             }
         };

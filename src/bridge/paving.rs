@@ -2,15 +2,14 @@
 
 use std::rc::Rc;
 
-use super::Bridge;
+use super::export::export;
 use super::numbers::{bound_term, double, value_of};
-use super::solve::may_be_denied;
 use super::tree::searched_variables;
-use crate::domain::{Direction, Node, Rational};
-use crate::interval::Interval;
-use crate::model::{Formula, Problem, Relation};
+use super::{Bridge, is_switched_off};
+use crate::domain::{Direction, Node};
+use crate::model::Problem;
 use crate::prolog::engine::{Builtin, Error, Machine, Next, Outcome, Start};
-use crate::prolog::term::Cell;
+use crate::prolog::term::{Cell, atoms};
 use crate::space::{self, Axis, Colour, Effort, MAX_AXES, MAX_DEPTH, Paving, Trouble};
 use crate::store::{Sort, Store, VarId};
 use crate::support::progress::Progress;
@@ -67,6 +66,10 @@ pub(super) fn bounded_items(machine: &mut Machine, list: Cell) -> Result<Option<
     for (place, &item) in items.iter().enumerate() {
         let known = Bridge::known(machine, item).zip(machine.solver::<Bridge>());
         let name = || machine.name_of(item).unwrap_or_else(|| format!("variable {} of the list", place + 1));
+        if machine.heap.deref(item) == atoms::INACTIVE.into() || is_switched_off(machine, item) {
+            let cause = format!("{} does not exist, since its part is switched off; leave it out", name());
+            return Err(Error::type_error("number", atoms::INACTIVE.into()).because(cause));
+        }
         let hull = match known {
             Some((var, bridge)) if bridge.store.sort(var) == Sort::Symbol => {
                 return Err(Error::type_error("number", item).because(format!("{} is symbolic", name())));
@@ -90,10 +93,9 @@ pub(super) fn bounded_root(store: &mut Store, var: VarId) -> Node {
 /// The constraints on some bounded variables and numbers, and an axis for each.
 pub(super) fn model_of(machine: &mut Machine, items: &[Cell]) -> Result<(Problem, Vec<Axis>), Error> {
     let vars: Vec<VarId> = items.iter().filter_map(|&item| Bridge::known(machine, item)).collect();
-    let is_unproven = may_be_denied(machine, &vars)?;
+    let exported = export(machine, &vars)?;
     machine.touch_solver();
     machine.with_solver(|Bridge { store, .. }: &mut Bridge, machine| {
-        let exported = store.export(&vars);
         let mut model = exported.problem;
         let axis = |&item: &Cell| match Bridge::known(machine, item) {
             Some(var) => Axis { value: exported.nodes[&var], root: bounded_root(store, var) },
@@ -103,20 +105,6 @@ pub(super) fn model_of(machine: &mut Machine, items: &[Cell]) -> Result<(Problem
             }
         };
         let axes = items.iter().map(axis).collect();
-        // A proof needs room around a solution, and the bounds that propagation found leave none.
-        for (variable, var) in model.variables.iter_mut().zip(&exported.variables) {
-            let hull = variable.domain.hull();
-            if !vars.contains(var) && hull.is_bounded() {
-                let room = hull.width() / 16.0 + 1e-9 * hull.magnitude().max(1e-9);
-                variable.domain = variable.stated().intersection(&(hull + Interval::closed(-room, room)).into());
-            }
-        }
-        if is_unproven || store.has_doubts() {
-            // Something unseen may deny the solutions, or a comparison could not be decided, so no box may be inner.
-            let [doubt, zero] =
-                [model.graph.enclosed(Interval::closed(-1.0, 1.0)), model.graph.rational(Rational::ZERO)];
-            model.require(Formula::Compare(Relation::Less, doubt, zero));
-        }
         Ok((model, axes))
     })
 }

@@ -53,10 +53,7 @@ pub const BUILTINS: &[Builtin] = &[
         infix(m, atoms::GREATER_EQUAL, args)
     })
     .logic_only(),
-    Builtin::det("≠", "?Left, ?Right", "The constraint Left =\\= Right.", |m, args| {
-        infix(m, atoms::ARITH_NOT_EQUAL, args)
-    })
-    .logic_only(),
+    Builtin::det("≠", "?Left, ?Right", "The constraint Left =\\= Right.", differs).logic_only(),
     Builtin::det(
         "$post_with",
         "+Numerals, +Constraints",
@@ -72,6 +69,15 @@ pub const BUILTINS: &[Builtin] = &[
 fn infix(machine: &mut Machine, name: Atom, args: &[Cell]) -> Outcome {
     let constraint = machine.heap.compound(name, args);
     post(machine, constraint)
+}
+
+/// A built-in's arguments are dereferenced, so an `inactive` here is taken for a variable that has become so.
+fn differs(machine: &mut Machine, args: &[Cell]) -> Outcome {
+    if args[1] != atoms::INACTIVE.into() {
+        return infix(machine, atoms::ARITH_NOT_EQUAL, args);
+    }
+    let absent = machine.heap.var();
+    Ok(machine.unify(absent, args[1]) && infix(machine, atoms::ARITH_NOT_EQUAL, &[args[0], absent])?)
 }
 
 fn braces(machine: &mut Machine, args: &[Cell]) -> Outcome {
@@ -213,9 +219,8 @@ impl Step {
                     .because("a constraint that must wait for values cannot be named or preferred"))
             }
             Self::Await(parts) => {
-                let condition = machine.heap.term("ground", &[parts]);
                 let goal = machine.heap.compound(atoms::CURLY, &[constraint]);
-                let waiting = machine.heap.term("when", &[condition, goal]);
+                let waiting = machine.heap.term("$await_values", &[parts, goal]);
                 machine.solve_once(waiting, machine.context())
             }
         }
@@ -263,6 +268,7 @@ impl Bridge {
             vars.push(match self.reading.leaves[place] {
                 Leaf::Var(var) => self.variable(machine, var, Sort::Open),
                 Leaf::Symbol(symbol) => self.store.constant(&symbol.value(), Sort::Symbol),
+                Leaf::Guard(guard) => guard,
             });
         }
         vars

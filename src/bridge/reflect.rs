@@ -50,6 +50,7 @@ impl Bridge {
     /// The domain of a variable, a number or a symbol, as `domain/2` gives it.
     pub(super) fn domain_of(&self, machine: &mut Machine, term: Cell) -> Result<Cell, Error> {
         let term = machine.heap.deref(term);
+        let term = if self.is_switched_off(machine, term) { crate::prolog::term::atoms::INACTIVE.into() } else { term };
         let (set, sort) = match Self::known(machine, term) {
             Some(var) => (self.shown_domain(var), self.store.sort(var)),
             None if term.is_var() => (ExactRange::default().into(), Sort::Real),

@@ -12,7 +12,7 @@ use crate::interval::Unary;
 use crate::model::{Circuit, Literal, Relation, Step, Tape, Verdict};
 use crate::prolog::engine::{Builtin, Dialect, Machine, Outcome};
 use crate::prolog::term::{Cell, Heap, atoms};
-use crate::store::{ConstraintId, Kind, Sort, VarId};
+use crate::store::{ConstraintId, Kind, Presence, Sort, VarId};
 
 pub const BUILTINS: &[Builtin] = &[
     Builtin::det("$residuals", "+Vars, -Goals", "Goals would post again all that the store holds on Vars.", residuals),
@@ -134,6 +134,9 @@ impl<'a> Writer<'a> {
 
     pub fn membership_goal(&mut self, var: VarId) -> Option<Cell> {
         let subject = Some(self.term(var)).filter(|term| term.is_var())?;
+        if self.bridge.store.presence(var) == Presence::Absent {
+            return Some(self.heap.compound(atoms::EQUALS, &[subject, atoms::INACTIVE.into()]));
+        }
         let (set, sort) = (self.bridge.store.exact_domain(var), self.bridge.store.sort(var));
         if !sort.is_discrete() && set.ranges() == [ExactRange::default()] {
             return None;

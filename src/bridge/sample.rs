@@ -1,7 +1,7 @@
 //! `sample`, and its turns with the goals that wait on its variables.
 
 use super::consistency::order_by_labels;
-use super::export::{handles, is_awaited};
+use super::export::{handles, involved_in_goals, is_awaited};
 use super::search::fault_of;
 use super::settings::{defaults, watched};
 use super::tell;
@@ -34,12 +34,13 @@ fn sample_reals(machine: &mut Machine, args: &[Cell]) -> Result<Start, Error> {
         return sample_at(machine, vars, SHARES[0]).map(Start::Decided);
     }
     // The goals run once a point is bound. They may refuse it, or post constraints that need a proof of their own.
-    let all = handles(machine, &vars);
+    let (all, involved) = (handles(machine, &vars), involved_in_goals(machine, &vars));
     let heap = &mut machine.heap;
     let turn = heap.var();
     let steps = [
         heap.term("between", &[Cell::int(0), Cell::int(SHARES.len() as i64 - 1), turn]),
         heap.term("$sample_turn", &[args[0], turn]),
+        heap.term("$attribute_goals", &[involved, Cell::NIL]),
     ];
     let clear = heap.term("$sample_clear", &[all]);
     let attempt = steps.into_iter().rfold(clear, |rest, step| heap.compound(atoms::COMMA, &[step, rest]));
@@ -73,9 +74,8 @@ fn sample_at(machine: &mut Machine, mut vars: Vec<VarId>, share: f64) -> Outcome
     let options = defaults(machine);
     tell(machine, |bridge, machine| {
         order_by_labels(bridge, machine, &mut vars)?;
-        if solver::prove_severed(&bridge.store, &vars, &options)?
-            && watched(&options.monitor, || solver::sample(&mut bridge.store, &vars, share, &options))
-                .map_err(|halt| fault_of(halt, &bridge.store))?
+        if watched(&options.monitor, || solver::sample(&mut bridge.store, &vars, share, &options))
+            .map_err(|halt| fault_of(halt, &bridge.store))?
         {
             return Ok(());
         }

@@ -115,6 +115,14 @@ impl Bridge {
         machine.solver_var(term).map(|SolverVar(id)| VarId(id))
     }
 
+    /// The constrained variables of a term. A program that has never had one does not pay for the walk.
+    pub(super) fn constrained_in(machine: &mut Machine, term: Cell) -> Vec<Cell> {
+        if machine.solver::<Self>().is_some_and(|bridge| bridge.handles.is_empty()) {
+            return Vec::new();
+        }
+        machine.heap.variables(term).into_iter().filter(|&var| Self::known(machine, var).is_some()).collect()
+    }
+
     /// The store's variable for an unbound variable. If it has none yet, it gets one of this sort.
     #[inline]
     pub fn variable(&mut self, machine: &mut Machine, unbound: Cell, sort: Sort) -> VarId {
@@ -263,10 +271,12 @@ impl Solver for Bridge {
         Fault::outcome(told.and_then(|()| self.propagate(machine)))
     }
 
-    fn snapshot(&mut self, _: &Heap, vars: &[SolverVar]) -> Snapshot {
+    fn snapshot(&mut self, heap: &Heap, vars: &[SolverVar]) -> (Snapshot, Vec<Cell>) {
         let vars: Vec<VarId> = vars.iter().map(|var| VarId(var.0)).collect();
         let spellings: Vec<Numerals> = vars.iter().map(|var| self.spellings[var.index()]).collect();
-        Rc::new((self.store.snapshot(&vars), spellings))
+        let connected = self.store.connected(&vars);
+        let others = connected.variables[vars.len()..].iter().filter_map(|&var| self.handle(heap, var)).collect();
+        (Rc::new((self.store.snapshot(&connected), spellings)), others)
     }
 
     fn restore(&mut self, machine: &mut Machine, snapshot: &Snapshot, vars: &[Cell]) -> Result<(), Error> {
@@ -285,7 +295,7 @@ impl Solver for Bridge {
     }
 
     fn trace_roots(&mut self, floor: usize, marks: &[SolverMark], keep: &mut dyn FnMut(Cell)) {
-        self.collection = self.store.start_collection(marks.first().map(|mark| Mark(mark.0)));
+        self.collection = self.store.start_collection(marks.iter().map(|mark| Mark(mark.0)).collect());
         for requirement in self.store.requirements() {
             self.keep(self.store.args(requirement)[0], keep);
         }
@@ -301,8 +311,15 @@ impl Solver for Bridge {
         reached.iter().for_each(|var| self.keep(VarId(var.0), keep));
     }
 
+    fn trace_connected(&mut self, room: usize, has_attributes: &dyn Fn(Cell) -> bool, keep: &mut dyn FnMut(Cell)) {
+        let Self { store, handles, collection, .. } = self;
+        let handle = |var: VarId| store.is_owned(var).then(|| handles[var.index()]);
+        let is_awaited = |var| handle(var).is_some_and(has_attributes);
+        store.keep_connected(collection, room, &is_awaited, &mut |var| handle(var).into_iter().for_each(&mut *keep));
+    }
+
     fn sweep(&mut self, _: &mut [SolverMark], relocate: &dyn Fn(Cell) -> Cell) {
-        self.store.finish_collection(&std::mem::take(&mut self.collection));
+        self.store.finish_collection(std::mem::take(&mut self.collection));
         for (handle, var) in self.handles.iter_mut().zip((0..).map(VarId)) {
             *handle = if self.store.is_owned(var) { relocate(*handle) } else { Cell::NIL };
         }

@@ -74,6 +74,8 @@ pub enum Doubt {
     WaitingGoal,
     /// A comparison of numbers was too close to decide, and was let pass.
     CloseComparison,
+    /// Constraints that only retired ones connected to the rest were too many to keep, and were collected.
+    Collected,
 }
 
 /// Variables, and formulas that must all hold of them.

@@ -26,7 +26,6 @@ mod presolve;
 mod proof;
 mod sample;
 mod search;
-mod severed;
 mod solve;
 pub mod split;
 mod stats;
@@ -40,9 +39,9 @@ use std::sync::OnceLock;
 pub use answer::Answer;
 pub use evidence::Status;
 pub use optimise::{BranchAndBound, Existence, NoOptimum, Optimum, find_solution, optimize};
+pub use parts::divide;
 pub use sample::sample;
 pub use search::{Budget, Progress, Search, Snapshot};
-pub use severed::prove_severed;
 pub use solve::{RootSearch, Solutions, solve};
 pub use stats::Monitor;
 

@@ -31,11 +31,11 @@ const THIN: f64 = 1e-12;
 ///
 /// The points that it tries lie at this `share` of their ranges, which is a half for midpoints.
 pub fn sample(store: &mut Store, listed: &[VarId], share: f64, options: &Options) -> Result<bool, Halt> {
-    if store.has_doubts() {
-        return Ok(false);
-    }
     let start = store.mark();
     let Exported { mut problem, variables, nodes } = store.export(listed);
+    if !problem.doubts.is_empty() {
+        return Ok(false);
+    }
     problem.decompose_globals();
     // Variables that are said to be equal are one in the model, so they are found through their expressions.
     let place =

@@ -10,7 +10,7 @@ use super::link::Standing;
 use super::propagate::Turn;
 use super::slab::Key;
 use super::trail::{Entry, Epoch};
-use super::{Context, Outcome, Presence, Store, VarId};
+use super::{ClaimId, Context, Outcome, Presence, Store, VarId};
 use crate::model::{Formula, Global, Graph, NodeId, Shape};
 
 /// A constraint of a [`Store`]. Undoing its posting, or collecting it, frees its number.
@@ -79,7 +79,7 @@ pub trait Propagator: Any {
 /// What a constraint says of its variables.
 #[derive(Clone, Default)]
 pub enum Kind {
-    /// Nothing: the place is free.
+    /// Nothing: the place is free, or the constraint only connects its variables.
     #[default]
     Vacant,
     /// A formula, with a variable for each slot.
@@ -109,6 +109,10 @@ pub(super) struct Constraint {
     pub guard: Option<VarId>,
     /// The constraint whose revision added it.
     pub parent: Option<ConstraintId>,
+    /// The name that it was posted under, or that its parent was.
+    pub claim: Option<ClaimId>,
+    /// Whether it is a tie that stands for constraints which a collection had no room to keep.
+    pub is_doubtful: bool,
     pub turn: Turn,
     pub born: Epoch,
     /// Orders constraints by age, which their numbers do not once some have been collected.
@@ -128,6 +132,11 @@ impl Constraint {
 pub(super) struct Watch(u32);
 
 impl Watch {
+    #[inline]
+    pub fn new(id: ConstraintId, trigger: Trigger) -> Self {
+        Self(id.0 << 1 | u32::from(trigger == Trigger::Bounds))
+    }
+
     #[inline]
     pub fn constraint(self) -> ConstraintId {
         ConstraintId(self.0 >> 1)
@@ -165,8 +174,10 @@ impl Store {
         self.statistics.constraints += 1;
         let (turn, serial) = (Turn::new(is_slow), self.statistics.constraints);
         let (born, parent, own) = (self.trail.epoch(), self.agenda.running, SmallVec::from_slice(args));
-        let id =
-            self.constraints.insert(Constraint { kind, args: own, state, plan, guard, parent, turn, born, serial });
+        let claim = parent.map_or(self.journal.open_claim(), |parent| self.constraints[parent].claim);
+        let constraint =
+            Constraint { kind, args: own, state, plan, guard, parent, claim, is_doubtful: false, turn, born, serial };
+        let id = self.constraints.insert(constraint);
         for &var in args {
             let variable = &mut self.variables[var];
             match trigger {
@@ -175,12 +186,22 @@ impl Store {
                     variable.on_fix.push(id);
                     variable.neighbours = None;
                 }
-                _ => variable.on_change.push(Watch(id.0 << 1 | u32::from(trigger == Trigger::Bounds))),
+                _ => variable.on_change.push(Watch::new(id, trigger)),
             }
         }
         self.trail.push(|| Entry::NewConstraint(id));
         self.wake(id);
         id
+    }
+
+    /// Adds a retired constraint that says nothing, and only connects its variables.
+    pub(super) fn attach_tie(&mut self, args: &[VarId], is_doubtful: bool) {
+        self.statistics.constraints += 1;
+        let (born, serial) = (self.trail.epoch(), self.statistics.constraints);
+        let tie = Constraint { args: args.into(), is_doubtful, born, serial, ..Constraint::default() };
+        let id = self.constraints.insert(tie);
+        args.iter().for_each(|&var| self.variables[var].on_change.push(Watch::new(id, Trigger::Bounds)));
+        self.trail.push(|| Entry::NewConstraint(id));
     }
 
     /// Undoes [`Self::attach`]. Every later constraint is gone by now, so this one is last in each list.

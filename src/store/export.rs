@@ -1,4 +1,9 @@
 //! A part of the store as a [`Problem`], for the searches that work apart from the store.
+//!
+//! The problem states every live constraint that is connected to the variables asked for, even through retired ones.
+//! A retired constraint need not be stated itself. It held throughout the domains of its day, and retiring it cut the
+//! stated domains down to those, so it holds wherever a proof can look. What lies beyond one is thus an independent
+//! part of the problem, which must have a solution too.
 
 use ahash::AHashMap;
 
@@ -41,9 +46,27 @@ impl Exported {
 }
 
 impl Store {
-    /// The component of some variables as a model, for the searches that work apart from the store.
+    /// All that is connected to some variables, with the doubts that the store knows of. The variables of their
+    /// component come before those that only retired constraints connect.
     pub fn export(&self, roots: &[VarId]) -> Exported {
-        let Component { variables: all, constraints } = self.component(roots);
+        let (mut component, connected) = (self.component(roots), self.connected(roots));
+        if connected.constraints.len() > component.constraints.len() {
+            let constrained = connected.constraints.iter().flat_map(|&id| self.args(id));
+            component.variables.extend(constrained);
+            component = self.component(&component.variables);
+        }
+        let mut exported = self.export_component(component);
+        if self.has_doubts() {
+            exported.problem.doubt(Doubt::CloseComparison);
+        }
+        if connected.ties.iter().any(|&id| self.constraints[id].is_doubtful) {
+            exported.problem.doubt(Doubt::Collected);
+        }
+        exported
+    }
+
+    /// Just the live constraints of a component. That is enough to rule values out, but not to prove a solution.
+    pub fn export_component(&self, Component { variables: all, constraints, .. }: Component) -> Exported {
         let leaders = self.leaders(&all, &constraints);
         let (mut model, mut variables, mut nodes) = (Problem::default(), Vec::new(), AHashMap::<VarId, NodeId>::new());
         let is_supposed = |var: VarId| self.origin(var) != var && self.presence(var) != Presence::Present;
@@ -95,9 +118,6 @@ impl Store {
             let Some(formula) = formula else { continue };
             let excuse = guard.map(|guard| equals(&mut model.graph, nodes[&guard], Rational::ZERO));
             model.require(if let Some(excuse) = excuse { Formula::Or(vec![excuse, formula]) } else { formula });
-        }
-        if self.has_doubts() {
-            model.doubt(Doubt::CloseComparison);
         }
         Exported { problem: model, variables, nodes }
     }

@@ -85,7 +85,8 @@ impl Store {
             return Ok(Progress::Entailed);
         }
         if unknowns == 0 {
-            return Ok(self.let_pass());
+            self.note_close_comparison();
+            return Ok(Progress::Entailed);
         }
         if let Some(tape) = linked {
             self.link(id, tape, args, unknowns, !was_close_call && self.has_close_call(args));
@@ -168,11 +169,10 @@ impl Store {
         }
     }
 
-    /// Accepts a comparison of numbers that is too close to decide.
-    pub(super) fn let_pass(&mut self) -> Progress {
+    /// Notes that the store rests on a comparison of numbers that is too close to decide.
+    pub(super) fn note_close_comparison(&mut self) {
         if !mem::replace(&mut self.has_doubts, true) {
             self.trail.push(|| Entry::Doubted);
         }
-        Progress::Entailed
     }
 }

@@ -26,7 +26,7 @@ impl Store {
             vars.push(var);
         }
         if !problem.doubts.is_empty() {
-            self.let_pass();
+            self.note_close_comparison();
         }
         let mut importer = Importer {
             store: self,
@@ -149,7 +149,7 @@ impl Importer<'_> {
         if let Some(constant) = self.graph.as_constant(id).filter(|constant| !constant.enclosure.is_empty()) {
             self.store.narrow(var, constant.enclosure)?;
         }
-        self.store.let_pass();
+        self.store.note_close_comparison();
         self.stand_ins.insert(id, self.vars.len());
         self.vars.push(var);
         Ok(Operand::Unknown(self.vars.len() - 1))

@@ -14,6 +14,13 @@ pub(super) struct Epoch(u64);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Mark(pub usize);
 
+impl Mark {
+    /// Whether returning to it undoes what was done in an epoch.
+    pub(super) fn precedes(self, epoch: Epoch) -> bool {
+        self.0 as u64 <= epoch.0
+    }
+}
+
 /// Each holds the state before the change.
 pub(super) enum Entry {
     Mark(Mark),

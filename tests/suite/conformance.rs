@@ -7,12 +7,16 @@ fn check(name: &str) {
 }
 
 fn check_in(dialect: Dialect, name: &str) {
+    check_after("true", dialect, name);
+}
+
+fn check_after(setup: &str, dialect: Dialect, name: &str) {
     let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/prolog");
     let scratch = tempfile::NamedTempFile::new().unwrap();
     let mut prolog = Prolog::with_dialect(dialect);
     prolog.consult(format!("{folder}/driver.pl")).unwrap();
     prolog.consult_text("scratch", &format!("scratch('{}').", scratch.path().display())).unwrap();
-    let answer = prolog.first(&format!("broken_cases('{folder}/{name}.pl', Count, Broken)")).unwrap().unwrap();
+    let answer = prolog.first(&format!("{setup}, broken_cases('{folder}/{name}.pl', Count, Broken)")).unwrap().unwrap();
     let broken: Vec<String> = answer.get("Broken").unwrap().items().unwrap().iter().map(ToString::to_string).collect();
     assert!(broken.is_empty(), "{}", broken.join("\n"));
     assert!(answer.get("Count").unwrap().as_i64() > Some(20));
@@ -86,4 +90,14 @@ fn clpbnr() {
 #[test]
 fn solving() {
     check("solving");
+}
+
+#[test]
+fn proofs() {
+    check_in(Dialect::Echidna, "proofs");
+}
+
+#[test]
+fn proofs_with_a_collection_at_every_call() {
+    check_after("set_prolog_flag(gc_stress, true)", Dialect::Echidna, "proofs");
 }

@@ -27,6 +27,29 @@ fn atoms_and_retracted_clauses_are_collected() {
 }
 
 #[test]
+fn retired_constraints_on_a_lasting_variable_are_collected() {
+    let program = "impossible(A) :- [A, B, C] in [-2, 2], A*B < -1, B*C < -1, C*A < -1.
+        star(N, X, W) :- ( N =:= 0 -> true ; Y in [0, 1], X + Y < 10, X + W < 10, M is N - 1, star(M, X, W) ).
+        chain(N, X, Z) :- ( N =:= 0 -> X = Z ; Y in [0, 1], X + Y < 10, M is N - 1, chain(M, Y, Z) ).
+        parts(N, X) :- ( N =:= 0 -> true ; [A, B] in [-2, 2], A*B < -1, X + A < 10, M is N - 1, parts(M, X) ).
+        hidden(X) :- impossible(A), X + A < 10.
+        status(X, S) :- ( solve([X], [status(Found), tolerance(1)]) -> S = Found ; S = none ).";
+    for (goal, status) in [
+        ("W in [0, 1], star(5000, X, W), status(X, S)", "inner"),
+        ("chain(5000, X, Z), status(Z, S)", "inner"),
+        ("hidden(X), chain(5000, X, Z), status(Z, S)", "none"),
+        // There is no room for so many parts, so what became of the impossible one is not known.
+        ("parts(2000, X), hidden(X), parts(2000, X), status(X, S)", "unknown"),
+    ] {
+        let mut prolog = puggle::Prolog::new();
+        prolog.set_memory_limit(1 << 20);
+        prolog.consult_text("loops", program).unwrap();
+        let answer = prolog.first(&format!("X in [0, 1], {goal}")).unwrap().unwrap();
+        assert_eq!(answer.get("S").unwrap().to_string(), status, "{goal}");
+    }
+}
+
+#[test]
 fn unreachable_constraints_and_woken_goals_are_collected() {
     runs_in_little_memory("X in [0, 1], _ = X*X + N, freeze(Y, true), Y = 1", 10_000);
 }

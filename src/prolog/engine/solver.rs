@@ -32,8 +32,8 @@ pub trait Solver: Any {
     /// the solver's variables. The solver has been touched.
     fn bind(&mut self, machine: &mut Machine, var: SolverVar, value: Cell) -> Outcome;
 
-    /// The constraints on these distinct variables.
-    fn snapshot(&mut self, heap: &Heap, vars: &[SolverVar]) -> Snapshot;
+    /// The constraints on these distinct variables, and the other variables that those connect to them.
+    fn snapshot(&mut self, heap: &Heap, vars: &[SolverVar]) -> (Snapshot, Vec<Cell>);
 
     /// Puts a snapshot's constraints on as many fresh variables. The solver has been touched.
     fn restore(&mut self, machine: &mut Machine, snapshot: &Snapshot, vars: &[Cell]) -> Result<(), Error>;
@@ -45,6 +45,10 @@ pub trait Solver: Any {
 
     /// The collector reached these variables: passes to `keep` the cells that they need in turn.
     fn trace(&mut self, reached: &[SolverVar], keep: &mut dyn FnMut(Cell));
+
+    /// All that is reachable has been traced: passes to `keep` the cells that the solver needs for its proofs alone, for
+    /// which it may take about `room` bytes. This is called again if those reach further variables.
+    fn trace_connected(&mut self, room: usize, has_attributes: &dyn Fn(Cell) -> bool, keep: &mut dyn FnMut(Cell));
 
     /// Ends a collection: frees what was not reached, and replaces each kept cell by `relocate(cell)`. The solver may
     /// rename the marks.

@@ -70,11 +70,24 @@ impl Machine {
     }
 
     fn store_attributed(&mut self, term: Cell) -> Stored {
-        let variables = self.attributed_variables(term);
-        let (constrained, ids): (Vec<_>, Vec<_>) =
-            variables.iter().filter_map(|&var| Some((var, self.solver_var(var)?))).unzip();
-        let snapshot = self.solver.as_mut().filter(|_| !ids.is_empty()).map(|solver| solver.snapshot(&self.heap, &ids));
         let start = self.heap.cells.len();
+        let mut variables = self.attributed_variables(term);
+        // A goal that waits on a connected variable restricts the term too, so the copy takes that variable along.
+        let (constrained, snapshot) = loop {
+            let (constrained, ids): (Vec<_>, Vec<_>) =
+                variables.iter().filter_map(|&var| Some((var, self.solver_var(var)?))).unzip();
+            let Some(solver) = self.solver.as_mut().filter(|_| !ids.is_empty()) else { break (constrained, None) };
+            let (snapshot, mut others) = solver.snapshot(&self.heap, &ids);
+            others.retain(|&other| self.attributes(other) != Cell::NIL);
+            if others.is_empty() {
+                break (constrained, Some(snapshot));
+            }
+            let (count, all) = (variables.len(), self.heap.list(variables.iter().copied().chain(others)));
+            variables = self.attributed_variables(all);
+            if variables.len() == count {
+                break (constrained, Some(snapshot));
+            }
+        };
         let mut attributed = Cell::NIL;
         for var in variables.into_iter().rev() {
             let chain = self.attributes(var);

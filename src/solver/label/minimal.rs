@@ -19,7 +19,8 @@ pub(super) struct Minimal {
 
 impl Minimal {
     pub fn new(store: &Store, labelled: &[VarId], activities: &[VarId]) -> Self {
-        let (problem, vars) = (store.snapshot(labelled), store.component(labelled).variables);
+        let component = store.component(labelled);
+        let (problem, vars) = (store.snapshot(&component), component.variables);
         let labelled = labelled.iter().collect::<AHashSet<_>>().len();
         Self { problem, vars, labelled, activities: activities.iter().copied().collect() }
     }

@@ -20,9 +20,10 @@ pub use convex::Convexity;
 pub use labels::Labels;
 pub use parts::Parts;
 
+use super::pave::pave_formulas;
 use super::program::rewrite::sides_of;
 use super::tree::{Colour, Level, Operand, Painter, Side, Tree, Walk, grow};
-use super::{Axis, Effort, Trouble, pave};
+use super::{Axis, Effort, Trouble};
 use crate::domain::{Domain, Node};
 use crate::interval::Interval;
 use crate::model::{Formula, Problem};
@@ -146,7 +147,7 @@ impl Network {
         model.formulas = within.filter_map(|part| constraints.get(&part)).flatten().cloned().collect();
         let axis = |(&at, root)| Axis { value: model.graph.var(at), root };
         let axes: Vec<Axis> = scope.iter().zip(self.roots_of(scope)).map(axis).collect();
-        Ok(pave(model, &axes, self.depth, effort)?.tree.filled())
+        Ok(pave_formulas(model, &axes, self.depth, effort)?.tree.filled())
     }
 
     fn roots_of(&self, scope: &[usize]) -> SmallVec<[Node; 3]> {

@@ -4,6 +4,7 @@
 //! hidden variables above each cell, and `witness` proves cells inner.
 
 mod direct;
+mod hidden;
 mod shadow;
 mod witness;
 
@@ -31,8 +32,15 @@ pub struct Paving {
 }
 
 /// Paves the solutions of a model. Every solution within the roots lies in an inner or a boundary box, and every point
-/// of an inner box extends to a solution.
+/// of an inner box extends to a solution. So a model with doubts has no inner box.
 pub fn pave(mut model: Problem, axes: &[Axis], depth: u8, effort: &Effort) -> Result<Paving, Trouble> {
+    model.decompose_globals();
+    hidden::prepare(&mut model, axes, effort)?;
+    pave_formulas(model, axes, depth, effort)
+}
+
+/// Paves the formulas of a model as they stand, within its domains, and whatever its doubts.
+pub(super) fn pave_formulas(mut model: Problem, axes: &[Axis], depth: u8, effort: &Effort) -> Result<Paving, Trouble> {
     model.decompose_globals();
     let mut variables = Vec::new();
     for axis in axes {

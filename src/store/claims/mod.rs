@@ -154,6 +154,11 @@ impl Journal {
     }
 
     #[inline]
+    pub fn open_claim(&self) -> Option<ClaimId> {
+        self.open
+    }
+
+    #[inline]
     pub fn has_claims(&self) -> bool {
         !self.claims.is_empty()
     }

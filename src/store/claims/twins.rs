@@ -17,6 +17,8 @@ pub(super) struct Reach {
     twins: Vec<VarId>,
     /// The live constraints on the twins.
     unnamed: Vec<ConstraintId>,
+    /// The retired ones.
+    retired: Vec<ConstraintId>,
     /// The places of the named statements, nearest first.
     pub named: Vec<usize>,
 }
@@ -32,7 +34,8 @@ impl Store {
     }
 
     /// Whether nothing more can become known of a variable.
-    fn is_final(&self, var: VarId) -> bool {
+    #[inline]
+    pub(in crate::store) fn is_final(&self, var: VarId) -> bool {
         self.is_fixed(var) && self.presence(var) != Presence::Open
     }
 
@@ -122,11 +125,14 @@ impl Store {
             self.variables[copy].condition = condition;
         }
         constraints.sort_unstable_by_key(|&id| self.constraints[id].serial);
+        // The copies belong to no name, even if they are made while one is open.
+        let open = self.swap_claim(None);
         for id in constraints {
             let args: Vec<VarId> = self.args(id).iter().map(|&var| counterpart(self, var)).collect();
             let guard = self.constraints[id].guard.map(|guard| counterpart(self, guard));
             self.attach_under(guard, self.kind(id).clone(), &args);
         }
+        self.swap_claim(open);
         vars.iter().for_each(|&var| self.list_helper(counterpart(self, var)));
     }
 
@@ -156,7 +162,11 @@ impl Store {
             pending.extend(self.variables[twin].condition.variables());
             // A retired constraint may have carried a name's effect before it retired.
             for id in self.variables[twin].constraints().filter(|&id| seen_constraints.insert(id)) {
-                reach.unnamed.extend(self.constraints[id].state.is_live.then_some(id));
+                if self.constraints[id].state.is_live {
+                    reach.unnamed.push(id)
+                } else {
+                    reach.retired.push(id)
+                }
                 pending.extend(self.args(id).iter().chain(&self.constraints[id].guard));
             }
             for &place in self.journal.mentions(self.original(twin)) {
@@ -194,17 +204,31 @@ impl Store {
                 roots.extend(self.journal.variables_of(id));
             }
         }
-        let Reach { twins, unnamed, mut named } = self.reach(roots);
+        let Reach { twins, unnamed, mut retired, mut named } = self.reach(roots);
+        // A constraint that was posted on a held variable took it for a number, so only its twin connects the two.
+        retired.retain(|&id| self.args(id).iter().any(|&twin| self.is_held(self.original(twin))));
         named.sort_unstable();
         self.without_journal(|store| {
             let originals: Vec<VarId> = twins.iter().map(|&twin| store.restore_original(twin)).collect();
             store.unlist_helpers(&originals);
             store.copy_network(&twins, unnamed, Self::original);
+            for id in retired {
+                let args: Vec<VarId> = store
+                    .args(id)
+                    .iter()
+                    .filter(|&&twin| !store.is_final(twin))
+                    .map(|&twin| store.original(twin))
+                    .collect();
+                store.attach_tie(&args, store.constraints[id].is_doubtful);
+            }
             store.propagate()?;
             for place in named {
                 let (id, statement) = store.journal.statements[place].clone();
                 if store.journal.claim(id).force == Force::Named {
-                    store.enact(&statement, Network::Feasible)?;
+                    let outer = store.swap_claim(Some(id));
+                    let outcome = store.enact(&statement, Network::Feasible);
+                    store.swap_claim(outer);
+                    outcome?;
                     store.propagate()?;
                 }
             }

@@ -151,7 +151,7 @@ fn the_solution_can_still_be_chosen_in_a_copy() {
     for seed in 2000..3000 {
         let mut system = Planted::new(seed, false);
         (0..3).for_each(|_| system.grow(seed));
-        let snapshot = system.store.snapshot(&system.vars);
+        let snapshot = system.store.snapshot(&system.store.connected(&system.vars));
         let mut store = Store::default();
         for (var, value) in store.restore(&snapshot).into_iter().zip(&system.solution) {
             assert_eq!(store.fix(var, value).and_then(|()| store.propagate()), Ok(()), "seed {seed}");

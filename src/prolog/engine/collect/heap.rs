@@ -3,9 +3,15 @@
 use ahash::AHashSet;
 
 use super::marks::{Marks, Moves};
+use crate::prolog::engine::attributes::ATTRIBUTES;
 use crate::prolog::engine::code::Pc;
 use crate::prolog::engine::{Machine, SolverMark};
 use crate::prolog::term::{Cell, Tag};
+
+/// Unreachable constraints that proofs need may take one part in so many of the memory limit, and at most so many
+/// bytes, so that a loop which leaves them behind still runs in little memory.
+const PROOF_SHARE: usize = 16;
+const MAX_PROOF_BYTES: usize = 16 << 20;
 
 impl Machine {
     pub(super) fn collect_heap(&mut self, running: Option<Pc>) {
@@ -25,8 +31,16 @@ impl Machine {
         }
         if let Some(solver) = &mut self.solver {
             solver.trace_roots(floor, &solver_marks, &mut |cell| marks.trace(heap, cell));
-            while !marks.reached.is_empty() {
-                solver.trace(&std::mem::take(&mut marks.reached), &mut |cell| marks.trace(heap, cell));
+            let room = (self.flags.memory_limit / PROOF_SHARE).min(MAX_PROOF_BYTES);
+            let has_attributes = |var: Cell| heap[var.address() + ATTRIBUTES] != Cell::NIL;
+            loop {
+                while !marks.reached.is_empty() {
+                    solver.trace(&std::mem::take(&mut marks.reached), &mut |cell| marks.trace(heap, cell));
+                }
+                solver.trace_connected(room, &has_attributes, &mut |cell| marks.trace(heap, cell));
+                if marks.reached.is_empty() {
+                    break;
+                }
             }
         }
         self.retain_trail(base, |_, _, entry| !entry.is_var() || marks.keeps(entry.address()));

@@ -259,6 +259,8 @@ impl Machine {
         let post = (self.context.dialect() == Dialect::Echidna)
             .then(|| self.find_predicate(Module::SYSTEM, Functor::new(atoms::CONSTRAIN, 1)));
         let Some(post) = post.flatten() else { return self.compare_values(accept, left, right) };
+        // Only its register still tells a written `inactive` from a variable that has become so.
+        let right = Some(self.stack[1]).filter(|&written| self.heap.deref(written) == right).unwrap_or(right);
         let goal = self.heap.compound(name, &[left, right]);
         self.run_deterministic(post, &[goal])
     }

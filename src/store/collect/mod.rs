@@ -1,4 +1,9 @@
 //! Freeing the variables and constraints that nothing can reach.
+//!
+//! A collection first keeps what the owner reaches, and all that live constraints connect to that. Then [`ties`] keeps
+//! what proofs need of the retired constraints. The rest is freed, with its history.
+
+mod ties;
 
 use super::slab::Key;
 use super::trail::Entry;
@@ -11,6 +16,11 @@ pub struct Collection {
     constraints: Vec<bool>,
     /// Retired constraints that backtracking may bring back.
     revivable: Vec<bool>,
+    /// Variables whose values backtracking may take back.
+    unfixable: Vec<bool>,
+    /// The states that may still be returned to, oldest first.
+    marks: Vec<Mark>,
+    exploration: ties::Exploration,
 }
 
 impl Collection {
@@ -21,21 +31,25 @@ impl Collection {
 }
 
 impl Store {
-    /// Starts a collection. No state before `oldest` will be returned to, or none at all without one.
-    pub fn start_collection(&mut self, oldest: Option<Mark>) -> Collection {
-        let needed = oldest.map_or(0, |mark| self.trail.since(mark).count() + 1);
+    /// Starts a collection. The `marks` are the states that may still be returned to, oldest first.
+    pub fn start_collection(&mut self, marks: Vec<Mark>) -> Collection {
+        let needed = marks.first().map_or(0, |&mark| self.trail.since(mark).count() + 1);
         self.trail.entries.drain(..self.trail.entries.len().saturating_sub(needed));
         let constraints = vec![false; self.constraints.span()];
-        let mut revivable = constraints.clone();
+        let variables = vec![false; self.variables.span()];
+        let (mut revivable, mut unfixable) = (constraints.clone(), variables.clone());
         for entry in &self.trail.entries {
-            if let Entry::State(id, _) = entry {
-                revivable[id.index()] = true;
+            match entry {
+                Entry::State(id, _) => revivable[id.index()] = true,
+                Entry::Narrowed { var, .. } => unfixable[var.index()] = true,
+                _ => {}
             }
         }
-        Collection { variables: vec![false; self.variables.span()], constraints, revivable }
+        let exploration = ties::Exploration::new(variables.len(), constraints.len());
+        Collection { variables, constraints, revivable, unfixable, marks, exploration }
     }
 
-    /// Keeps a variable and all that it is, or may again be, connected to. `visit` hears of each new variable.
+    /// Keeps a variable and all that it is, or may again be, connected to. `visit` is given each new variable.
     pub fn keep(&self, collection: &mut Collection, root: VarId, visit: &mut dyn FnMut(VarId)) {
         let mut pending = vec![root];
         while let Some(var) = pending.pop() {
@@ -43,6 +57,7 @@ impl Store {
                 continue;
             }
             visit(var);
+            collection.exploration.note_kept(var);
             let variable = &self.variables[var];
             pending.extend(
                 [variable.traits.link.parent, variable.condition.guard, variable.condition.origin]
@@ -59,15 +74,19 @@ impl Store {
     }
 
     /// Frees what was not kept, and forgets its history.
-    pub fn finish_collection(&mut self, collection: &Collection) {
+    pub fn finish_collection(&mut self, collection: Collection) {
+        let (ties, collection) = (self.summarise_ties(&collection), &collection);
         let Collection { variables, constraints, .. } = collection;
         self.variables.retain(variables);
-        self.constraints.retain(constraints);
         for variable in self.variables.iter_mut() {
             variable.on_change.retain(|watch| constraints[watch.constraint().index()]);
             variable.on_fix.retain(|id| constraints[id.index()]);
             variable.neighbours = None;
         }
+        let mut with_ties = constraints.clone();
+        ties.iter().for_each(|tie| with_ties[tie.id.index()] = true);
+        self.constraints.retain(&with_ties);
+        self.install_ties(ties);
         self.pending.clear();
         self.directory.retain(collection);
         let mut systems = Vec::new();
@@ -86,7 +105,8 @@ impl Store {
             | Entry::Exact(var, _)
             | Entry::Stated(var, _)
             | Entry::Traits(var, _) => variables[var.index()],
-            Entry::NewConstraint(id) | Entry::State(id, _) => constraints[id.index()],
+            Entry::NewConstraint(id) => with_ties[id.index()],
+            Entry::State(id, _) => constraints[id.index()],
             Entry::NewSystem(id) | Entry::System(id, _) => systems[id.index()],
             Entry::Mark(_) | Entry::Postponed | Entry::Resumed(_) | Entry::Doubted | Entry::Journal(_) => true,
         });
