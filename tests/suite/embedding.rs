@@ -302,3 +302,14 @@ fn a_wrong_search_leaves_the_model_usable() {
         assert!(matches!(model.check(), Err(Error::Model(_))));
     }
 }
+
+#[test]
+fn a_comparison_too_close_to_call_proves_nothing() {
+    let model = Model::new();
+    let (n, x) = (model.integer(1..=1), model.real(0.0..=1.0));
+    model.require(model.pi().sin().above(0));
+    assert!(model.search().over([x]).pave(2).unwrap().boxes().all(|cell| !cell.is_inner));
+    model.require(x.equals(n));
+    assert!(model.search().label().unwrap().all(|point| point.unwrap().status() == Status::Unknown));
+    assert!(model.search().sample().unwrap().all(|point| point.err() == Some(Error::Undecided)));
+}
