@@ -153,8 +153,13 @@ impl Prolog {
         let checkpoint = self.machine.checkpoint();
         match self.machine.read_query(text) {
             Ok(clause) => {
-                let goal = self.run(|machine| machine.expand_query(&clause));
-                let goal = goal.inspect_err(|_| self.machine.rewind(checkpoint))?;
+                let goal = match self.run(|machine| machine.expand_query(&clause)) {
+                    Ok(goal) => goal,
+                    Err(error) => {
+                        self.machine.rewind(checkpoint);
+                        return Err(error);
+                    }
+                };
                 let query = self.machine.open_query(goal, self.machine.user_context(), QueryKind::TopLevel);
                 Ok(Answers { prolog: self, variables: clause.variables, open: Some((query, checkpoint)) })
             }
