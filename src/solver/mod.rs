@@ -42,7 +42,7 @@ pub use optimise::{BranchAndBound, Existence, NoOptimum, Optimum, find_solution,
 pub use parts::divide;
 pub use sample::sample;
 pub use search::{Budget, Progress, Search, Snapshot};
-pub use solve::{RootSearch, Solutions, solve};
+pub use solve::{RootSearch, solve};
 pub use stats::Monitor;
 
 use crate::support::budget::Limits;

@@ -72,7 +72,7 @@ fn imports_point_one_way() {
 }
 
 /// The folders whose files must not import each other in a circle.
-const WITHOUT_CIRCLES: &[&str] = &["cli"];
+const WITHOUT_CIRCLES: &[&str] = &["bridge", "cli"];
 
 /// The name of a module, from the root of the crate.
 type Module = Vec<String>;
