@@ -92,11 +92,7 @@ fn complete(store: &mut Store, listed: &[VarId], all: &[VarId], goal: Goal, opti
     // The proof must cover the whole model, so the other unknowns follow the listed ones.
     let open = listed.iter().chain(all).copied().filter(|&var| !store.is_fixed(var)).collect::<Vec<_>>();
     let is_sampled = goal == Goal::Sample && solver::sample(store, &open, MIDDLE, options)?;
-    Ok(match all.iter().all(|&var| store.is_fixed(var)) && !store.has_doubts() {
-        true => Status::Unique,
-        false if is_sampled => Status::Exists,
-        false => Status::Unknown,
-    })
+    Ok(solver::evidence_in_store(store, all, is_sampled).status())
 }
 
 /// None if the store has no solution.

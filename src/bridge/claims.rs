@@ -3,7 +3,7 @@
 use super::described::readable;
 use super::post::post;
 use super::reflect::settle;
-use super::{Bridge, Fault, Told, tell};
+use super::state::{Bridge, Fault, Told, tell};
 use crate::prolog::engine::{Builtin, Error, Machine, Outcome};
 use crate::prolog::term::Cell;
 use crate::store::{ClaimId, Force, Sort, Store, VarId, Wish};

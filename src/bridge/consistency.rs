@@ -4,8 +4,8 @@ use std::any::Any;
 use std::rc::Rc;
 
 use super::paving::{bounded_items, bounded_root, depth_of, effort, with_progress};
+use super::state::{Bridge, Fault, Told, tell};
 use super::tree::searched_variables;
-use super::{Bridge, Fault, Told, tell};
 use crate::domain::Domain;
 use crate::prolog::engine::{Builtin, Error, Machine, Next, Outcome, Start};
 use crate::prolog::term::Cell;

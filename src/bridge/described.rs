@@ -1,8 +1,8 @@
 //! Numbers and constrained variables, as answers show them.
 
-use super::Bridge;
 use super::domains::Spelled;
 use super::numbers::{outward, spelling, value_of};
+use super::state::Bridge;
 use crate::domain::{Direction, End, ExactRange, ExactSet};
 use crate::prolog::engine::Machine;
 use crate::prolog::syntax::{needs_quotes, push_quoted};

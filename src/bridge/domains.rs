@@ -4,8 +4,8 @@ use std::mem;
 
 use super::expression::is_evaluable;
 use super::numbers::{bound_term, infinity, value_of};
+use super::state::{Bridge, Fault, Told};
 use super::symbols::SymbolId;
-use super::{Bridge, Fault, Told};
 use crate::domain::{Direction, End, ExactRange, ExactSet, Rational};
 use crate::model::{Formula, Graph, Operand, Relation};
 use crate::prolog::engine::{Error, Machine};

@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use ahash::AHashSet;
 
-use super::{Bridge, Told, tell};
+use super::state::{Bridge, Told, tell};
 use crate::domain::Rational;
 use crate::model::{Doubt, Formula, NodeId, Objective, Relation, Sense, Shape};
 use crate::prolog::engine::{Builtin, Context, Error, Machine, Outcome};

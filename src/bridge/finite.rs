@@ -5,8 +5,8 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 
 use super::post::post;
+use super::state::{Bridge, Told, tell};
 use super::tables::columns_of;
-use super::{Bridge, Told, tell};
 use crate::prolog::engine::{Builtin, Error, Machine, Outcome};
 use crate::prolog::term::{Cell, Heap, View, atoms};
 use crate::store::{Cardinality, Cumulative, Effort, Element, Kind, Propagator, SMALL, Sort, Table, Tour, VarId};

@@ -1,9 +1,9 @@
 //! Reading a constraint into a draft: comparisons, memberships and the connectives between them.
 
-use super::Bridge;
 use super::domains::Set;
 use super::expression::{Leaf, Refusal, is_evaluable};
 use super::numbers::infinity;
+use super::state::Bridge;
 use crate::domain::Direction;
 use crate::interval::Unary;
 use crate::model::Relation;

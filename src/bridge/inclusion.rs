@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::tell;
+use super::state::tell;
 use crate::model::{Formula, Graph, NodeId};
 use crate::prolog::engine::{Builtin, Machine, Outcome};
 use crate::prolog::term::Cell;

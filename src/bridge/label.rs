@@ -2,7 +2,7 @@
 
 use super::numbers::value_term;
 use super::search::{fault_of, room_for_search, search_step};
-use super::{Bridge, Told, tell};
+use super::state::{Bridge, Told, tell};
 use crate::prolog::engine::{Builtin, Error, Machine, Next, Outcome, Start};
 use crate::prolog::term::{Cell, View, atoms};
 use crate::solver::label::{Branching, Labeling, Selection, Strategy};

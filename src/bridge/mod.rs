@@ -1,6 +1,6 @@
 //! The bridge between the two halves: the only place where terms become constraints, and domains become terms.
 //!
-//! A built-in that changes the store does so inside [`tell`], which then propagates and binds the Prolog variables
+//! A built-in that changes the store does so inside [`tell`](state::tell), which then propagates and binds the Prolog variables
 //! that have become fixed. One that only looks uses [`Machine::with_solver`](crate::prolog::engine::Machine::with_solver).
 
 mod claims;
@@ -33,7 +33,7 @@ mod taxonomy;
 mod tree;
 
 pub use described::{Described, Piece, describe, is_switched_off};
-pub use state::{Bridge, Fault, Reporter, Told, tell};
+pub use state::{Bridge, Reporter};
 
 use crate::prolog::builtins::{Topic, help, machine_with};
 use crate::prolog::engine::{Builtin, Dialect, Machine};

@@ -7,7 +7,7 @@ use std::time::Duration;
 use super::export::export_objective;
 use super::numbers::{bound_term, double, value_of};
 use super::settings::{Purpose, Settings, report, report_status, watched};
-use super::{Bridge, tell};
+use super::state::{Bridge, tell};
 use crate::domain::Direction;
 use crate::model::{Doubt, Sense};
 use crate::prolog::engine::{Builtin, Error, Machine, Outcome};

@@ -1,7 +1,7 @@
 //! The built-ins that make variables optional, and say when they are required or excluded.
 
 use super::post::post;
-use super::{Bridge, Fault, Told, tell};
+use super::state::{Bridge, Fault, Told, tell};
 use crate::domain::Rational;
 use crate::prolog::engine::{Builtin, Error, Machine, Outcome};
 use crate::prolog::term::{Cell, atoms};

@@ -2,10 +2,11 @@
 
 use std::rc::Rc;
 
+use super::described::is_switched_off;
 use super::export::export;
 use super::numbers::{bound_term, double, value_of};
+use super::state::Bridge;
 use super::tree::searched_variables;
-use super::{Bridge, is_switched_off};
 use crate::domain::{Direction, Node};
 use crate::model::Problem;
 use crate::prolog::engine::{Builtin, Error, Machine, Next, Outcome, Start};

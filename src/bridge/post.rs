@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use super::expression::{Leaf, Refusal};
 use super::formula::Form;
 use super::numbers::Numerals;
-use super::{Bridge, Fault, Told, tell};
+use super::state::{Bridge, Fault, Told, tell};
 use crate::model::{Operand, Relation};
 use crate::prolog::engine::{Builtin, Error, Machine, Outcome};
 use crate::prolog::term::{Atom, Cell, View, atoms};

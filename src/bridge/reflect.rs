@@ -2,7 +2,7 @@
 
 use super::domains::{Spelled, domain_term, set_term};
 use super::numbers::{bound_term, double, outward, spelling, value_of};
-use super::{Bridge, tell};
+use super::state::{Bridge, tell};
 use crate::domain::{Direction, End, ExactRange, ExactSet, Node, Rational};
 use crate::prolog::engine::{Builtin, Error, Machine, Outcome};
 use crate::prolog::term::{Cell, Heap, Number};

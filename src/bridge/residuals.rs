@@ -2,11 +2,11 @@
 
 use ahash::{AHashMap, AHashSet};
 
-use super::Bridge;
 use super::described::readable;
 use super::domains::set_term;
 use super::numbers::value_term;
 use super::reflect::settle;
+use super::state::Bridge;
 use crate::domain::ExactRange;
 use crate::interval::Unary;
 use crate::model::{Circuit, Literal, Relation, Step, Tape, Verdict};

@@ -4,7 +4,7 @@ use super::consistency::order_by_labels;
 use super::export::{handles, involved_in_goals, is_awaited};
 use super::search::fault_of;
 use super::settings::{defaults, watched};
-use super::tell;
+use super::state::tell;
 use super::tree::searched_variables;
 use crate::prolog::engine::{Builtin, Error, Machine, Outcome, Start};
 use crate::prolog::term::{Cell, Functor, atoms};

@@ -1,6 +1,6 @@
 //! What the built-ins that search on the store share: taking a step, the memory limit, and the errors.
 
-use super::{Bridge, Fault, Told};
+use super::state::{Bridge, Fault, Told};
 use crate::prolog::engine::{Error, Machine, Next};
 use crate::solver::backtrack::Halt;
 use crate::store::{Sort, Store};

@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use super::Bridge;
 use super::search::room_for_search;
+use super::state::Bridge;
 use crate::prolog::builtins::options::settings;
 use crate::prolog::engine::{Error, Machine};
 use crate::prolog::term::Cell;

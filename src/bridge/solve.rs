@@ -2,7 +2,7 @@
 
 use super::export::export;
 use super::settings::{Purpose, Settings, report_status, watched};
-use super::tell;
+use super::state::tell;
 use super::tree::searched_variables;
 use crate::prolog::engine::{Builtin, Error, Machine, Next, Start};
 use crate::prolog::term::Cell;

@@ -7,7 +7,7 @@ use ahash::AHashMap;
 use super::domains::Set;
 use super::expression::is_evaluable;
 use super::numbers::value_of;
-use super::{Bridge, Told, tell};
+use super::state::{Bridge, Told, tell};
 use crate::domain::{ExactRange, Rational};
 use crate::model::Relation;
 use crate::prolog::engine::{Builtin, Error, Machine, Outcome};

@@ -3,7 +3,7 @@
 use super::numbers::{bound_term, double, value_of};
 use super::reflect::settle;
 use super::search::{fault_of, room_for_search, search_step};
-use super::{Bridge, tell};
+use super::state::{Bridge, tell};
 use crate::domain::{Domain, Grid, MarkedTree, Node, Precision};
 use crate::prolog::engine::{Builtin, Error, Machine, Next, Outcome, Start};
 use crate::prolog::term::{Cell, Heap, Number};

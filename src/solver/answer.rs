@@ -3,6 +3,7 @@
 use super::evidence::{Evidence, Status, Witness};
 use crate::domain::Rational;
 use crate::interval::Interval;
+use crate::model::Doubt;
 use crate::store::{Failure, Outcome, Store, VarId};
 
 /// The powers of ten that are tried as the margin around a point that the store does not accept as it is.
@@ -69,6 +70,19 @@ impl Answer {
             }
         }
         Ok(())
+    }
+}
+
+/// What a settled store shows of the box of all its variables, after `sample` has or has not proven a point in it.
+pub fn evidence_in_store(store: &Store, all: &[VarId], is_sampled: bool) -> Evidence {
+    if store.has_doubts() {
+        Evidence::Doubted(Doubt::CloseComparison)
+    } else if all.iter().all(|&var| store.is_fixed(var)) {
+        Evidence::Point
+    } else if is_sampled {
+        Evidence::Witness(Witness { sides: all.iter().map(|&var| store.hull(var)).collect(), known: Vec::new() })
+    } else {
+        Evidence::Unrefuted
     }
 }
 

@@ -36,7 +36,7 @@ mod worker;
 
 use std::sync::OnceLock;
 
-pub use answer::Answer;
+pub use answer::{Answer, evidence_in_store};
 pub use evidence::Status;
 pub use optimise::{BranchAndBound, Existence, NoOptimum, Optimum, find_solution, optimize};
 pub use parts::divide;

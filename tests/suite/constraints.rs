@@ -108,7 +108,7 @@ fn a_proof_covers_what_an_entailed_constraint_has_cut_loose() {
     let tied = "_X in [0, 1], [_A, _B, _C] in [-2, 2], _X + _A < 9, _A*_B < -1, _B*_C < -1";
     let [impossible, possible] = ["_C*_A < -1", "_C*_A > 1"].map(|last| format!("{tied}, {last}"));
     check(&[
-        (&format!("{impossible}, solve([_X], [status(S)])"), "S = unknown"),
+        (&format!("{impossible}, solve([_X], [status(S)])"), "false"),
         (&format!("{impossible}, sample([_X])"), "false"),
         (&format!("{impossible}, pave([_X], 2, _P), paving_volume(_P, Inner, _)"), "Inner = 0"),
         (&format!("{possible}, solve([_X], [status(S)])"), "S = inner"),
