@@ -9,7 +9,7 @@ copy_term(Term, Copy, Goals) :-
     ;   findall(Plain, ( described(Variables, Found), copy_term_nat(Term-Found, Plain) ), [Copy-Goals])
     ).
 
-%! '$description'(@Term, -Description): A plain term. Two are variants if the terms are, with their attributes and constraints.
+%! '$description'(@Term, -Description): A plain term. Two are variants if the terms are, with their attributes and live constraints.
 '$description'(Term, described(Copy, Attributes, Goals)) :-
     % A module's goals may hide some of what its attribute holds.
     term_attvars(Term, Variables), convlist(get_attrs, Variables, Chains), copy_term(Term-Chains, Copy-Attributes, Goals).

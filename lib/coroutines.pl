@@ -4,7 +4,8 @@
 % variables: the first of them to be bound binds Done and runs it, and only the variable Shown shows it in an answer.
 %
 % A goal watches as few variables as it can, yet it restricts others too, and a proof about those must see it. So they
-% get the entry `mention(Watched)`, which leads to the variables that the goal watches. It is emptied when the goal runs.
+% get the entry `mention(Done, Watched, Holders)`, which leads to the variables that the goal watches. A goal hands it
+% out once. A holder that is bound passes it on, and all the holders lose it when the goal ends.
 
 :- module(coroutines, [dif/2, freeze/2, frozen/2, when/2, '$await_values'/2]).
 :- meta_predicate freeze(?, 0), when(+, 0), '$await_values'(?, 0).
@@ -27,10 +28,13 @@ dif(Left, Right) :- differ([Left = Right], Left, Right, _).
 differ([A = B|Equations], Left, Right, Mention) :-
     (   unifiable(A, B, Bindings)
     ->  (   Bindings = [First|Rest]
-        ->  (   Rest == [], First = (_ = Value), \+ compound(Value) -> true
-            ;   term_variables(Bindings, Others), mention(Others, Left-Right, Mention)
+        ->  append(Bindings, Equations, All), sides([First], Variables),
+            % A variable that is still unbound can differ from a compound term whatever values the others take.
+            (   Rest == [], Equations == [] -> true
+            ;   nonvar(Mention) -> true
+            ;   First = (_ = Value), compound(Value) -> true
+            ;   term_variables(All, Others), mention(Others, Left-Right, Mention)
             ),
-            append(Bindings, Equations, All), sides([First], Variables),
             suspend(Variables, differ(All, Left, Right, Mention))
         ;   differ(Equations, Left, Right, Mention)
         )
@@ -87,14 +91,33 @@ add_wait(Variable, Wait) :-
 without_done(Waits, Rest) :- ( Waits = [Newest|Older], is_done(Newest) -> without_done(Older, Rest) ; Rest = Waits ).
 
 is_done(wait(Done, _, _)) :- nonvar(Done).
-is_done(mention(Watched)) :- Watched == [].
+is_done(mention(Done, _, _)) :- nonvar(Done).
 
 % A goal's mention stays unbound until some variable needs it.
 mention([], _, _).
 mention([First|Others], Watched, Mention) :-
-    ( var(Mention) -> Mention = mention([Watched]) ; true ), add_waits([First|Others], Mention).
+    Mention = mention(_, [Watched], [[First|Others]]), add_waits([First|Others], Mention).
 
-forget(Mention) :- ( var(Mention) -> true ; setarg(1, Mention, []) ).
+pass_on([], _).
+pass_on([Heir|Heirs], Mention) :-
+    Mention = mention(Done, _, Holders),
+    (   get_attr(Heir, coroutines, Waits), member(mention(Other, _, _), Waits), Other == Done -> true
+    ;   add_wait(Heir, Mention), setarg(3, Mention, [[Heir]|Holders])
+    ),
+    pass_on(Heirs, Mention).
+
+forget(Mention) :-
+    (   var(Mention) -> true
+    ;   Mention = mention(true, _, Holders), setarg(2, Mention, []), setarg(3, Mention, []), maplist(tidy, Holders)
+    ).
+
+tidy([]).
+tidy([Holder|Holders]) :-
+    (   get_attr(Holder, coroutines, Old)
+    ->  without_done(Old, Waits), ( Waits == [] -> del_attr(Holder, coroutines) ; put_attr(Holder, coroutines, Waits) )
+    ;   true
+    ),
+    tidy(Holders).
 
 attr_unify_hook(Waits, Value) :- wake(Waits, Value).
 
@@ -103,7 +126,7 @@ wake([Entry|Older], Value) :-
     wake(Older, Value),
     (   Entry = wait(Done, _, Goal) -> ( var(Done) -> Done = true, resume(Goal) ; true )
     ;   is_done(Entry) -> true
-    ;   term_variables(Value, Heirs), add_waits(Heirs, Entry)
+    ;   term_variables(Value, Heirs), pass_on(Heirs, Entry)
     ).
 
 resume(freeze(Variable, Goal, Mention)) :-

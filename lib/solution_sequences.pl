@@ -30,12 +30,12 @@ distinct(Goal) :- distinct(Goal, Goal).
 distinct(Witness, Goal) :-
     new_key(Key), call_cleanup(( Goal, is_new(Key, Witness) ), retractall(seen(_, Key, _))).
 
-% A constrained witness is a repeat only if its constraints are too.
+% A constrained witness always counts as new: its constraints may differ, or tie it to other variables.
+is_new(_, Witness) :- term_attvars(Witness, [_|_]), !.
 is_new(Key, Witness) :-
-    ( term_attvars(Witness, []) -> Entry = plain(Witness) ; '$description'(Witness, Entry) ),
-    copy_term(Entry, Ground), numbervars(Ground, 0, _), term_hash(Ground, Hash),
-    \+ ( seen(Hash, Key, Old), Old =@= Entry ),
-    assertz(seen(Hash, Key, Entry)).
+    copy_term(Witness, Ground), numbervars(Ground, 0, _), term_hash(Ground, Hash),
+    \+ ( seen(Hash, Key, Old), Old =@= Witness ),
+    assertz(seen(Hash, Key, Witness)).
 
 %! order_by(+Keys, :Goal): The solutions of Goal, sorted by a list of `asc(Term)` and `desc(Term)`.
 order_by(Keys, Goal) :-

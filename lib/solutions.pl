@@ -2,7 +2,8 @@
 %
 % The values that a solution gives the free variables are its witness. Solutions form one group when their witnesses
 % are variants, constraints included. Those with other constraints stay apart: to join them would conjoin the
-% constraints, and lose the values that only one of them allows.
+% constraints, and lose the values that only one of them allows. A description shows only live constraints, so a witness
+% that has more than it shows is joined to no other.
 
 :- module(solutions, [bagof/3, setof/3, (^)/2]).
 :- meta_predicate bagof(?, ^, -), setof(?, ^, -), ^(?, 0).
@@ -31,15 +32,17 @@ unquantified(Goal, Bound0, Bound, Plain) :-
 
 witnessed(Free, Template, Goal, Pairs) :-
     (   term_attvars(Free, []) -> findall(Free-Template, Goal, Pairs)
-    ;   include(attvar, Free, Held), '$description'(Held, Before),
-        findall(Copy, ( call(Goal), copy_of(Held, Before, Free-Template, Copy) ), Copies),
+    ;   include(attvar, Free, Held), '$connected'(Held, Connected, _), state(Held-Connected, Before),
+        findall(Copy, ( call(Goal), copy_of(Held, Connected, Before, Free-Template, Copy) ), Copies),
         maplist(restored(Held), Copies, Pairs)
     ).
 
-% A solution that left the constrained variables as they were gets those very variables back. Copies would post each
-% of their constraints once more, and wake each frozen goal once more.
-copy_of(Held, Before, Pair, Copy) :-
-    (   '$description'(Held, After), After =@= Before,
+state(Term, Posted-Description) :- '$connected'(Term, _, Posted), '$description'(Term, Description).
+
+% A solution that left all that is connected as it was, doubts included, gets the very variables back. Copies would
+% post each of their constraints once more, and wake each frozen goal once more.
+copy_of(Held, Connected, Before, Pair, Copy) :-
+    (   state(Held-Connected, After), After =@= Before,
         term_variables(Held-Pair, Variables), include(attvar, Variables, Constrained), Constrained == Held
     ->  copy_term_nat(kept(Held, Pair), Copy)
     ;   Copy = changed(Pair)
@@ -66,11 +69,19 @@ alike_joined(Pairs, Groups) :-
     keysort(Described, Sorted), group_pairs_by_key(Sorted, Alike),
     maplist(ranked, Alike, Ranked), keysort(Ranked, InOrder), pairs_values(InOrder, Members), foldl(joined, Members, Groups, []).
 
-described(Witness-Item, described(Copy, Attributes, Goals)-(Index-(Witness-Item)), Index, Next) :-
+described(Witness-Item, described(Copy, Attributes, Goals, Own)-(Index-(Witness-Item)), Index, Next) :-
     '$description'(Witness, described(Copy, Attributes, All)), without_definitions(Copy-Attributes, All, Goals),
+    term_attvars(Witness, Variables), ( is_fully_described(Variables) -> Own = [] ; Own = Variables ),
     Next is Index + 1.
 
-ranked(described(Copy, _, _)-Numbered, (Copy-First)-Pairs) :- Numbered = [First-_|_], pairs_values(Numbered, Pairs).
+% Nothing lies beyond a retired constraint, and no goal waits on a further variable.
+is_fully_described(Variables) :-
+    '$connected'(Variables, Connected, posted(_, [], _)),
+    include(has_attributes, Connected, Awaited), term_variables(Variables-Awaited, All), All == Variables.
+
+has_attributes(Variable) :- get_attrs(Variable, _).
+
+ranked(described(Copy, _, _, _)-Numbered, (Copy-First)-Pairs) :- Numbered = [First-_|_], pairs_values(Numbered, Pairs).
 
 % The hook of an attribute may refuse to join two variables, whose solutions then stay apart.
 joined(Pairs, Groups, Rest) :-

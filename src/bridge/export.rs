@@ -14,16 +14,40 @@ use crate::prolog::engine::{Builtin, Context, Error, Machine, Outcome};
 use crate::prolog::term::Cell;
 use crate::store::{Exported, Sort, VarId};
 
-pub const BUILTINS: &[Builtin] = &[Builtin::det(
-    "$constrained_variables",
-    "@Term, -Vars",
-    "Vars are the variables of Term that the store knows.",
-    |machine, args| {
-        let found = Bridge::constrained_in(machine, args[0]);
-        let found = machine.heap.list(found);
-        Ok(machine.unify(args[1], found))
-    },
-)];
+pub const BUILTINS: &[Builtin] = &[
+    Builtin::det(
+        "$constrained_variables",
+        "@Term, -Vars",
+        "Vars are the variables of Term that the store knows.",
+        constrained,
+    ),
+    Builtin::det(
+        "$connected",
+        "@Term, -Vars, -Posted",
+        "Vars are connected to Term by `posted(Live, Ties, Doubts)`: two lists of serial numbers, and 0 or 1.",
+        connected,
+    ),
+];
+
+fn constrained(machine: &mut Machine, args: &[Cell]) -> Outcome {
+    let found = Bridge::constrained_in(machine, args[0]);
+    let found = machine.heap.list(found);
+    Ok(machine.unify(args[1], found))
+}
+
+fn connected(machine: &mut Machine, args: &[Cell]) -> Outcome {
+    let attributed = machine.attributed_variables(args[0]);
+    let roots: Vec<VarId> = attributed.into_iter().filter_map(|var| Bridge::known(machine, var)).collect();
+    let (handles, posted) = machine.with_solver(|bridge: &mut Bridge, machine| {
+        let (store, heap) = (&bridge.store, &mut machine.heap);
+        let all = store.connected(&roots);
+        let handles: Vec<Cell> = all.variables.iter().filter_map(|&var| bridge.handle(heap, var)).collect();
+        let [live, ties] = [all.constraints, all.ties]
+            .map(|ids| heap.list(ids.into_iter().map(|id| Cell::count(store.serial(id))).collect::<Vec<_>>()));
+        (heap.list(handles), heap.term("posted", &[live, ties, Cell::count(store.has_doubts().into())]))
+    });
+    Ok(machine.unify(args[1], handles) && machine.unify(args[2], posted))
+}
 
 /// All that is connected to some variables of a settled store, with a doubt for what cannot be stated.
 ///

@@ -55,6 +55,11 @@ impl Store {
         self.gather(roots, true)
     }
 
+    /// A number that tells a constraint from any that takes its place later.
+    pub fn serial(&self, id: ConstraintId) -> usize {
+        self.constraints[id].serial as usize
+    }
+
     fn gather(&self, roots: &[VarId], follows_ties: bool) -> Component {
         let (mut found, mut seen_variables, mut seen_constraints) =
             (Component::default(), AHashSet::new(), AHashSet::new());

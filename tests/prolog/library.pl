@@ -103,4 +103,12 @@ all(N, ( bagof(Y, K^( member(K, [1, 2]), {Y = X + K, Y > 0} ), L), length(L, N) 
 all(N, ( bagof(Y, K^( member(K, [1, 2]), {Y = 1/(X - K)} ), L), length(L, N) ), [1, 1]).
 no(( bagof(Z, ( dif(X, a), member(Z, [1, 2]) ), [1, 2]), X = a )).
 writes(( freeze(X, write(woken)), bagof(Z, member(Z-X, [1-X, 2-X]), _), X = 1 ), woken).
-all(Z, ( {X > 0}, distinct(X, ( Z = 1 ; Z = 2 ; {X < 1}, Z = 3 )) ), [1, 3]).
+all(Z, ( {X > 0}, distinct(X, ( Z = 1 ; Z = 2 ; {X < 1}, Z = 3 )) ), [1, 2, 3]).
+
+% A goal that has ended leaves no attributes, and one that waits is noted once on each variable.
+no(( dif(f(X, Y, Z), f(1, 2, 3)), X = 0, Z = 0, attvar(Y) )).
+no(( dif(f(X, Y, Z), f(1, 2, 3)), Y = g(A), X = 0, Z = 0, attvar(A) )).
+no(( when(( nonvar(X) ; ground(_ + Y) ), true), X = 0, attvar(Y) )).
+no(( dif(_, f(X)), attvar(X) )).
+yes(( numlist(1, 50, L), length(Vs, 50), dif(K, Vs), K = [_|_], Vs = L, \+ K = L )).
+yes(( dif(f(_, X, _), f(1, _, 3)), X = f(A, B), A = B, A = f(C, D), C = D, get_attr(C, coroutines, [_]) )).

@@ -91,3 +91,21 @@ raises(( optional(A, [Y]), Y in [0, 1], named(no, A = 0), pave([Y], 2, _) ), typ
 yes(( optional(A, [Y]), A = 0, garbage_collect, {3 = Y}, same(3, Y), same(_, Y), other(Y, Y) )).
 yes(( optional(0, [Y]), {3 = Y}, same(3, Y), other(Y, Y) )).
 yes(( optional(A, [X]), optional(B, [Y]), B = 0, same(X, Y), other(X, Y), var(A) )).
+
+% Collecting solutions neither loses one nor raises a status.
+(:- assertz(( either(X, T) :- X in [0, 1], ( T = b, beside(impossible, X) ; T = a ) ))).
+all(L-M, ( bagof(T, either(X, T), L), minimize(X, M) ), [[a]-0]).
+all(L, ( X in [0, 1], setof(T, either(X, T), L), proven(X) ), [[a]]).
+all(L, ( group_by(X, T, either(X, T), L), proven(X) ), [[a]]).
+all(N, ( aggregate(count, T^either(X, T), N), proven(X) ), [1]).
+all(T, ( distinct(X, either(X, T)), minimize(X, _) ), [a]).
+yes(( [A, B, X] in [0, 1], distinct(X, ( X >= A ; X >= B )), A = 1, B = 0, X = 0.5 )).
+all(L, ( [A, B, X] in [0, 1], bagof(T, ( X >= A, T = a ; X >= B, T = b ), L), A = 1, B = 0, X = 0.5 ), [[b]]).
+no(( X in [0, 1], bagof(a, beside(impossible, X), _), proven(X) )).
+no(( X in [0, 1], bagof(a, ( X >= 0, sin(pi) > 0 ), _), proven(X) )).
+no(( A in [0, 1], tied(X, A), bagof(a, A^( dif(A, 1), X = X ), _), proven(X) )).
+all(L, ( A in [0, 1], tied(X, A), bagof(Z, member(Z-X, [1-X, 2-X]), L), proven(X) ), [[1, 2]]).
+
+% A dif/2 is seen as soon as it compares numbers.
+no(( dif(K, f(1, X, 2)), K = f(_, 0.5, _), X in [0, 1], proven(X) )).
+no(( dif(f(_, K, _), f(1, g(0.5), 2)), K = g(X), X in [0, 1], proven(X) )).
