@@ -29,7 +29,7 @@ impl Bridge {
         heap: &mut Heap,
         set: &ExactSet,
         sort: Sort,
-        spell: fn(Option<&End>, Direction) -> Number,
+        spell: impl Fn(Option<&End>, Direction) -> Number,
     ) -> Option<Cell> {
         if sort == Sort::Symbol {
             return self.symbol_terms(heap, set).map(|members| set_term(heap, members));

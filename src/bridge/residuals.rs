@@ -4,10 +4,10 @@ use ahash::{AHashMap, AHashSet};
 
 use super::described::readable;
 use super::domains::set_term;
-use super::numbers::value_term;
+use super::numbers::{spelling, value_term};
 use super::reflect::settle;
 use super::state::Bridge;
-use crate::domain::ExactRange;
+use crate::domain::{End, ExactRange};
 use crate::interval::Unary;
 use crate::model::{Circuit, Literal, Relation, Step, Tape, Verdict};
 use crate::prolog::engine::{Builtin, Dialect, Machine, Outcome};
@@ -27,7 +27,7 @@ pub const BUILTINS: &[Builtin] = &[
 fn residuals(machine: &mut Machine, args: &[Cell]) -> Outcome {
     list_goals(machine, args, |bridge, machine, roots| {
         let component = bridge.store.component(roots);
-        let mut writer = Writer::new(bridge, &mut machine.heap, Dialect::Prolog);
+        let mut writer = Writer { is_exact: true, ..Writer::new(bridge, &mut machine.heap, Dialect::Prolog) };
         let mut goals: Vec<Cell> = component.constraints.iter().filter_map(|&id| writer.optional_goal(id)).collect();
         goals.extend(component.variables.iter().filter_map(|&var| writer.domain_goal(var)));
         goals.extend(component.variables.iter().filter_map(|&var| writer.precision_goal(var)));
@@ -104,6 +104,8 @@ pub(super) struct Writer<'a> {
     pub heap: &'a mut Heap,
     /// The dialect in which the goals are to be read.
     pub dialect: Dialect,
+    /// Whether the goals must say exactly what the store does, however long their numbers are.
+    is_exact: bool,
     /// The variables of the constraints written so far.
     mentioned: Vec<VarId>,
     /// The terms for variables that have no Prolog variable.
@@ -112,7 +114,7 @@ pub(super) struct Writer<'a> {
 
 impl<'a> Writer<'a> {
     pub fn new(bridge: &'a mut Bridge, heap: &'a mut Heap, dialect: Dialect) -> Self {
-        Self { bridge, heap, dialect, mentioned: Vec::new(), stand_ins: AHashMap::new() }
+        Self { bridge, heap, dialect, is_exact: false, mentioned: Vec::new(), stand_ins: AHashMap::new() }
     }
 
     /// The Prolog variable or the value that stands for one of the store's variables.
@@ -141,7 +143,17 @@ impl<'a> Writer<'a> {
         if !sort.is_discrete() && set.ranges() == [ExactRange::default()] {
             return None;
         }
-        if let Some(domain) = self.bridge.set_as_term(self.heap, &set, sort, readable) {
+        // Rounding an end outward is harmless only if a constraint implies it, as with those that propagation found.
+        let stated = self.bridge.store.stated_domain(var);
+        let is_stated = |end: &&End| {
+            let as_double = end.value.enclosure().as_point();
+            as_double.is_none_or(|bound| stated.pieces().iter().any(|piece| piece.lo() == bound || piece.hi() == bound))
+        };
+        let spell = |end: Option<&End>, side| match end.filter(|_| self.is_exact).filter(is_stated) {
+            Some(end) => spelling(&end.value),
+            None => readable(end, side),
+        };
+        if let Some(domain) = self.bridge.set_as_term(self.heap, &set, sort, spell) {
             return Some(self.heap.compound(atoms::IN, &[subject, domain]));
         }
         let others = set.complement().intersection(&ExactRange::from(crate::interval::Interval::NON_NEGATIVE).into());

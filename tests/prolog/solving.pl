@@ -74,3 +74,6 @@ yes(catch(( [X, Y] in [-30, 30], {sin(X*Y)*cos(X*Y) > sin(2*X*Y)/2}, minimize(X,
     time_limit_exceeded, true)).
 all(M-G, ( X in [1, 2], minimize(3*X, M, [gap(G), time_limit(100)]) ), [3-0]).
 raises(minimize(_, _, [time_limit(0)]), domain_error(optimize_option, _)).
+
+% The goals of a copy keep each stated end exactly, however long it is.
+no(( member(E, [10^40 + 1r2, 2^100, 1r3^90]), {X < E}, copy_term(X, Y, Goals), maplist(call, Goals), {Y >= E} )).
