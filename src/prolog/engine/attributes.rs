@@ -89,16 +89,7 @@ impl Machine {
 
     /// The variables with attributes or constraints in the term, and in their attributes in turn.
     pub fn attributed_variables(&self, term: Cell) -> Vec<Cell> {
-        let (mut found, mut seen, mut next) = (Vec::new(), ahash::AHashSet::new(), 0);
-        let mut term = Some(term);
-        while let Some(searched) = term {
-            found.extend(
-                self.heap.variables(searched).into_iter().filter(|&var| self.is_attributed(var) && seen.insert(var)),
-            );
-            term = found.get(next).map(|&var| self.attributes(var));
-            next += 1;
-        }
-        found
+        self.heap.linked_variables(term, |var| self.is_attributed(var).then(|| self.attributes(var)))
     }
 
     /// The solver's name for the term, if it is an unbound variable that has one.

@@ -38,8 +38,35 @@ impl Visited {
 
 impl Heap {
     /// Visits the occurrences of variables from left to right. Those in a repeated subterm may be visited only once.
-    pub fn try_each_var<B>(&self, term: Cell, mut visit: impl FnMut(Cell) -> ControlFlow<B>) -> ControlFlow<B> {
-        let mut visited = Visited::default();
+    pub fn try_each_var<B>(&self, term: Cell, visit: impl FnMut(Cell) -> ControlFlow<B>) -> ControlFlow<B> {
+        self.walk(term, &mut Visited::default(), visit)
+    }
+
+    /// The distinct variables that have a `link`: those of the term, and then those of their links in turn.
+    pub fn linked_variables(&self, term: Cell, link: impl Fn(Cell) -> Option<Cell>) -> Vec<Cell> {
+        // Many links may share one large term, so all the walks remember together.
+        let (mut found, mut seen, mut visited) = (Vec::new(), AHashSet::new(), Visited::default());
+        let (mut term, mut next) = (Some(term), 0);
+        while let Some(searched) = term {
+            let _ = self.walk::<()>(searched, &mut visited, |var| {
+                if link(var).is_some() && seen.insert(var) {
+                    found.push(var);
+                }
+                ControlFlow::Continue(())
+            });
+            term = found.get(next).and_then(|&var| link(var));
+            next += 1;
+        }
+        found
+    }
+
+    #[inline(always)]
+    fn walk<B>(
+        &self,
+        term: Cell,
+        visited: &mut Visited,
+        mut visit: impl FnMut(Cell) -> ControlFlow<B>,
+    ) -> ControlFlow<B> {
         let mut pending: SmallVec<[Cell; 32]> = smallvec![term];
         while let Some(cell) = pending.pop() {
             let cell = self.deref(cell);
