@@ -57,6 +57,15 @@ impl Node {
     }
 }
 
+/// What takes the place of a node when a graph is copied.
+#[derive(Clone, Copy, Debug)]
+pub enum Substitute {
+    /// An expression of the new graph.
+    New(NodeId),
+    /// The copy of another expression of the old one.
+    CopyOf(NodeId),
+}
+
 /// Expressions in an order in which operands come first. Building the same one twice gives the same node.
 ///
 /// Constants fold, `x * x` becomes a square and a whole exponent becomes [`Unary::Powi`]. No rewriting changes where
@@ -158,37 +167,81 @@ impl Graph {
         }
     }
 
+    /// Every node, in order.
+    pub fn ids(&self) -> impl Iterator<Item = NodeId> + use<> {
+        (0..self.nodes.len() as u32).map(NodeId)
+    }
+
     /// Copies every node of `other`, with `substitute` giving what stands for each of its variables. The result says
     /// where each node went.
     pub fn import(&mut self, other: &Self, mut substitute: impl FnMut(&mut Self, usize) -> NodeId) -> Vec<NodeId> {
         self.import_with(other, |graph, id| match other.node(id) {
-            Node::Var(index) => Some(substitute(graph, index)),
+            Node::Var(index) => Some(Substitute::New(substitute(graph, index))),
             _ => None,
         })
     }
 
-    /// Like [`Self::import`], but `replace` may put an expression in the place of any node.
-    ///
-    /// An enclosure that came from folding is folded again, since its operands may have been replaced.
+    /// Like [`Self::import`], but `replace` may put an expression in the place of any node, as long as that makes no
+    /// cycle. An enclosure that came from folding is folded again, since its operands may have been replaced.
     pub fn import_with(
         &mut self,
         other: &Self,
-        mut replace: impl FnMut(&mut Self, NodeId) -> Option<NodeId>,
+        mut replace: impl FnMut(&mut Self, NodeId) -> Option<Substitute>,
     ) -> Vec<NodeId> {
         let origins = other.origins();
-        let mut copies: Vec<NodeId> = Vec::with_capacity(other.nodes.len());
-        for (&node, id) in other.nodes.iter().zip((0..).map(NodeId)) {
-            copies.push(replace(self, id).unwrap_or_else(|| match origins.get(&id).copied().unwrap_or(node) {
-                Node::Var(index) => self.var(index),
-                Node::Const(id) => match other.constant(id) {
-                    Constant { exact: Some(value), .. } => self.rational(value.clone()),
-                    Constant { enclosure, .. } => self.enclosed(*enclosure),
-                },
-                Node::Unary(function, x) => self.unary(function, copies[x.index()]),
-                Node::Binary(function, x, y) => self.binary(function, copies[x.index()], copies[y.index()]),
-            }));
+        let (mut copies, mut pending) = (vec![None; other.nodes.len()], Vec::new());
+        for start in other.ids() {
+            pending.extend(copies[start.index()].is_none().then_some(start));
+            while let Some(&id) = pending.last() {
+                let copy = |operand: NodeId| copies[operand.index()].ok_or(operand);
+                let made = match replace(self, id) {
+                    Some(Substitute::New(new)) => Ok(new),
+                    Some(Substitute::CopyOf(old)) => copy(old),
+                    None => self.copy_node(other, origins.get(&id).copied().unwrap_or(other.node(id)), copy),
+                };
+                match made {
+                    Ok(made) => copies[pending.pop().unwrap_or(id).index()] = Some(made),
+                    Err(missing) => pending.push(missing),
+                }
+            }
+        }
+        copies.into_iter().flatten().collect()
+    }
+
+    /// Copies some expressions of `other`, with `variable` giving what stands for each variable. The result says where
+    /// each of their nodes went.
+    pub fn copy(
+        &mut self,
+        other: &Self,
+        roots: impl IntoIterator<Item = NodeId>,
+        variable: impl Fn(&mut Self, usize) -> NodeId,
+    ) -> AHashMap<NodeId, NodeId> {
+        let mut copies = AHashMap::new();
+        for id in other.nodes_under(roots) {
+            let Ok(copy) = match other.node(id) {
+                Node::Var(index) => Ok(variable(self, index)),
+                node => self.copy_node(other, node, |operand| Ok::<_, std::convert::Infallible>(copies[&operand])),
+            };
+            copies.insert(id, copy);
         }
         copies
+    }
+
+    fn copy_node<E>(
+        &mut self,
+        other: &Self,
+        node: Node,
+        copy: impl Fn(NodeId) -> Result<NodeId, E>,
+    ) -> Result<NodeId, E> {
+        Ok(match node {
+            Node::Var(index) => self.var(index),
+            Node::Const(id) => match other.constant(id) {
+                Constant { exact: Some(value), .. } => self.rational(value.clone()),
+                Constant { enclosure, .. } => self.enclosed(*enclosure),
+            },
+            Node::Unary(function, x) => self.unary(function, copy(x)?),
+            Node::Binary(function, x, y) => self.binary(function, copy(x)?, copy(y)?),
+        })
     }
 
     /// The function of constants that each enclosure was folded from.

@@ -71,6 +71,12 @@ impl LinearForm {
         Some(terms)
     }
 
+    /// The form times a number.
+    pub fn scaled(mut self, factor: &Rational) -> Self {
+        self.terms.iter_mut().map(|term| &mut term.1).chain([&mut self.constant]).for_each(|own| *own = &*own * factor);
+        self
+    }
+
     /// The form as an expression.
     pub fn build(&self, graph: &mut Graph) -> NodeId {
         self.terms.iter().fold(graph.rational(self.constant.clone()), |sum, (atom, weight)| {

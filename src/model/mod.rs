@@ -26,7 +26,7 @@ pub use exact::Exactly;
 pub use examine::{Examiner, Finding};
 pub use formula::{Formula, Relation};
 pub use global::{Column, Entry, Global};
-pub use graph::{Graph, Node, NodeId};
+pub use graph::{Graph, Node, NodeId, Substitute};
 pub use linear::LinearForm;
 pub use problem::{Doubt, Objective, Problem, Sense, Variable};
 pub use revise::{Reviser, Verdict, rules};

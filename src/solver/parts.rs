@@ -1,8 +1,6 @@
 //! Dividing a model into parts that share no variable, and finding which variables its equations determine.
 
-use ahash::AHashMap;
-
-use crate::model::{Formula, Graph, Node, NodeId, Problem};
+use crate::model::{Formula, Node, NodeId, Problem};
 use crate::solver::system::System;
 
 /// A model over some of the variables of another.
@@ -46,8 +44,16 @@ fn sides_of<'a>(formulas: impl IntoIterator<Item = &'a Formula>) -> Vec<NodeId> 
     sides
 }
 
-/// The parts, in the order of their first variables. Formulas and expressions with no variable join the first part.
-pub fn divide(model: &Problem, expressions: &[NodeId]) -> Vec<Part> {
+/// Which variables belong together. Each class is named by its first variable.
+struct Connections {
+    classes: Classes,
+    /// For each node, one of the variables under it.
+    some_variable: Vec<Option<usize>>,
+    /// The same for each formula.
+    homes: Vec<Option<usize>>,
+}
+
+fn connections(model: &Problem, expressions: &[NodeId]) -> Connections {
     let mut classes = Classes::new(model.variables.len());
     let mut some_variable = vec![None; model.graph.nodes().len()];
     for id in model.graph.nodes_under(sides_of(&model.formulas).into_iter().chain(expressions.iter().copied())) {
@@ -59,8 +65,21 @@ pub fn divide(model: &Problem, expressions: &[NodeId]) -> Vec<Part> {
     let class_of = |formula| {
         sides_of([formula]).into_iter().fold(None, |class, side| classes.join(class, some_variable[side.index()]))
     };
-    let homes: Vec<Option<usize>> = model.formulas.iter().map(class_of).collect();
+    let homes = model.formulas.iter().map(class_of).collect();
+    Connections { classes, some_variable, homes }
+}
 
+/// The first variable of the part that each variable is in, and that each formula is in if it has a variable.
+pub fn connected_variables(model: &Problem) -> (Vec<usize>, Vec<Option<usize>>) {
+    let Connections { mut classes, homes, .. } = connections(model, &[]);
+    let firsts: Vec<usize> = (0..model.variables.len()).map(|index| classes.find(index)).collect();
+    let homes = homes.into_iter().map(|home| Some(firsts[home?])).collect();
+    (firsts, homes)
+}
+
+/// The parts, in the order of their first variables. Formulas and expressions with no variable join the first part.
+pub fn divide(model: &Problem, expressions: &[NodeId]) -> Vec<Part> {
+    let Connections { mut classes, some_variable, homes } = connections(model, expressions);
     let mut members = vec![(Vec::new(), Vec::new(), Vec::new()); model.variables.len().max(1)];
     (0..model.variables.len()).for_each(|index| members[classes.find(index)].0.push(index));
     for (formula, home) in model.formulas.iter().zip(homes) {
@@ -75,37 +94,14 @@ pub fn divide(model: &Problem, expressions: &[NodeId]) -> Vec<Part> {
         places.iter().for_each(|&index| _ = part.add_variable(model.variables[index].clone()));
         let mut roots = sides_of(formulas.iter().copied());
         roots.extend(own.iter().map(|&at| expressions[at]));
-        let copies = copy(&model.graph, roots, &mut part.graph, |graph, index| {
-            graph.var(places.partition_point(|&place| place < index))
-        });
+        let copies = part
+            .graph
+            .copy(&model.graph, roots, |graph, index| graph.var(places.partition_point(|&place| place < index)));
         formulas.into_iter().for_each(|formula| part.require(formula.map(&|id| copies[&id])));
         let expressions = own.into_iter().map(|at| (at, copies[&expressions[at]])).collect();
         Part { problem: part, places, expressions }
     });
     parts.collect()
-}
-
-/// Copies some expressions to another graph, and says where each of their nodes went.
-fn copy(
-    from: &Graph,
-    roots: Vec<NodeId>,
-    to: &mut Graph,
-    variable: impl Fn(&mut Graph, usize) -> NodeId,
-) -> AHashMap<NodeId, NodeId> {
-    let mut copies = AHashMap::new();
-    for id in from.nodes_under(roots) {
-        let copy = match from.node(id) {
-            Node::Var(index) => variable(to, index),
-            Node::Const(constant) => match from.constant(constant).exact.clone() {
-                Some(value) => to.rational(value),
-                None => to.enclosed(from.constant(constant).enclosure),
-            },
-            Node::Unary(function, x) => to.unary(function, copies[&x]),
-            Node::Binary(function, x, y) => to.binary(function, copies[&x], copies[&y]),
-        };
-        copies.insert(id, copy);
-    }
-    copies
 }
 
 /// What the pattern of a system's equations says of its variables.

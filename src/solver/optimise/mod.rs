@@ -23,7 +23,7 @@ use super::evidence::{Evidence, Status, Witness};
 use super::numeric::Span;
 use super::parts::divide;
 use super::prepared::Prepared;
-use super::presolve::Presolve;
+use super::presolve::{Aim, presolve, units};
 use super::search::{Budget, Search};
 use super::{Answer, Halt, MINIMIZE_TOLERANCE, Options};
 use crate::domain::Rational;
@@ -71,20 +71,32 @@ pub enum NoOptimum {
 
 /// Encloses the best value of a problem's objective over its solutions. With no objective, every solution is worth zero.
 pub fn optimize(problem: Problem, options: &Options) -> Result<Optimum, NoOptimum> {
-    let (mut problem, presolve) = Presolve::run(problem, options).map_err(|_| NoOptimum::Infeasible)?;
+    let (mut problem, presolve) = presolve(problem, Aim::Point, options).map_err(|_| NoOptimum::Infeasible)?;
     let (sense, cost) = match problem.objective.take() {
         Some(objective) => (objective.sense, objective.cost(&mut problem.graph)),
         None => (Sense::Minimize, problem.graph.rational(Rational::ZERO)),
     };
-    let outcome = Shares::new(problem, cost, sense).minimize(options.tolerance.unwrap_or(MINIMIZE_TOLERANCE), options);
+    // The default tolerance is absolute below 1, which would accept any point of a tiny objective.
+    let unit =
+        options.tolerance.is_none().then(|| units::unit_of_cost(&problem, cost)).flatten().unwrap_or(Rational::ONE);
+    let cost = units::times(&mut problem.graph, &unit.recip(), cost);
+    let worth = if sense == Sense::Minimize { unit } else { -&unit };
+    let shares = Shares::new(problem, cost, worth.enclosure());
+    let outcome = shares.minimize(options.tolerance.unwrap_or(MINIMIZE_TOLERANCE), options);
     options.monitor.stats().gap = None;
     let Optimum { value, exact, mut best, stopped } = outcome?;
     // Presolve may have left one point, but a best point is never claimed to be the only one.
     if best.status() == Status::Unique {
         best.evidence = Evidence::Witness(Witness { sides: best.sides.clone(), known: best.known.clone() });
     }
-    let (value, exact) = if sense == Sense::Minimize { (value, exact) } else { (-value, exact.map(|exact| -&exact)) };
-    Ok(Optimum { value, exact, best: presolve.restore(best), stopped })
+    let exact = exact.map(|exact| &exact * &worth);
+    let (value, mut best) =
+        (exact.as_ref().map_or(value * worth.enclosure(), Rational::enclosure), presolve.restore(best));
+    if exact.is_none() && best.status() != Status::Unknown {
+        // The proven point has a value in the enclosure, which is far narrower than the image of its box.
+        presolve.objective_variables.iter().for_each(|&at| best.sides[at] = best.sides[at].intersect(value));
+    }
+    Ok(Optimum { value, exact, best, stopped })
 }
 
 /// How the minimisation of a connected problem begins.
@@ -138,7 +150,7 @@ pub enum Existence {
 /// Looks for one solution, in at most `max_boxes` boxes of each independent part. An objective plays no part.
 pub fn find_solution(problem: Problem, options: &Options, max_boxes: u64) -> Result<Existence, Halt> {
     let options = &Options { relax: 0.0, ..options.clone() };
-    let Ok((problem, presolve)) = Presolve::run(Problem { objective: None, ..problem }, options) else {
+    let Ok((problem, presolve)) = presolve(Problem { objective: None, ..problem }, Aim::Point, options) else {
         return Ok(Existence::Refuted);
     };
     let (mut found, mut is_undecided) = (Vec::new(), false);

@@ -7,7 +7,7 @@ use super::branch_and_bound::BranchAndBound;
 use super::{NoOptimum, Optimum, Start, start};
 use crate::domain::Rational;
 use crate::interval::Interval;
-use crate::model::{LinearForm, NodeId, Problem, Sense};
+use crate::model::{LinearForm, NodeId, Problem};
 use crate::solver::numeric::Span;
 use crate::solver::parts::{Part, divide};
 use crate::solver::search::{Budget, Progress, Search};
@@ -29,25 +29,25 @@ pub struct Shares {
     shares: Vec<Share>,
     constant: Rational,
     variables: usize,
-    /// How the cost relates to the objective that the user sees.
-    sense: Sense,
+    /// What one unit of cost is in the objective that the user sees.
+    worth: Interval,
 }
 
 impl Shares {
-    pub fn new(problem: Problem, cost: NodeId, sense: Sense) -> Self {
+    pub fn new(problem: Problem, cost: NodeId, worth: Interval) -> Self {
         let LinearForm { terms, constant } = LinearForm::of(&problem.graph, cost);
         let (parts, variables) =
             (divide(&problem, &terms.iter().map(|term| term.0).collect::<Vec<_>>()), problem.variables.len());
         if parts.len() == 1 {
             let shares = vec![Share { problem, places: (0..variables).collect(), cost }];
-            return Self { shares, constant: Rational::ZERO, variables, sense };
+            return Self { shares, constant: Rational::ZERO, variables, worth };
         }
         let share = |Part { mut problem, places, expressions }: Part| {
             let terms = expressions.into_iter().map(|(at, atom)| (atom, terms[at].1.clone())).collect();
             let cost = LinearForm { terms, constant: Rational::ZERO }.build(&mut problem.graph);
             Share { problem, places, cost }
         };
-        Self { shares: parts.into_iter().map(share).collect(), constant, variables, sense }
+        Self { shares: parts.into_iter().map(share).collect(), constant, variables, worth }
     }
 
     /// The sum of the least values of the shares.
@@ -136,7 +136,7 @@ impl Shares {
                 break;
             }
             let bounds = paused.iter().fold(settled, |sum, (_, search)| sum + search.bounds());
-            let bounds = if self.sense == Sense::Minimize { bounds } else { -bounds };
+            let bounds = bounds * Span::around(self.worth);
             options.monitor.stats().gap = Some((bounds.lo, bounds.hi));
         }
         ends.sort_by_key(|&(at, _)| at);

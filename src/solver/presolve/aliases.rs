@@ -1,14 +1,13 @@
 //! Variables that are said to be equal become one.
 
-use super::{Replacement, Replacements, are_equations_exact};
+use super::{Goal, Learnt, Replacement, Replacements};
 use crate::model::{Formula, Node, Problem, Relation};
-use crate::solver::Options;
 use crate::solver::contract::Empty;
 use crate::solver::parts::Classes;
 
-pub fn run(problem: &mut Problem, options: &Options) -> Result<Replacements, Empty> {
+pub(super) fn run(problem: &mut Problem, goal: &Goal<'_>) -> Result<Learnt, Empty> {
     let mut classes = Classes::new(problem.variables.len());
-    for formula in problem.formulas.iter().filter(|_| are_equations_exact(options)) {
+    for formula in problem.formulas.iter().filter(|_| goal.has_exact_equations()) {
         if let &Formula::Compare(Relation::Equal, left, right) = formula
             && let (Node::Var(left), Node::Var(right)) = (problem.graph.node(left), problem.graph.node(right))
         {
@@ -19,5 +18,6 @@ pub fn run(problem: &mut Problem, options: &Options) -> Result<Replacements, Emp
     Ok(leaders
         .filter(|(index, leader)| index != leader)
         .map(|(index, leader)| (index, Replacement::Alias(leader)))
-        .collect())
+        .collect::<Replacements>()
+        .into())
 }

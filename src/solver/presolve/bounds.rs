@@ -2,27 +2,25 @@
 
 use ahash::AHashMap;
 
-use super::{Replacement, Replacements, are_equations_exact};
+use super::{Goal, Learnt, Replacement, Replacements};
 use crate::domain::{ExactSet, Rational};
 use crate::model::{Finding, Formula, Graph, LinearForm, Node, NodeId, Problem, Relation};
-use crate::solver::Options;
 use crate::solver::contract::Empty;
 
-pub fn run(problem: &mut Problem, options: &Options) -> Result<Replacements, Empty> {
+pub(super) fn run(problem: &mut Problem, goal: &Goal<'_>) -> Result<Learnt, Empty> {
     let Problem { graph, variables, formulas, .. } = problem;
-    let reader = Reader { graph, is_affine: affine_nodes(graph), reads_equations: are_equations_exact(options) };
+    let reader = Reader { graph, is_affine: affine_nodes(graph), reads_equations: goal.has_exact_equations() };
     let mut exact = AHashMap::<usize, ExactSet>::new();
     formulas.retain(|formula| {
         let Some((index, allowed)) = reader.allowed(formula) else { return true };
         let variable = &mut variables[index];
         let allowed = if variable.integer { allowed.integers() } else { allowed };
         let (around, is_doubles) = (allowed.enclosure(), allowed.is_doubles());
-        // An end that no double equals needs its formula, and proofs then judge that and not the domain.
-        variable.stated =
-            Some(if is_doubles { variable.stated().intersection(&around) } else { variable.stated().clone() });
+        variable.stated = Some(variable.stated().intersection(&around));
         variable.domain = variable.domain.intersection(&around);
         let set = exact.entry(index).or_insert_with(|| (&variable.domain).into());
         *set = set.intersection(&allowed);
+        // An end that no double equals still needs its formula.
         !is_doubles
     });
     let mut fixed = Replacements::new();
@@ -34,7 +32,7 @@ pub fn run(problem: &mut Problem, options: &Options) -> Result<Replacements, Emp
         };
         fixed.extend(value.map(|value| (index, Replacement::Value(value))));
     }
-    Ok(fixed)
+    Ok(fixed.into())
 }
 
 /// For each node, whether it is written as a linear function of the variables. This spares reading the others.

@@ -4,26 +4,27 @@
 
 use ahash::AHashMap;
 
-use super::{Replacements, are_equations_exact};
-use crate::model::{Formula, Graph, NodeId, Problem, Relation};
-use crate::solver::Options;
+use super::{Goal, Learnt};
+use crate::model::{Formula, Graph, NodeId, Problem, Relation, Substitute};
 use crate::solver::contract::Empty;
 
-pub fn run(problem: &mut Problem, options: &Options) -> Result<Replacements, Empty> {
+pub(super) fn run(problem: &mut Problem, goal: &Goal<'_>) -> Result<Learnt, Empty> {
     let Problem { graph, formulas, objective, .. } = problem;
     let values: AHashMap<NodeId, NodeId> = formulas.iter().filter_map(|formula| pin(graph, formula)).collect();
-    if values.is_empty() || !are_equations_exact(options) {
-        return Ok(Replacements::new());
+    if values.is_empty() || !goal.has_exact_equations() {
+        return Ok(Learnt::default());
     }
     // The copies go into the same graph. A node that depends on no such number is its own copy.
     let old = graph.clone();
     let is_affected = old.depending_on(|id| values.contains_key(&id));
-    let copies = graph.import_with(&old, |_, id| values.get(&id).copied().or((!is_affected[id.index()]).then_some(id)));
+    let copies = graph.import_with(&old, |_, id| {
+        values.get(&id).copied().or((!is_affected[id.index()]).then_some(id)).map(Substitute::New)
+    });
     for formula in formulas.iter_mut().filter(|formula| pin(&old, formula).is_none()) {
         *formula = formula.map(&|id| copies[id.index()]);
     }
     objective.iter_mut().for_each(|objective| objective.expression = copies[objective.expression.index()]);
-    Ok(Replacements::new())
+    Ok(Learnt::default())
 }
 
 /// The enclosed number and the fraction that a formula equates.

@@ -4,10 +4,9 @@
 //! room, determine. Any subset of the rows will do for that, so the work is capped by leaving rows out.
 
 use super::bounds::affine_nodes;
-use super::{Replacement, Replacements, are_equations_exact};
+use super::{Goal, Learnt, Replacement, Replacements};
 use crate::domain::Rational;
 use crate::model::{Formula, LinearForm, Problem, Relation};
-use crate::solver::Options;
 use crate::solver::contract::Empty;
 use crate::store::linear::{LinearFailure, LinearSystem, LinearVar};
 
@@ -21,10 +20,10 @@ struct Row {
     bound: Rational,
 }
 
-pub fn run(problem: &mut Problem, options: &Options) -> Result<Replacements, Empty> {
-    let mut rows = rows(problem, options);
+pub(super) fn run(problem: &mut Problem, goal: &Goal<'_>) -> Result<Learnt, Empty> {
+    let mut rows = rows(problem, goal);
     if rows.iter().all(|row| row.terms.len() == 1) {
-        return Ok(Replacements::new());
+        return Ok(Learnt::default());
     }
     // Equations go first, because they shorten the rows that follow.
     rows.sort_by_key(|row| row.relation != Relation::Equal);
@@ -32,7 +31,7 @@ pub fn run(problem: &mut Problem, options: &Options) -> Result<Replacements, Emp
     let mut system = LinearSystem::default();
     let mut columns: Vec<Option<LinearVar>> = vec![None; problem.variables.len()];
     for Row { terms, relation, bound } in rows {
-        if system.effort() > allowance || options.interrupt.check().is_err() {
+        if system.effort() > allowance || goal.options.interrupt.check().is_err() {
             break;
         }
         let mut column = |variable: usize| *columns[variable].get_or_insert_with(|| system.new_variable());
@@ -47,22 +46,22 @@ pub fn run(problem: &mut Problem, options: &Options) -> Result<Replacements, Emp
             Rational::from_double(end).inspect(|end| system.add(&[(*column, Rational::ONE)], relation, end));
         }
     }
-    match system.check_within(allowance, &options.interrupt) {
+    match system.check_within(allowance, &goal.options.interrupt) {
         Err(LinearFailure::Conflict) => Err(Empty),
-        Err(LinearFailure::Stopped(_)) => Ok(Replacements::new()),
+        Err(LinearFailure::Stopped(_)) => Ok(Learnt::default()),
         Ok(()) => {
             let value = |(index, column): (usize, &Option<LinearVar>)| {
                 Some((index, Replacement::Value(system.value((*column)?)?.clone())))
             };
-            Ok(columns.iter().enumerate().filter_map(value).collect())
+            Ok(columns.iter().enumerate().filter_map(value).collect::<Replacements>().into())
         }
     }
 }
 
-fn rows(Problem { graph, formulas, .. }: &Problem, options: &Options) -> Vec<Row> {
+fn rows(Problem { graph, formulas, .. }: &Problem, goal: &Goal<'_>) -> Vec<Row> {
     let is_affine = affine_nodes(graph);
     let row = |formula: &Formula| match *formula {
-        Formula::Compare(Relation::Equal, ..) if !are_equations_exact(options) => None,
+        Formula::Compare(Relation::Equal, ..) if !goal.has_exact_equations() => None,
         Formula::Compare(relation, left, right) if is_affine[left.index()] && is_affine[right.index()] => {
             let form = LinearForm::of_difference(graph, left, right);
             Some(Row { terms: form.over_variables(graph)?, relation, bound: -&form.constant })

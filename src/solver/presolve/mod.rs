@@ -1,9 +1,9 @@
 //! Rewriting a problem exactly before it is searched, and mapping the results back.
 //!
-//! Intervals cannot see that `x < y, y < x` has no solution, or that `k = 1` makes `u * (1 - k)` zero. Exact reasoning
-//! can, and every front end gets the same reasoning here. Each pass is a function from a problem to what it has learnt:
-//! that there is no solution, that formulas can be dropped or restated, or that some variables can be replaced by
-//! expressions. The passes repeat until none replaces a variable.
+//! Intervals cannot see that `x < y, y < x` has no solution, that `x^2 = (x - 2)^2` is linear, or that `s = t + r^2`
+//! only names a sum. Exact reasoning can, and every front end gets the same reasoning here, so the way in which a model
+//! is written matters little. Each pass may show that there is no solution, restate formulas, or replace variables by
+//! expressions. The passes take turns until none learns anything.
 //!
 //! A pass must keep the set of solutions as it is, up to the replaced variables. In particular it must keep the points
 //! at which an expression has no value, since those satisfy no comparison. So a proof about the rewritten problem is a
@@ -14,110 +14,165 @@
 mod aliases;
 mod bounds;
 mod constants;
+mod definitions;
+mod elimination;
+mod expand;
 mod linear;
+mod logarithms;
+mod polynomial;
+mod restore;
 mod simplify;
 mod substitute;
 #[cfg(test)]
 mod tests;
+pub mod units;
 
+pub use restore::Presolve;
 use substitute::{Replacement, Replacements};
 
+use super::Options;
 use super::contract::Empty;
-use super::evidence::Evidence;
-use super::{Answer, Options};
-use crate::domain::{MAX_DENOMINATOR_BITS, Rational};
-use crate::interval::Interval;
-use crate::model::{Doubt, Node, NodeId, Problem};
+use super::parts::connected_variables;
+use crate::model::{Formula, Node, NodeId, Problem, Relation};
 
-/// The passes, cheapest first. After one that replaces a variable, they start over.
-const PASSES: [Pass; 5] = [constants::run, simplify::run, bounds::run, aliases::run, linear::run];
-/// Starting over costs about the size of the graph. It stops after this many nodes in all, or this many rounds if that
-/// is more.
-const MAX_NODE_VISITS: usize = 2_000_000;
-const MIN_ROUNDS: usize = 6;
+/// The passes, in the order of their turns. Units come before definitions, whose margins under `relax` are tiny on
+/// purpose.
+const PASSES: [Pass; 11] = [
+    constants::run,
+    simplify::run,
+    bounds::run,
+    aliases::run,
+    linear::run,
+    units::scale_variables,
+    definitions::run,
+    logarithms::run,
+    expand::run,
+    elimination::run,
+    units::scale_rows,
+];
+/// A round of turns costs about the size of the graph. They stop after this many nodes in all, or this many rounds if
+/// that is more.
+const MAX_NODE_VISITS: usize = 1_000_000;
+const MIN_ROUNDS: usize = 3;
+const MAX_ROUNDS: usize = 200;
 
-type Pass = fn(&mut Problem, &Options) -> Result<Replacements, Empty>;
+type Pass = fn(&mut Problem, &Goal<'_>) -> Result<Learnt, Empty>;
 
-/// The way back from a rewritten problem to the one that was written.
-pub struct Presolve {
-    /// What each written variable has become.
-    images: Vec<Image>,
-    doubt: Option<Doubt>,
-    /// Whether some listed variable is more than a constant or a variable of its own.
-    is_graph: bool,
+/// What a pass has found. It restates formulas by itself.
+#[derive(Default)]
+struct Learnt {
+    replacements: Replacements,
+    /// Whether it restated formulas in a way that other passes may profit from.
+    has_restated: bool,
 }
 
-/// A written variable, in terms of the rewritten problem.
-#[derive(Clone)]
-enum Image {
-    Variable(usize),
-    Value(Rational),
+impl From<Replacements> for Learnt {
+    fn from(replacements: Replacements) -> Self {
+        Self { replacements, has_restated: false }
+    }
 }
 
-impl Presolve {
-    /// Rewrites a problem, unless that shows it to have no solution.
-    pub fn run(mut problem: Problem, options: &Options) -> Result<(Problem, Self), Empty> {
-        problem.decompose_globals();
-        if options.relax > 0.0 {
-            // Propagation took the equations to be exact.
-            for variable in &mut problem.variables {
-                variable.domain = variable.stated().clone();
+impl Learnt {
+    fn restated(has_restated: bool) -> Self {
+        Self { replacements: Replacements::new(), has_restated }
+    }
+}
+
+/// What a search is after.
+#[derive(Clone, Copy)]
+pub enum Aim<'a> {
+    /// One point, which may have to be the best.
+    Point,
+    /// All solutions, with a flag for each variable that is listed. They are expected to be separate points.
+    Roots(&'a [bool]),
+    /// The same, where they may fill a curve or a region.
+    Region(&'a [bool]),
+}
+
+/// What the problem is being prepared for.
+struct Goal<'a> {
+    options: &'a Options,
+    /// When all solutions are wanted: for each variable, whether it is listed or a listed one depends on it. None when
+    /// one point is wanted.
+    listed: Option<Vec<bool>>,
+    expects_roots: bool,
+    is_first_round: bool,
+}
+
+impl Goal<'_> {
+    /// Whether equations must hold exactly, so that a pass may reason from them.
+    fn has_exact_equations(&self) -> bool {
+        self.options.relax == 0.0
+    }
+
+    /// For each variable, whether it may be replaced by an expression.
+    ///
+    /// The boxes along a curve or in a region are measured in the listed variables, so there those must stay. Where
+    /// there are as many equations as unknowns, each answer is a point, whatever describes it.
+    fn replaceable(&self, problem: &Problem) -> Vec<bool> {
+        let Some(listed) = &self.listed else { return vec![true; problem.variables.len()] };
+        let (classes, homes) = connected_variables(problem);
+        let mut surplus = vec![0_isize; problem.variables.len()];
+        for (formula, home) in problem.formulas.iter().zip(homes) {
+            if let (Formula::Compare(Relation::Equal, ..), Some(class)) = (formula, home) {
+                surplus[class] += 1;
             }
         }
-        let mut nodes: Vec<NodeId> = (0..problem.variables.len()).map(|index| problem.graph.var(index)).collect();
-        let rounds = (MAX_NODE_VISITS / (problem.graph.nodes().len() + 1)).max(MIN_ROUNDS);
-        'rounds: for _ in 0..rounds {
-            for pass in PASSES {
-                // The search that follows reports the stop.
-                if options.interrupt.check().is_err() {
-                    break 'rounds;
-                }
-                let replacements = pass(&mut problem, options)?;
-                if !replacements.is_empty() {
-                    substitute::apply(&mut problem, replacements, &mut nodes)?;
-                    continue 'rounds;
-                }
-            }
+        for (variable, &class) in problem.variables.iter().zip(&classes) {
+            surplus[class] -= isize::from(!variable.integer);
+        }
+        listed
+            .iter()
+            .zip(classes)
+            .map(|(&is_listed, class)| !is_listed || self.expects_roots && surplus[class] >= 0)
+            .collect()
+    }
+}
+
+/// Rewrites a problem, unless that shows it to have no solution.
+pub fn presolve(mut problem: Problem, aim: Aim<'_>, options: &Options) -> Result<(Problem, Presolve), Empty> {
+    let (listed, expects_roots) = match aim {
+        Aim::Point => (None, false),
+        Aim::Roots(listed) => (Some(listed), true),
+        Aim::Region(listed) => (Some(listed), false),
+    };
+    problem.decompose_globals();
+    if options.relax > 0.0 {
+        // Propagation took the equations to be exact.
+        for variable in &mut problem.variables {
+            variable.domain = variable.stated().clone();
+        }
+    }
+    let hulls = problem.variables.iter().map(|variable| variable.domain.hull()).collect();
+    let mut images: Vec<NodeId> = (0..problem.variables.len()).map(|index| problem.graph.var(index)).collect();
+    let mut goal = Goal { options, listed: listed.map(<[bool]>::to_vec), expects_roots, is_first_round: true };
+    let rounds = (MAX_NODE_VISITS / (problem.graph.nodes().len() + 1)).clamp(MIN_ROUNDS, MAX_ROUNDS);
+    let mut idle_turns = 0;
+    for turn in 0..rounds * PASSES.len() {
+        // After a stop, the search that follows reports it.
+        if idle_turns == PASSES.len() || options.interrupt.check().is_err() {
             break;
         }
-        let image = |&id: &NodeId| match problem.graph.node(id) {
-            Node::Var(index) => Image::Variable(index),
-            _ => Image::Value(problem.graph.as_rational(id).cloned().expect("only values and variables replace one")),
-        };
-        let images = nodes.iter().map(image).collect();
-        let doubt = problem.doubts.first().copied();
-        Ok((problem, Self { images, doubt, is_graph: false }))
-    }
-
-    /// Takes note of which written variables the answers are about, and says which of the `count` new ones those are.
-    pub fn list(&mut self, listed: &[bool], count: usize) -> Vec<bool> {
-        let mut kept = vec![false; count];
-        for (image, _) in self.images.iter().zip(listed).filter(|(_, is_listed)| **is_listed) {
-            self.is_graph |= match image {
-                Image::Variable(index) => std::mem::replace(&mut kept[*index], true),
-                Image::Value(value) => value.denominator_bits() > MAX_DENOMINATOR_BITS,
-            };
+        goal.is_first_round = turn < PASSES.len();
+        let Learnt { replacements, has_restated } = PASSES[turn % PASSES.len()](&mut problem, &goal)?;
+        idle_turns = if has_restated || !replacements.is_empty() { 0 } else { idle_turns + 1 };
+        if !replacements.is_empty() {
+            substitute::apply(&mut problem, replacements, &mut images)?;
+            goal.listed = listed.map(|listed| support(&problem, &images, listed));
         }
-        kept
     }
-
-    /// The answer of the written problem that an answer of the rewritten one stands for.
-    pub fn restore(&self, Answer { sides, known, evidence }: Answer) -> Answer {
-        let side = |image: &Image| match image {
-            Image::Variable(index) => (sides[*index], known[*index].clone()),
-            Image::Value(value) => (value.enclosure(), Some(value.clone())),
-        };
-        let (sides, known): (Vec<Interval>, _) = self.images.iter().map(side).unzip();
-        let evidence = match self.doubt {
-            Some(doubt) => Evidence::Doubted(doubt),
-            None if self.is_graph => Evidence::Graph(Box::new(evidence)),
-            None => evidence,
-        };
-        Answer { sides, known, evidence }
-    }
+    let presolve = Presolve::new(&problem, images, hulls, listed.zip(goal.listed));
+    Ok((problem, presolve))
 }
 
-/// Whether equations must hold exactly, so that a pass may reason from them.
-fn are_equations_exact(options: &Options) -> bool {
-    options.relax == 0.0
+/// For each variable, whether the image of a listed one depends on it.
+fn support(problem: &Problem, images: &[NodeId], listed: &[bool]) -> Vec<bool> {
+    let mut is_used = vec![false; problem.variables.len()];
+    let roots = images.iter().zip(listed).filter_map(|(&image, &is_listed)| is_listed.then_some(image));
+    for id in problem.graph.nodes_under(roots) {
+        if let Node::Var(index) = problem.graph.node(id) {
+            is_used[index] = true;
+        }
+    }
+    is_used
 }

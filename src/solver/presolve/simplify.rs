@@ -1,12 +1,11 @@
 //! Dropping the comparisons that one evaluation decides, and the connectives that this leaves idle.
 
-use super::Replacements;
+use super::{Goal, Learnt};
 use crate::interval::{Interval, Regularity};
 use crate::model::{Formula, Node, NodeId, Problem, Relation};
-use crate::solver::Options;
 use crate::solver::contract::Empty;
 
-pub fn run(problem: &mut Problem, options: &Options) -> Result<Replacements, Empty> {
+pub(super) fn run(problem: &mut Problem, goal: &Goal<'_>) -> Result<Learnt, Empty> {
     let ranges = ranges(problem);
     let has_no_value =
         problem.objective.is_some_and(|objective| ranges[objective.expression.index()].values.is_empty());
@@ -14,12 +13,12 @@ pub fn run(problem: &mut Problem, options: &Options) -> Result<Replacements, Emp
         return Err(Empty);
     }
     for formula in std::mem::take(&mut problem.formulas) {
-        match simplified(formula, &|relation, sides| decide(problem, &ranges, relation, sides, options.relax)) {
+        match simplified(formula, &|relation, sides| decide(problem, &ranges, relation, sides, goal.options.relax)) {
             Formula::Or(parts) if parts.is_empty() => return Err(Empty),
             formula => problem.require(formula),
         }
     }
-    Ok(Replacements::new())
+    Ok(Learnt::default())
 }
 
 /// What an expression does over the stated domains.

@@ -7,6 +7,7 @@
 mod examine;
 mod merge;
 mod roots;
+mod zoom;
 
 use merge::Merger;
 pub use roots::RootSearch;
@@ -17,7 +18,7 @@ use super::judge::sides;
 use super::optimise::{Existence, find_connected};
 use super::parts::{Part, determined, divide};
 use super::prepared::Prepared;
-use super::presolve::Presolve;
+use super::presolve::{Aim, Presolve, presolve};
 use super::proof::{Finding, Prover};
 use super::search::{Budget, Search};
 use super::worker::Worker;
@@ -38,6 +39,8 @@ struct Stream {
     /// The answers so far, which each combination with the earlier parts repeats. The first part keeps only its last.
     answers: Vec<Answer>,
     current: usize,
+    /// Whether the equations should leave only separate points.
+    is_determined: bool,
     ended: bool,
 }
 
@@ -64,15 +67,19 @@ impl Stream {
             places: part.places,
             answers: Vec::new(),
             current: 0,
+            is_determined: determined.iter().all(|&fixed| fixed),
             ended: false,
         }
     }
 
     /// Makes sure of the answer at `current`, and says whether there is one.
-    fn fetch(&mut self, workers: &mut WorkerPool<Worker>, halt: &mut Option<Halt>) -> bool {
+    fn fetch(&mut self, run: &mut Run) -> bool {
         while self.current == self.answers.len() {
             if let Some(finding) = self.merger.pop() {
-                self.answers.extend(answer(&self.search.problem, &mut workers.leader().prover, finding));
+                let problem = &self.search.problem;
+                let Some(found) = answer(problem, &mut run.workers.leader().prover, finding) else { continue };
+                let closer = self.is_determined.then(|| zoom::zoom(problem, &found, run.level, &run.options)).flatten();
+                self.answers.extend(closer.unwrap_or_else(|| vec![found]));
             } else if self.ended {
                 return false;
             } else if let Some(leaf) = self.search.take_leaf() {
@@ -80,9 +87,12 @@ impl Stream {
             } else if self.search.is_finished() {
                 self.merger.finish();
                 self.ended = true;
-            } else if let Err(reason) = self.search.run(workers, SHIFT) {
+            } else if self.search.work() > run.budget {
+                run.is_cut_short = true;
+                return false;
+            } else if let Err(reason) = self.search.run(&mut run.workers, SHIFT.min(run.budget)) {
                 self.search.abandon();
-                *halt = Some(reason);
+                run.halt = Some(reason);
             }
         }
         true
@@ -121,14 +131,26 @@ struct Searches {
 impl Searches {
     /// None if the problem plainly has no solution.
     fn new(problem: Problem, listed: &[bool], options: &Options) -> Result<Option<Self>, Halt> {
-        let Ok((problem, mut presolve)) = Presolve::run(problem, options) else { return Ok(None) };
+        match Self::aimed(problem.clone(), Aim::Roots(listed), options)? {
+            // Counting equations was too hopeful, and the boxes of a curve must be narrow in every listed variable.
+            Some(all)
+                if all.presolve.has_listed_functions && all.streams.iter().any(|stream| !stream.is_determined) =>
+            {
+                Self::aimed(problem, Aim::Region(listed), options)
+            }
+            searches => Ok(searches),
+        }
+    }
+
+    fn aimed(problem: Problem, aim: Aim<'_>, options: &Options) -> Result<Option<Self>, Halt> {
+        let Ok((problem, presolve)) = presolve(problem, aim, options) else { return Ok(None) };
         let variables = problem.variables.len();
-        let listed = presolve.list(listed, variables);
+        let listed = &presolve.listed;
         let (mut streams, mut background) = (Vec::new(), Vec::new());
         for part in divide(&problem, &[]) {
             options.interrupt.check()?;
             if part.places.iter().any(|&place| listed[place]) {
-                streams.push(Stream::new(part, &listed, options));
+                streams.push(Stream::new(part, listed, options));
                 continue;
             }
             let sides = part.problem.variables.iter().map(|variable| variable.domain.hull()).collect();
@@ -157,28 +179,49 @@ enum Stage {
     Ended,
 }
 
-/// The answers of a problem. After a halt it gives those that it has, then the reason, and then ends.
-pub struct Solutions {
-    stage: Stage,
+/// What the searches of all the parts share.
+struct Run {
     options: Options,
     workers: WorkerPool<Worker>,
     halt: Option<Halt>,
+    /// How many times this search is a closer look at an answer of another.
+    level: u8,
+    /// The work after which the search of a part is given up, and whether one was.
+    budget: Budget,
+    is_cut_short: bool,
+}
+
+/// The answers of a problem. After a halt it gives those that it has, then the reason, and then ends.
+pub struct Solutions {
+    stage: Stage,
+    run: Run,
 }
 
 /// Starts a search. `listed` says which variables must be narrowed to the tolerance; so are those that the equations
 /// determine. An objective plays no part, and equations are never relaxed.
 pub fn solve(problem: &Problem, listed: &[bool], options: Options) -> Solutions {
-    let stage = Stage::Unstarted(Box::new(Problem { objective: None, ..problem.clone() }), listed.to_vec());
-    Solutions { stage, options: Options { relax: 0.0, ..options }, workers: WorkerPool::new(), halt: None }
+    Solutions::new(Problem { objective: None, ..problem.clone() }, listed.to_vec(), Options { relax: 0.0, ..options })
 }
 
 impl Solutions {
+    fn new(problem: Problem, listed: Vec<bool>, options: Options) -> Self {
+        let run = Run {
+            options,
+            workers: WorkerPool::new(),
+            halt: None,
+            level: 0,
+            budget: Budget(u64::MAX),
+            is_cut_short: false,
+        };
+        Self { stage: Stage::Unstarted(Box::new(problem), listed), run }
+    }
+
     /// Whether it is already known that no answer follows the last one.
     pub fn is_finished(&self) -> bool {
         let is_spent = |stream: &Stream| {
             stream.current + 1 >= stream.answers.len() && stream.merger.is_empty() && stream.search.is_finished()
         };
-        self.halt.is_none()
+        self.run.halt.is_none()
             && match &self.stage {
                 Stage::Unstarted(..) => false,
                 Stage::Running(searches) => searches.streams.iter().all(is_spent),
@@ -188,19 +231,19 @@ impl Solutions {
 
     /// Moves to the next combination, like an odometer.
     fn advance(&mut self) -> Result<Option<Searches>, Halt> {
-        let Self { stage, workers, options, halt } = self;
+        let Self { stage, run } = self;
         let mut searches = match std::mem::replace(stage, Stage::Ended) {
             Stage::Ended => return Ok(None),
             Stage::Running(searches) => searches,
             Stage::Unstarted(problem, listed) => {
-                let mut searches = Searches::new(*problem, &listed, options)?;
-                return Ok(searches.take_if(|all| all.streams.iter_mut().all(|stream| stream.fetch(workers, halt))));
+                let mut searches = Searches::new(*problem, &listed, &run.options)?;
+                return Ok(searches.take_if(|all| all.streams.iter_mut().all(|stream| stream.fetch(run))));
             }
         };
         if searches.streams.len() > 1 {
             // Combinations of answers that are already known could go on for ever without a search to notice a stop.
-            options.interrupt.check()?;
-            options.spare_memory(searches.streams.iter().map(Stream::bytes).sum())?;
+            run.options.interrupt.check()?;
+            run.options.spare_memory(searches.streams.iter().map(Stream::bytes).sum())?;
         }
         let has_moved = searches.streams.iter_mut().enumerate().rev().any(|(at, stream)| {
             if at == 0 {
@@ -208,7 +251,7 @@ impl Solutions {
                 stream.current = 0;
             }
             stream.current += 1;
-            let found = stream.fetch(workers, halt);
+            let found = stream.fetch(run);
             stream.current = if found { stream.current } else { 0 };
             found
         });
@@ -224,11 +267,11 @@ impl Iterator for Solutions {
             Ok(Some(searches)) => {
                 let answer = searches.answer();
                 self.stage = Stage::Running(searches);
-                self.options.monitor.stats().answers += 1;
+                self.run.options.monitor.stats().answers += 1;
                 Some(Ok(answer))
             }
-            Ok(None) => self.halt.take().map(Err),
-            Err(halt) => Some(Err(self.halt.take().unwrap_or(halt))),
+            Ok(None) => self.run.halt.take().map(Err),
+            Err(halt) => Some(Err(self.run.halt.take().unwrap_or(halt))),
         }
     }
 }

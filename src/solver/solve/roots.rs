@@ -149,6 +149,11 @@ impl RootSearch {
         self.tree.has_leaf_ready().then(|| self.tree.leaves.pop_first()).flatten().map(|(_, leaf)| leaf)
     }
 
+    /// The work done so far.
+    pub fn work(&self) -> Budget {
+        Budget(self.tree.work)
+    }
+
     pub fn is_finished(&self) -> bool {
         self.tree.frontier.is_empty() && self.tree.leaves.is_empty()
     }
