@@ -90,7 +90,7 @@ impl Prover {
         } else if self.judge.all(problem, sides[..].into()) == Truth::False {
             truth = Truth::False;
         }
-        if truth == Truth::False {
+        if truth == Truth::False || truth == Truth::Unknown && self.is_exactly_refuted(problem, branch, &root.around) {
             return Isolation::Empty;
         }
         let has_choices = problem.formulas.iter().any(|formula| !matches!(formula, Formula::Compare(..)));
@@ -113,6 +113,20 @@ impl Prover {
             _ => Evidence::Unrefuted,
         };
         Isolation::Found(Finding { region, evidence })
+    }
+
+    /// Whether the one root of a branch's equations in a small box is a simple point that breaks another formula, as on
+    /// a strict bound or at a pole.
+    fn is_exactly_refuted(&mut self, problem: &Prepared, branch: &Branch, region: &[Span]) -> bool {
+        let Some(point) = region.iter().map(|&range| likely_value(range)).collect::<Option<_>>() else { return false };
+        let Witness { sides, known } = Witness::at(point);
+        let place = Place { sides: &sides, known: &known, granted: &[] };
+        let mut equations = branch.comparisons.iter().filter(|comparison| comparison.0 == Relation::Equal);
+        sides.iter().zip(region).all(|(side, range)| side.is_subset(range.interval()))
+            && equations.all(|&(relation, x, y)| {
+                self.judge.truth(problem, &Formula::Compare(relation, x, y), place) == Truth::True
+            })
+            && self.judge.all(problem, place) == Truth::False
     }
 
     /// Judges a point in `sides` that is known to meet the equations among `granted`, and may narrow `sides` around it.
