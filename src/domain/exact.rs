@@ -1,10 +1,10 @@
 //! Sets with exact bounds.
 
-use std::cmp::Ordering;
+use std::cmp::{Ordering, Reverse};
 
 use smallvec::SmallVec;
 
-use super::{Domain, Rational};
+use super::{Domain, MAX_END_BITS, Rational};
 use crate::interval::Interval;
 
 /// A finite end of a range.
@@ -83,7 +83,8 @@ impl ExactRange {
         Interval::new(lo.lo(), lo_open || lo.lo_open(), hi.hi(), hi_open || hi.hi_open())
     }
 
-    fn whole_numbers(&self) -> Self {
+    /// The least range that holds its whole members.
+    pub fn whole_numbers(&self) -> Self {
         let lo = |end: &End| if end.open { &end.value.floor() + &Rational::ONE } else { end.value.ceil() };
         let hi = |end: &End| if end.open { &end.value.ceil() - &Rational::ONE } else { end.value.floor() };
         Self { lo: self.lo.as_ref().map(lo).map(End::closed), hi: self.hi.as_ref().map(hi).map(End::closed) }
@@ -130,6 +131,12 @@ impl ExactSet {
         self.ranges.get(next).is_some_and(|range| !range.intersect(&ExactRange::point(value.clone())).is_empty())
     }
 
+    /// Whether it has a member in a range.
+    pub fn meets(&self, range: &ExactRange) -> bool {
+        let is_below = |own: &ExactRange| ExactRange { lo: range.lo.clone(), hi: own.hi.clone() }.is_empty();
+        self.ranges.get(self.ranges.partition_point(is_below)).is_some_and(|own| !own.intersect(range).is_empty())
+    }
+
     /// The least range that holds the set, unless that is empty.
     pub fn hull(&self) -> Option<ExactRange> {
         Some(ExactRange { lo: self.ranges.first()?.lo.clone(), hi: self.ranges.last()?.hi.clone() })
@@ -144,6 +151,44 @@ impl ExactSet {
             if by_tightness(&x.hi, &y.hi, Ordering::Less).is_ge() { a = a_rest } else { b = b_rest }
         }
         Self { ranges }
+    }
+
+    /// The members of either.
+    pub fn union(&self, other: &Self) -> Self {
+        self.ranges.iter().chain(&other.ranges).cloned().collect()
+    }
+
+    /// The set with its narrowest gaps closed, until at most `max_ranges` are left.
+    pub fn coarsened(self, max_ranges: usize) -> Self {
+        if self.ranges.len() <= max_ranges {
+            return self;
+        }
+        let gap = |at: usize| ExactRange { lo: self.ranges[at - 1].hi.clone(), hi: self.ranges[at].lo.clone() };
+        let mut starts: Vec<usize> = (1..self.ranges.len()).collect();
+        starts.sort_by_cached_key(|&at| Reverse(gap(at).width()));
+        starts.truncate(max_ranges.saturating_sub(1));
+        starts.extend([0, self.ranges.len()]);
+        starts.sort_unstable();
+        let hull =
+            |at: &[usize]| ExactRange { lo: self.ranges[at[0]].lo.clone(), hi: self.ranges[at[1] - 1].hi.clone() };
+        Self { ranges: starts.windows(2).map(hull).collect() }
+    }
+
+    /// A superset with no end longer than [`MAX_END_BITS`].
+    pub fn shortened(self) -> Self {
+        if self.ends().all(|end| end.value.bits() <= MAX_END_BITS) {
+            return self;
+        }
+        self.ranges.into_iter().map(ExactRange::shortened).collect()
+    }
+
+    /// The memory that it owns, taking no number to be shared.
+    pub fn heap_bytes(&self) -> usize {
+        size_of_val(self.ranges()) + self.ends().map(|end| end.value.bits() as usize / 8).sum::<usize>()
+    }
+
+    fn ends(&self) -> impl Iterator<Item = &End> {
+        self.ranges.iter().flat_map(|range| [&range.lo, &range.hi]).flatten()
     }
 
     /// The reals that are not members.

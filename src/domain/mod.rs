@@ -8,10 +8,12 @@
 mod exact;
 mod hierarchy;
 mod pieces;
+mod ranges;
 mod rational;
 mod serial;
 
 pub use exact::{End, ExactRange, ExactSet};
 pub use hierarchy::{Grid, MarkedTree, Node, Precision};
 pub use pieces::Domain;
+pub use ranges::MAX_END_BITS;
 pub use rational::{Direction, EXACT_INTEGERS, MAX_DENOMINATOR_BITS, Rational};

@@ -29,6 +29,6 @@ pub use global::{Column, Entry, Global};
 pub use graph::{Graph, Node, NodeId, Substitute};
 pub use linear::LinearForm;
 pub use problem::{Doubt, Objective, Problem, Sense, Variable};
-pub use revise::{Reviser, Verdict, rules};
+pub use revise::{ExactRevision, Reviser, Values, Verdict, rules};
 pub use shape::{Circuit, Shape};
 pub use tape::{Literal, Step, Tape};

@@ -4,6 +4,7 @@ use std::cell::OnceCell;
 use std::rc::Rc;
 
 use super::{Formula, Graph, NodeId, Relation, Tape};
+use crate::domain::EXACT_INTEGERS;
 use crate::interval::Interval;
 
 /// Tapes, joined by `and` and `or`.
@@ -88,6 +89,13 @@ impl Circuit {
         }
     }
 
+    /// About the greatest magnitude of a finite bound of any register, given that of each slot.
+    pub fn largest_register(&self, size: &dyn Fn(usize) -> f64) -> f64 {
+        let mut largest = 0.0;
+        self.for_each_tape(&mut |tape| largest = tape.largest_register(size).max(largest));
+        largest
+    }
+
     fn is_idempotent(&self) -> bool {
         match self {
             Self::Compare(tape) => tape.is_tree,
@@ -143,6 +151,7 @@ pub struct Shape {
     /// For each slot, whether it is computed with or ordered, and so must be a number.
     pub is_numeric: Vec<bool>,
     branch_parts: OnceCell<Vec<Vec<Part>>>,
+    safe_size: OnceCell<f64>,
 }
 
 impl Shape {
@@ -157,7 +166,18 @@ impl Shape {
             _ => tape.inputs.iter().for_each(|&slot| is_numeric[slot] = true),
         });
         let (is_idempotent, ignores_gaps) = (circuit.is_idempotent(), circuit.ignores_gaps());
-        Self { is_idempotent, ignores_gaps, circuit, identities, is_numeric, branch_parts: OnceCell::new() }
+        let (branch_parts, safe_size) = Default::default();
+        Self { is_idempotent, ignores_gaps, circuit, identities, is_numeric, branch_parts, safe_size }
+    }
+
+    /// While no slot is larger than this, no register passes 2^53.
+    #[inline]
+    pub fn safe_size(&self) -> f64 {
+        *self.safe_size.get_or_init(|| {
+            let sizes: [f64; f64::MANTISSA_DIGITS as usize] = std::array::from_fn(|bits| (1u64 << bits) as f64);
+            let safe = sizes.partition_point(|&size| self.circuit.largest_register(&|_| size) < EXACT_INTEGERS);
+            sizes[..safe].last().copied().unwrap_or(0.0)
+        })
     }
 
     /// The tape of a shape that is one comparison.

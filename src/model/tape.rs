@@ -4,6 +4,7 @@
 //! runs it forward and backward on ranges, and [`Tape::replay`] runs it forward on anything else.
 
 use ahash::AHashMap;
+use smallvec::SmallVec;
 
 use super::{Formula, Graph, Node, NodeId, Relation};
 use crate::domain::Rational;
@@ -167,6 +168,27 @@ impl Tape {
         !matches!(self.relation, Relation::Equal | Relation::NotEqual)
             && self.is_tree
             && self.steps.iter().all(is_monotone)
+    }
+
+    /// About the greatest magnitude of a finite bound of a register, given that of each slot. It takes the slots to be
+    /// whole, and only decides whether exact arithmetic is worth its time.
+    pub(super) fn largest_register(&self, size: &dyn Fn(usize) -> f64) -> f64 {
+        let literals = self.literals.iter().map(|literal| literal.enclosure().magnitude());
+        let mut sizes: SmallVec<[f64; 16]> = self.inputs.iter().map(|&slot| size(slot)).chain(literals).collect();
+        for &step in &self.steps {
+            let of = |register: u32| sizes[register as usize];
+            sizes.push(match step {
+                Step::Unary(Unary::Powi(exponent @ 1..), x) => of(x).powi(exponent),
+                Step::Unary(_, x) => of(x),
+                Step::Binary(Binary::Add | Binary::Sub, x, y) => of(x) + of(y),
+                Step::Binary(Binary::Mul, x, y) => of(x) * of(y),
+                Step::Binary(Binary::Pow, x, y) => of(x).powi(of(y) as i32),
+                Step::Binary(Binary::Div | Binary::IntDiv, x, _) => of(x),
+                Step::Binary(Binary::Mod, _, y) => of(y),
+                Step::Binary(Binary::Min | Binary::Max | Binary::Atan2, x, y) => of(x).max(of(y)),
+            });
+        }
+        sizes.into_iter().fold(0.0, f64::max)
     }
 
     /// The two slots that it compares, when each side is a bare slot.

@@ -7,6 +7,7 @@
 //! A [`Context`] is the store itself under another type, so it costs nothing. To let propagators do something new, add
 //! a method here that keeps those two rules.
 
+use super::variable::Exact;
 use super::{Extent, Kind, Outcome, Pace, Presence, Sort, Store, VarId};
 use crate::domain::{Domain, ExactSet, Rational};
 use crate::interval::Interval;
@@ -51,6 +52,19 @@ impl Context {
     #[inline(always)]
     pub fn domain(&self, var: VarId) -> Domain {
         self.0.domain(var)
+    }
+
+    /// The domain, with its bounds as exact as they are known.
+    #[inline(always)]
+    pub fn exact_domain(&self, var: VarId) -> ExactSet {
+        self.0.exact_domain(var)
+    }
+
+    /// Whether the exact set of an unknown, if it has one, meets another set.
+    #[inline(always)]
+    pub fn may_meet(&self, var: VarId, other: &ExactSet) -> bool {
+        let Exact::Set(own) = &self.0.variables[var].exact else { return true };
+        other.ranges().iter().any(|range| own.meets(range))
     }
 
     /// Whether it has one exactly known value.
@@ -158,13 +172,13 @@ impl Context {
         self.0.keep_mask(var, base, allowed)
     }
 
-    /// Keeps the values that the doubles of at least one of some other variables allow.
+    /// Keeps the values that at least one of some other variables allows. Reals are compared by their doubles.
     #[inline(always)]
     pub fn keep_within(&mut self, var: VarId, others: &[VarId]) -> Outcome {
         self.0.keep_within(var, others)
     }
 
-    /// Narrows a variable to the doubles of another, or to its exact value.
+    /// Narrows a variable to the domain of another, or to its exact value.
     #[inline(always)]
     pub fn keep_equal(&mut self, var: VarId, other: VarId) -> Outcome {
         self.0.keep_equal(var, other)
@@ -236,7 +250,7 @@ impl Context {
     /// What the domains say of a condition.
     #[inline(always)]
     pub(super) fn judge(&mut self, circuit: &Circuit, args: &[VarId]) -> Verdict {
-        self.0.judge(circuit, args)
+        self.0.judge_exactly(circuit, args)
     }
 
     /// What these domains, one for each slot, would say of it.

@@ -77,7 +77,11 @@ impl Store {
         let was_close_call = linked.is_some() && self.has_close_call(args);
         let quick =
             (is_connected || shape.ignores_gaps).then(|| self.revise_hulls(&shape.circuit, args).transpose()).flatten();
-        let verdict = quick.unwrap_or_else(|| self.revise_domains(&shape.circuit, args))?;
+        let mut verdict = quick.unwrap_or_else(|| self.revise_domains(&shape.circuit, args))?;
+        let mut exact_branch = None;
+        if has_discrete && verdict == Verdict::Open && self.outgrows_doubles(shape, args) {
+            (verdict, exact_branch) = self.revise_exactly(&shape.circuit, args)?;
+        }
         if verdict == Verdict::True {
             return Ok(if self.release(args) { Progress::Entailed } else { Progress::Settled });
         }
@@ -85,7 +89,11 @@ impl Store {
             return Ok(Progress::Entailed);
         }
         if unknowns == 0 {
-            self.note_close_comparison();
+            match self.judge_exactly(&shape.circuit, args) {
+                Verdict::False => return Err(Failure::Empty),
+                Verdict::Open => self.note_close_comparison(),
+                Verdict::True => {}
+            }
             return Ok(Progress::Entailed);
         }
         if let Some(tape) = linked {
@@ -94,7 +102,7 @@ impl Store {
         let branch = match shape.circuit {
             Circuit::Compare(_) => None,
             Circuit::All(_) => Some(0),
-            Circuit::Any(_) => self.reviser.last_branch(),
+            Circuit::Any(_) => self.reviser.last_branch().or(exact_branch),
         };
         if let Some(branch) = branch {
             for part in shape.parts_of_branch(branch) {

@@ -6,7 +6,8 @@
 //! so [`Store::undo`] returns to any [`Mark`]. After a [`Failure`] the store is only good for undoing.
 //!
 //! Domains are doubles, rounded outward. Beside them a variable may have an exact set or an exact value. A formula with
-//! at most one unknown left is solved exactly and retired, and linear ones are decided together.
+//! at most one unknown left is solved exactly and retired, and linear ones are decided together. One whose integers
+//! pass 2^53 is also revised with exact ends.
 //!
 //! To add a kind of constraint, implement [`Propagator`], which sees a [`Context`], and pass it to [`Store::attach`].
 //! Backtracking, copying and collection need nothing more, since a constraint is only its kind and its variables.
@@ -23,6 +24,7 @@ mod export;
 mod extent;
 mod formula;
 mod hierarchy;
+mod huge;
 mod import;
 pub mod linear;
 mod link;

@@ -130,8 +130,10 @@ impl Store {
         if grid.is_none() && matches!(variable.exact, Exact::Nothing) && allowed.is_doubles() {
             return self.narrow_to(var, &allowed.enclosure());
         }
+        if variable.traits.sort.is_discrete() {
+            return self.intersect_integers(var, allowed);
+        }
         let set = if let Exact::Set(old) = &variable.exact { old.intersection(allowed) } else { allowed.clone() };
-        let set = if variable.traits.sort.is_discrete() { set.integers() } else { set };
         let (around, left) = (set.enclosure(), self.exact_domain(var).intersection(&set));
         self.set_exact(var, if grid.is_none() && set.is_doubles() { Exact::Nothing } else { Exact::Set(Rc::new(set)) });
         match (left.as_point(), grid) {
@@ -140,6 +142,30 @@ impl Store {
             (None, Some(grid)) => self.narrow_to(var, &grid.widen_all(&around)),
             (None, None) => self.narrow_to(var, &around),
         }
+    }
+
+    fn intersect_integers(&mut self, var: VarId, allowed: &ExactSet) -> Outcome {
+        let old = self.exact_domain(var);
+        let left = old.intersection(allowed).integers();
+        match left.as_point() {
+            _ if left.is_empty() => return Err(Failure::Empty),
+            Some(value) => return self.fix(var, value),
+            None => {}
+        }
+        let is_plain = left.is_doubles();
+        let is_recorded = if is_plain { self.variables[var].is_plain() } else { left == old };
+        if is_recorded {
+            return self.narrow_to(var, &left.enclosure());
+        }
+        let left = Rc::new(left);
+        self.set_exact(var, if is_plain { Exact::Nothing } else { Exact::Set(left.clone()) });
+        // The doubles may stay as they are, but searches read from the trail what has been narrowed.
+        let variable = &mut self.variables[var];
+        if mem::replace(&mut variable.saved, self.trail.epoch()) != variable.saved {
+            self.trail.push(|| Entry::Narrowed { var, extent: variable.extent.clone(), was_fixed: false });
+        }
+        self.wake_exactly(var, &old, &left);
+        self.narrow_to(var, &left.enclosure())
     }
 
     /// Narrows a variable to a projection that lies in its hull, moved outward to its grid.

@@ -54,6 +54,30 @@ impl Pace {
     }
 }
 
+/// What a narrowing counts for.
+#[derive(Clone, Copy)]
+pub(super) enum Gain {
+    /// It is of a variable with few whole values.
+    AmongFew,
+    Large,
+    Small,
+}
+
+impl Gain {
+    /// For an integer whose exact width went from `old` to `new`.
+    pub fn between_widths(old: &Rational, new: &Rational) -> Self {
+        // Widths may lie beyond all doubles, so the ratio is taken in whole percent.
+        let percent = |width: &Rational, percent: f64| width * &Rational::from(percent as i64);
+        if old.cmp_double(FEW_VALUES).is_le() {
+            Self::AmongFew
+        } else if percent(new, 100.0) < percent(old, 100.0 * LARGE_RATIO) {
+            Self::Large
+        } else {
+            Self::Small
+        }
+    }
+}
+
 /// A constraint's place in the present propagation.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Turn {
@@ -299,22 +323,34 @@ impl Store {
     /// Queues the constraints for which a narrowing from the hull `old` is worth a revision.
     #[inline]
     pub(super) fn wake_watchers(&mut self, var: VarId, old: Interval) {
-        let (variable, agenda) = (&self.variables[var], &mut self.agenda);
+        let (variable, agenda) = (&self.variables[var], &self.agenda);
         let new = variable.extent.hull();
         let (old_width, new_width) = (old.hi() - old.lo(), new.hi() - new.lo());
         let infinite_ends = |hull: Interval| (hull.lo().is_infinite(), hull.hi().is_infinite());
-        let limit = if old_width <= FEW_VALUES && variable.traits.sort.is_discrete() {
-            u16::MAX
+        let gain = if old_width <= FEW_VALUES && variable.traits.sort.is_discrete() {
+            Gain::AmongFew
         } else if new_width < LARGE_RATIO * old_width && old_width > agenda.pace.floor()
             || infinite_ends(old) != infinite_ends(new)
         {
-            MAX_TURNS
+            Gain::Large
         } else {
-            agenda.pace.patience()
+            Gain::Small
+        };
+        self.wake_for(var, gain, new == old);
+    }
+
+    /// The same for a narrowing that has been measured. If `is_inside`, it left the bounds as they were.
+    #[inline(always)]
+    pub(super) fn wake_for(&mut self, var: VarId, gain: Gain, is_inside: bool) {
+        let (variable, agenda) = (&self.variables[var], &mut self.agenda);
+        let limit = match gain {
+            Gain::AmongFew => u16::MAX,
+            Gain::Large => MAX_TURNS,
+            Gain::Small => agenda.pace.patience(),
         };
         agenda.own_limit = agenda.own_limit.max(limit);
         let is_thorough = agenda.pace == Pace::Thorough;
-        let (is_inside, needs_credit) = (new == old, limit < MAX_TURNS && is_thorough);
+        let needs_credit = limit < MAX_TURNS && is_thorough;
         for &watch in &variable.on_change {
             let (id, constraint) = (watch.constraint(), &mut self.constraints[watch.constraint()]);
             if constraint.turn.is_queued

@@ -64,6 +64,7 @@ impl Entry {
         match self {
             Self::Narrowed { extent, .. } | Self::Stated(_, Some(extent)) => extent.heap_bytes(),
             Self::Lost { vars, .. } => size_of_val(&vars[..]),
+            Self::Exact(_, Exact::Set(set)) => set.heap_bytes(),
             _ => 0,
         }
     }

@@ -30,6 +30,11 @@ fn cases() {
 }
 
 #[test]
+fn cases_of_huge_integers() {
+    check_cases(Dialect::Echidna, "huge");
+}
+
+#[test]
 fn cases_of_clpfd() {
     check_cases(Dialect::Prolog, "clpfd");
 }

@@ -104,6 +104,7 @@ impl Rational {
             (Repr::Big(big), &Repr::Small { numer, denom: 1 }) | (&Repr::Small { numer, denom: 1 }, Repr::Big(big)) => {
                 Self::from_parts(&big.1 * numer + &big.0, big.1.clone())
             }
+            _ if self.is_integer() && other.is_integer() => (&self.parts().0 + &other.parts().0).into(),
             _ => {
                 let ((a, b), (c, d)) = (&*self.parts(), &*other.parts());
                 let shared = if b == d { b.clone() } else { gcd::of_integers(b, d) };
@@ -125,6 +126,7 @@ impl Rational {
                 let numer = wide(cancel(a, first), cancel(c, second));
                 Self::from_wide(numer, wide(cancel(b, second), cancel(d, first)))
             }
+            _ if self.is_integer() && other.is_integer() => (&self.parts().0 * &other.parts().0).into(),
             _ => {
                 let ((a, b), (c, d)) = (&*self.parts(), &*other.parts());
                 let (first, second) = (gcd::of_integers(a, d), gcd::of_integers(c, b));
@@ -152,13 +154,14 @@ impl Rational {
     pub fn floor(&self) -> Self {
         match &self.0 {
             &Repr::Small { numer, denom } => numer.div_euclid(denom).into(),
+            Repr::Big(parts) if parts.1.is_one() => self.clone(),
             Repr::Big(parts) => parts.0.div_floor(&parts.1).into(),
         }
     }
 
     /// The least integer that is not below the value.
     pub fn ceil(&self) -> Self {
-        -&(-self).floor()
+        if self.is_integer() { self.clone() } else { -&(-self).floor() }
     }
 
     /// The value without its fractional part.

@@ -178,6 +178,7 @@ impl Rational {
                 let near = numer as f64 / denom as f64;
                 (near, (-near).mul_add(denom as f64, numer as f64).partial_cmp(&0.0).unwrap_or(Ordering::Equal))
             }
+            _ if self.is_integer() => self.round_integer(),
             _ => match self.truncated() {
                 Some(below) if self.is_negative() => (-below, Ordering::Less),
                 Some(below) => (below, Ordering::Greater),
@@ -192,6 +193,20 @@ impl Rational {
             Ordering::Equal => Interval::point(near),
             Ordering::Greater => Interval::new(near, true, near.next_up(), true),
         }
+    }
+
+    /// An integer rounded toward zero to a double, and how it lies to that. Its bits show both.
+    fn round_integer(&self) -> (f64, Ordering) {
+        let dropped = self.bits().saturating_sub(f64::MANTISSA_DIGITS.into());
+        let (leading, zeros) = match &self.0 {
+            Repr::Small { numer, .. } => (numer.unsigned_abs() >> dropped, numer.trailing_zeros().into()),
+            Repr::Big(parts) => (gcd::bits_from(parts.0.magnitude(), dropped).0, parts.0.trailing_zeros().unwrap_or(0)),
+        };
+        let (magnitude, is_exact) = match self.bits() <= f64::MAX_EXP as u64 {
+            true => (leading as f64 * f64::from_bits((1023 + dropped) << 52), zeros >= dropped),
+            false => (f64::MAX, false),
+        };
+        (if self.is_negative() { -magnitude } else { magnitude }, if is_exact { Ordering::Equal } else { self.sign() })
     }
 
     /// The double just below the magnitude, when the leading bits alone prove that it is strictly below.
@@ -250,8 +265,12 @@ impl Ord for Rational {
             return (i128::from(a) * i128::from(d)).cmp(&(i128::from(c) * i128::from(b)));
         }
         self.sign().cmp(&other.sign()).then_with(|| {
+            if self.is_integer() && other.is_integer() && self.bits() != other.bits() {
+                let by_length = self.bits().cmp(&other.bits());
+                return if self.is_negative() { by_length.reverse() } else { by_length };
+            }
             let (left, right) = (self.parts(), other.parts());
-            (&left.0 * &right.1).cmp(&(&right.0 * &left.1))
+            if left.1 == right.1 { left.0.cmp(&right.0) } else { (&left.0 * &right.1).cmp(&(&right.0 * &left.1)) }
         })
     }
 }

@@ -3,9 +3,12 @@
 //! [`rules`] has the method. A tape first runs on single intervals. Only when an input or a projection has a gap does it run again on
 //! unions. All registers are kept from one revision to the next, so revising allocates nothing.
 
+mod exact;
 mod hulls;
 pub mod rules;
 mod unions;
+
+pub use exact::{ExactRevision, Values};
 
 use super::shape::Disjunction;
 use super::{Circuit, Relation, Tape};

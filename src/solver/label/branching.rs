@@ -1,7 +1,7 @@
 //! Which variable a labelling takes next, and how it divides the values.
 
 use super::Halt;
-use crate::domain::{End, ExactRange, ExactSet, Rational};
+use crate::domain::{EXACT_INTEGERS, End, ExactRange, ExactSet, Rational};
 use crate::model::{Finding, Relation};
 use crate::store::{Outcome, Presence, SMALL, Sort, Store, VarId};
 
@@ -179,6 +179,13 @@ impl Strategy {
                 Selection::FirstFail if size <= floor => return Ok(Some((var, size))),
                 Selection::FirstFail => size,
                 Selection::MostConstrained => size + 1.0 / (2 + store.constraints_on(var).count()) as f64,
+                Selection::Lowest | Selection::Highest if least.abs() >= EXACT_INTEGERS && !store.is_small(var) => {
+                    let rank = self.exact_rank(store, var);
+                    if best.is_none_or(|(other, _)| rank < self.exact_rank(store, other)) {
+                        (best, least) = (Some((var, size)), rank.map_or(least, |rank| rank.to_f64()));
+                    }
+                    continue;
+                }
                 Selection::Lowest => store.hull(var).lo(),
                 Selection::Highest => -store.hull(var).hi(),
             };
@@ -190,6 +197,12 @@ impl Strategy {
             Some(var) if best.is_none() && !self.leaves_infinite => Err(Halt::Infinite(var)),
             _ => Ok(best),
         }
+    }
+
+    /// The lower bound, or the upper one negated, for variables whose doubles may be the same.
+    fn exact_rank(&self, store: &Store, var: VarId) -> Option<Rational> {
+        let ExactRange { lo, hi } = store.exact_domain(var).hull()?;
+        Some(if self.selection == Selection::Lowest { lo?.value } else { -&hi?.value })
     }
 
     /// The values of a variable to try first, and the rest.

@@ -4,8 +4,8 @@
 //! find a point, and the whole has one too.
 
 use super::branch_and_bound::BranchAndBound;
-use super::{NoOptimum, Optimum, Start, start};
-use crate::domain::Rational;
+use super::{NoOptimum, Optimum, Start, is_whole, start};
+use crate::domain::{EXACT_INTEGERS, Rational};
 use crate::interval::Interval;
 use crate::model::{LinearForm, NodeId, Problem};
 use crate::solver::numeric::Span;
@@ -38,7 +38,9 @@ impl Shares {
         let LinearForm { terms, constant } = LinearForm::of(&problem.graph, cost);
         let (parts, variables) =
             (divide(&problem, &terms.iter().map(|term| term.0).collect::<Vec<_>>()), problem.variables.len());
-        if parts.len() == 1 {
+        // Beside a huge constant, doubles could not tell whole values apart.
+        let has_offset = constant.enclosure().magnitude() >= EXACT_INTEGERS / 4.0 && is_whole(&problem, cost);
+        if parts.len() == 1 && !has_offset {
             let shares = vec![Share { problem, places: (0..variables).collect(), cost }];
             return Self { shares, constant: Rational::ZERO, variables, worth };
         }

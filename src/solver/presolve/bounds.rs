@@ -35,6 +35,20 @@ pub(super) fn run(problem: &mut Problem, goal: &Goal<'_>) -> Result<Learnt, Empt
     Ok(fixed.into())
 }
 
+/// Exactly the values that its domain and such formulas leave each variable that has one.
+pub(super) fn exact_sets(
+    Problem { graph, variables, formulas, .. }: &Problem,
+    goal: &Goal<'_>,
+) -> AHashMap<usize, ExactSet> {
+    let reader = Reader { graph, is_affine: affine_nodes(graph), reads_equations: goal.has_exact_equations() };
+    let mut exact = AHashMap::<usize, ExactSet>::new();
+    for (index, allowed) in formulas.iter().filter_map(|formula| reader.allowed(formula)) {
+        let set = exact.entry(index).or_insert_with(|| (&variables[index].domain).into());
+        *set = set.intersection(&allowed);
+    }
+    exact
+}
+
 /// For each node, whether it is written as a linear function of the variables. This spares reading the others.
 pub fn affine_nodes(graph: &Graph) -> Vec<bool> {
     use crate::interval::{Binary, Unary};

@@ -19,6 +19,7 @@ mod elimination;
 mod expand;
 mod linear;
 mod logarithms;
+mod offsets;
 mod polynomial;
 mod restore;
 mod simplify;
@@ -37,11 +38,13 @@ use crate::model::{Formula, Node, NodeId, Problem, Relation};
 
 /// The passes, in the order of their turns. Units come before definitions, whose margins under `relax` are tiny on
 /// purpose.
-const PASSES: [Pass; 11] = [
+const PASSES: [Pass; 13] = [
     constants::run,
     simplify::run,
     bounds::run,
     aliases::run,
+    offsets::shift,
+    offsets::cancel,
     linear::run,
     units::scale_variables,
     definitions::run,

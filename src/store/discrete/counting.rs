@@ -28,6 +28,9 @@ impl Propagator for Element {
         }
         context.remove_all(place, lost.into_iter())?;
         context.narrow_to(value, &union)?;
+        if !context.is_small(value) {
+            keep_huge_items(context, place, value, items)?;
+        }
         if !context.is_fixed(place) {
             return Ok(Progress::Unfinished);
         }
@@ -47,6 +50,16 @@ impl Propagator for Element {
         };
         Some(Formula::Or(items.iter().zip(1..).map(branch).collect()))
     }
+}
+
+/// Matches the value with the items exactly, since their doubles may meet where they do not.
+#[inline(never)]
+fn keep_huge_items(context: &mut Context, place: VarId, value: VarId, items: &[VarId]) -> Outcome {
+    let (values, item) = (context.exact_domain(value), |number: f64| items[number as usize - 1]);
+    let meets = |&number: &f64| !context.exact_domain(item(number)).intersection(&values).is_empty();
+    let (kept, lost): (Vec<f64>, Vec<f64>) = context.members(place).partition(meets);
+    context.remove_all(place, lost.into_iter())?;
+    context.keep_within(value, &kept.into_iter().map(item).collect::<Vec<_>>())
 }
 
 /// Its variables are a count for each of the values, and then the items. Each value occurs as often as its count.

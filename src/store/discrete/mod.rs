@@ -24,7 +24,7 @@ pub use table::{Rows, Table};
 pub use crate::model::Entry;
 
 use super::{Extent, Outcome, Store, VarId};
-use crate::domain::{Domain, Rational};
+use crate::domain::{Domain, ExactSet, Rational};
 use crate::interval::Interval;
 use crate::model::{Formula, Graph, NodeId, Relation};
 
@@ -117,7 +117,7 @@ impl Store {
         if held.is_empty() { Ok(()) } else { self.narrow_to(var, &held.complement()) }
     }
 
-    /// Keeps the values of a variable that the doubles of at least one of some others allow.
+    /// Keeps the values of a variable that at least one of some others allows. Reals are compared by their doubles.
     pub(super) fn keep_within(&mut self, var: VarId, others: &[VarId]) -> Outcome {
         let base = self.hull(var).lo();
         let mask = |var: VarId| {
@@ -128,12 +128,16 @@ impl Store {
         {
             return self.keep_mask(var, base, union);
         }
+        if self.sort(var).is_discrete() && others.iter().any(|&other| !self.variables[other].is_plain()) {
+            let sets: Vec<ExactSet> = others.iter().map(|&other| self.exact_domain(other)).collect();
+            return self.restrict(var, &sets.iter().flat_map(ExactSet::ranges).cloned().collect());
+        }
         let mut union = Domain::empty();
         others.iter().for_each(|&other| self.extent(other).for_each_piece(|piece| union.insert(piece)));
         self.narrow_to(var, &union)
     }
 
-    /// Narrows a variable to the doubles of another, or to its exact value.
+    /// Narrows a variable to the domain of another, or to its exact value.
     pub(super) fn keep_equal(&mut self, var: VarId, other: VarId) -> Outcome {
         match (!self.is_small(other)).then(|| self.value(other)).flatten() {
             Some(value) => self.fix(var, &value),

@@ -98,6 +98,7 @@ impl Column {
             Entry::Among(set) | Entry::Integers(set) if needs_value => {
                 context.value(var).is_some_and(|value| set.contains(&value))
             }
+            Entry::Among(set) | Entry::Integers(set) if !context.may_meet(var, set) => false,
             _ => self.enclosures[entry].meeting(extent.hull()).iter().any(|&piece| {
                 extent.meets(if is_discrete && piece.lo() < piece.hi() { piece.whole_numbers() } else { piece })
             }),

@@ -1,6 +1,7 @@
 //! Seeded properties of the store, driven with no Prolog.
 
 mod claims;
+mod huge;
 mod marked_tree;
 mod planted;
 
