@@ -107,6 +107,8 @@ pub struct Choice<'a> {
     pub region: &'a [Span],
     /// The ranges of the slots of the branch's plain system over the box.
     pub ranges: &'a [Span],
+    /// What a sum over data gives each variable, as one more row would; or empty.
+    pub scores: &'a [f64],
     pub depth: u32,
     pub tolerance: f64,
 }
@@ -117,9 +119,11 @@ impl Cutter {
     /// Discrete choices come first. Otherwise a variable scores its share of each undecided row's smear, which is slope
     /// times width, summed over the rows (Trombettoni, Araya, Neveu and Chabert). A row counts by how much its slopes
     /// vary: the contractors already get all there is from a straight one.
-    pub fn choose(&mut self, Choice { problem, branch, region, ranges, depth, tolerance }: Choice<'_>) -> Option<Cut> {
+    pub fn choose(&mut self, choice: Choice<'_>) -> Option<Cut> {
+        let Choice { problem, branch, region, ranges, scores, depth, tolerance } = choice;
         let system = &branch.compiled.plain;
         self.scores.clear();
+        self.scores.extend_from_slice(scores);
         self.scores.resize(system.variables, 0.0);
         // Disjunctions are not rows, so their variables get their turn by width alone.
         if branch.open.is_empty() || depth.is_multiple_of(2) {

@@ -10,6 +10,7 @@ use std::sync::Arc;
 use super::cut::Cut;
 use super::numeric::Span;
 use super::prepared::{Branch, Prepared};
+use crate::model::Formula;
 
 /// A box that is still to be searched.
 #[derive(Clone)]
@@ -33,6 +34,17 @@ impl OpenBox {
             half.depth += 1;
         }
         halves
+    }
+
+    /// A box for each part of the first open disjunction.
+    pub fn alternatives(&self, problem: &Prepared) -> Vec<Self> {
+        let Some((parts, others)) = self.branch.open.split_first() else { return Vec::new() };
+        let alternative = |part: &Formula| {
+            let formulas = others.iter().cloned().map(Formula::Or).chain([part.clone()]).collect();
+            let branch = problem.branch(Some(&self.branch), formulas);
+            Self { region: self.region.clone(), branch, depth: self.depth + 1 }
+        };
+        parts.iter().map(alternative).collect()
     }
 
     /// The range of the objective's value.

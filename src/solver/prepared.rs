@@ -6,6 +6,7 @@ use ahash::AHashMap;
 
 use super::contract::Empty;
 use super::numeric::Span;
+use super::sums::Sum;
 use super::system::{Comparison, Source, Style, System};
 use crate::domain::Rational;
 use crate::model::{Formula, Graph, NodeId, Problem, Variable};
@@ -22,6 +23,10 @@ pub struct Prepared {
     pub variables: Vec<Variable>,
     pub formulas: Vec<Formula>,
     pub objective: Option<NodeId>,
+    /// The objective as a sum over data, if it is one. The compiled systems then have zero for their objective.
+    pub sum: Option<Sum>,
+    /// The objective of the compiled systems.
+    compiled_objective: Option<NodeId>,
     /// How far an equation may miss.
     pub slack: f64,
     /// Which variables the search cuts.
@@ -68,13 +73,15 @@ impl Compiled {
 
 impl Prepared {
     pub fn new(problem: Problem, objective: Option<NodeId>, slack: f64) -> Self {
-        let Problem { graph, variables, formulas, .. } = problem;
+        let Problem { mut graph, variables, formulas, .. } = problem;
+        let sum = objective.and_then(|cost| Sum::recognise(&graph, cost, variables.len()));
+        let compiled_objective = if sum.is_some() { Some(graph.rational(Rational::ZERO)) } else { objective };
         let mut tapes = AHashMap::new();
         let mut note = |left, right| _ = tapes.entry((left, right)).or_default();
         formulas.iter().for_each(|formula| formula.for_each_comparison(&mut |_, left, right| note(left, right)));
         objective.into_iter().for_each(|objective| note(objective, objective));
         let (wanted, limits) = (vec![true; variables.len()], Limits::default());
-        Self { wanted, graph, variables, formulas, objective, slack, limits, tapes }
+        Self { wanted, graph, variables, formulas, objective, sum, compiled_objective, slack, limits, tapes }
     }
 
     /// The same problem, with all work on it kept to some limits.
@@ -151,7 +158,8 @@ impl Prepared {
 
     fn compile(&self, comparisons: &[Comparison], interrupt: &Interrupt) -> Result<Arc<Compiled>, Stop> {
         let known = &vec![None; self.variables.len()];
-        let source = Source { graph: &self.graph, comparisons, known, objective: self.objective, slack: self.slack };
+        let source =
+            Source { graph: &self.graph, comparisons, known, objective: self.compiled_objective, slack: self.slack };
         let (factored, differs) = source.compile(Style::Factored, interrupt)?;
         Ok(Arc::new(match differs {
             true => Compiled { plain: source.compile(Style::Plain, interrupt)?.0, factored: Some(factored) },

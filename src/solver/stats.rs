@@ -14,6 +14,7 @@ pub enum Phase {
     Propagation,
     /// The contractor at this place in [`CONTRACTORS`].
     Contractor(usize),
+    Sums,
     Disjunctions,
     Cutting,
     Proofs,
@@ -21,7 +22,7 @@ pub enum Phase {
 }
 
 /// The names of the phases that follow the contractors.
-const LATER_PHASES: [&str; 4] = ["disjunctions", "cutting", "proofs", "local search"];
+const LATER_PHASES: [&str; 5] = ["sums", "disjunctions", "cutting", "proofs", "local search"];
 const PHASES: usize = 1 + CONTRACTORS.len() + LATER_PHASES.len();
 
 impl Phase {
@@ -31,10 +32,11 @@ impl Phase {
         match self {
             Self::Propagation => 0,
             Self::Contractor(at) => 1 + at,
-            Self::Disjunctions => later,
-            Self::Cutting => later + 1,
-            Self::Proofs => later + 2,
-            Self::LocalSearch => later + 3,
+            Self::Sums => later,
+            Self::Disjunctions => later + 1,
+            Self::Cutting => later + 2,
+            Self::Proofs => later + 3,
+            Self::LocalSearch => later + 4,
         }
     }
 

@@ -8,6 +8,7 @@ use super::numeric::Span;
 use super::prepared::Prepared;
 use super::proof::Prover;
 use super::stats::{Phase, Stats};
+use super::sums::Summer;
 use crate::model::{Formula, Relation};
 
 /// How often domains and disjunctions may send one box back to the contractors.
@@ -19,6 +20,7 @@ pub struct Worker {
     pub contraction: Contraction,
     pub prover: Prover,
     pub judge: Judge,
+    pub summer: Summer,
     pub stats: Stats,
     cutter: Cutter,
 }
@@ -33,8 +35,25 @@ pub struct Setting<'a> {
 impl Worker {
     /// Narrows a box by the contractors, the domains and the disjunctions.
     pub fn narrow(&mut self, setting: Setting<'_>, open: &mut OpenBox, tuning: &mut Tuning) -> Result<(), Empty> {
-        let Setting { problem, tolerance } = setting;
         self.stats.boxes += 1;
+        let problem = setting.problem;
+        let Some(sum) = &problem.sum else { return self.constrain(setting, open, tuning) };
+        // The compiled systems have zero for their objective, so the range of the cost is kept from them.
+        let cost = std::mem::replace(&mut open.region[problem.variables.len()], Span::ZERO);
+        let outcome = self.constrain(setting, open, tuning);
+        open.region[problem.variables.len()] = cost;
+        outcome?;
+        let (constraints, interrupt) = (&open.branch.compiled.plain, &problem.limits.interrupt);
+        let outcome =
+            self.stats.time(Phase::Sums, || self.summer.narrow(sum, constraints, &mut open.region, interrupt));
+        self.stats.work += self.summer.take_work();
+        outcome?;
+        problem.fit_to_domains(&mut open.region).map(|_| ())
+    }
+
+    /// Narrows a box by all that was compiled, and by what the compiled systems leave out of the constraints.
+    fn constrain(&mut self, setting: Setting<'_>, open: &mut OpenBox, tuning: &mut Tuning) -> Result<(), Empty> {
+        let Setting { problem, tolerance } = setting;
         problem.fit_to_domains(&mut open.region)?;
         for pass in 1.. {
             let context = Context { tolerance, tuning, stats: &mut self.stats, limits: &problem.limits };
@@ -55,8 +74,13 @@ impl Worker {
     /// The cut for the box that was last narrowed.
     pub fn cut(&mut self, Setting { problem, tolerance }: Setting<'_>, open: &OpenBox) -> Option<Cut> {
         let (ranges, region) = (self.contraction.ranges(), &open.region[..]);
-        let choice = Choice { problem, branch: &open.branch, region, ranges, depth: open.depth, tolerance };
-        self.stats.time(Phase::Cutting, || self.cutter.choose(choice))
+        let cut = self.stats.time(Phase::Cutting, || {
+            let scores = problem.sum.as_ref().map(|sum| self.summer.scores(sum, region, &problem.limits.interrupt));
+            let (branch, scores) = (&*open.branch, &scores.unwrap_or_default()[..]);
+            self.cutter.choose(Choice { problem, branch, region, ranges, scores, depth: open.depth, tolerance })
+        });
+        self.stats.work += self.summer.take_work();
+        cut
     }
 }
 

@@ -7,6 +7,7 @@
 mod branch_and_bound;
 mod conclude;
 mod exact;
+mod fit;
 mod local;
 mod monotone;
 mod shares;

@@ -5,7 +5,6 @@ use std::sync::Arc;
 use super::local::{Bounds, LocalSearch};
 use super::monotone::Monotonicity;
 use crate::interval::Interval;
-use crate::model::Formula;
 use crate::solver::contract::Tuning;
 use crate::solver::evidence::Witness;
 use crate::solver::frontier::OpenBox;
@@ -57,7 +56,7 @@ pub struct Report {
 #[derive(Default)]
 pub struct Visitor {
     pub worker: Worker,
-    local: LocalSearch,
+    pub(super) local: LocalSearch,
     monotonicity: Monotonicity,
 }
 
@@ -68,7 +67,10 @@ impl Visitor {
         self.local.work = 0;
         self.worker.contraction.hints.incumbent.clear();
         self.worker.contraction.hints.incumbent.extend_from_slice(&visit.best_point);
-        self.explore(setting, visit, &mut report);
+        match &setting.problem.sum {
+            Some(sum) => self.explore_sum(setting, sum, visit, &mut report),
+            None => self.explore(setting, visit, &mut report),
+        };
         (report.work, report.local_work) = (self.worker.stats.work - work + 500, self.local.work);
         report
     }
@@ -83,12 +85,8 @@ impl Visitor {
         let value = open.region.last_mut()?;
         *value = value.intersect(Span::new(f64::NEG_INFINITY, cutoff))?;
         self.worker.narrow(setting, &mut open, &mut report.tuning).ok()?;
-        if let Some((parts, others)) = open.branch.open.split_first() {
-            for part in parts {
-                let formulas = others.iter().cloned().map(Formula::Or).chain([part.clone()]).collect();
-                let branch = problem.branch(Some(&open.branch), formulas);
-                report.children.push(OpenBox { region: open.region.clone(), branch, depth: open.depth + 1 });
-            }
+        if !open.branch.open.is_empty() {
+            report.children = open.alternatives(problem);
             return Some(());
         }
         let cut = self.worker.cut(setting, &open);
@@ -109,16 +107,19 @@ impl Visitor {
         match cut {
             _ if moved => report.children.push(OpenBox { depth: open.depth + 1, ..open }),
             Some(cut) => report.children.extend(open.divide(cut)),
-            None => {
-                let sides = sides(problem, &open.region);
-                let (value, _) = self.worker.judge.objective(problem, sides[..].into());
-                let possible = !value.is_empty() && self.worker.judge.all(problem, sides[..].into()) != Truth::False;
-                let range = open.region.last_mut()?;
-                *range = range.intersect(Span::around(value)).filter(|_| possible)?;
-                report.stuck = Some(open);
-            }
+            None => report.stuck = Some(self.stuck(problem, open)?),
         }
         Some(())
+    }
+
+    /// Judges a box that cannot be cut by the problem as it was written. None if that refutes it.
+    pub(super) fn stuck(&mut self, problem: &Prepared, mut open: OpenBox) -> Option<OpenBox> {
+        let sides = sides(problem, &open.region);
+        let (value, _) = self.worker.judge.objective(problem, sides[..].into());
+        let possible = !value.is_empty() && self.worker.judge.all(problem, sides[..].into()) != Truth::False;
+        let range = open.region.last_mut()?;
+        *range = range.intersect(Span::around(value)).filter(|_| possible)?;
+        Some(open)
     }
 
     /// Looks for a feasible point that beats `cutoff`, from the best point of the relaxation.
@@ -170,7 +171,7 @@ impl Visitor {
 }
 
 /// Moves `point` into the domains, and gives for each variable a range of allowed values around it.
-fn inner_limits(problem: &Prepared, open: &OpenBox, point: &mut [f64]) -> Vec<Span> {
+pub(super) fn inner_limits(problem: &Prepared, open: &OpenBox, point: &mut [f64]) -> Vec<Span> {
     let outer = limits(problem, &open.branch.compiled.plain);
     let mut inner = Vec::with_capacity(point.len());
     for (at, (x, range)) in point.iter_mut().zip(&open.region).enumerate() {
