@@ -76,3 +76,4 @@ all(O, ( near(X, 10^30, 1, 40), near(Y, 10^30, 1, 40), X + Y #=< 2*10^30 + 31, m
 all(O, ( near(X, 10^30, 1, 40), minimize((X - 10^30 - 7.3)^2, _), O is X - 10^30 ), [7]).
 all(O, ( X #< -(10^30), X mod 7 #= 3, maximize(X, M), O is M + 10^30 ), [-3]).
 yes(( X #> 10^30, X mod 7 #= 3, sample([X]), X mod 7 =:= 3 )).
+all(M, ( near(X, 2^53, -3, 1), maximize(X - (2^53 - 1), M) ), [2]).

@@ -17,28 +17,26 @@ use crate::interval::{Binary, Interval, Unary};
 use crate::model::{Formula, Graph, Node, NodeId, Problem, Variable};
 use crate::solver::contract::Empty;
 
+/// A number is huge from here on, since the sum of a few such already passes 2^53.
+const HUGE: f64 = EXACT_INTEGERS / 4.0;
 /// A power of a higher degree is not multiplied out.
 const MAX_DEGREE: i32 = 8;
 /// Nor is a product whose offset would be longer than this, since no double could hold its coefficients.
 const MAX_OFFSET_BITS: u64 = 1024;
 
 fn is_huge(value: &Rational) -> bool {
-    value.enclosure().magnitude() >= EXACT_INTEGERS
+    value.enclosure().magnitude() >= HUGE
 }
 
-/// The end of a range that is nearest to zero, if all its values are huge or they are few enough to count in doubles.
-/// In a wider range, that at least tells apart the values near this end.
-fn offset_for(hull: ExactRange) -> Option<Rational> {
-    let nearest = match (&hull.lo, &hull.hi) {
-        (Some(lo), _) if lo.value.is_positive() => &lo.value,
-        (_, Some(hi)) if hi.value.is_negative() => &hi.value,
-        _ => return None,
-    };
-    (is_huge(nearest) || hull.width().is_some_and(|width| !is_huge(&width))).then(|| nearest.clone())
+/// The end of a range that is nearest to zero, if all its values are huge. In a range too wide to count in doubles, that
+/// still tells apart the values near this end.
+fn offset_for(ExactRange { lo, hi }: ExactRange) -> Option<Rational> {
+    let nearest = lo.filter(|lo| lo.value.is_positive()).or(hi.filter(|hi| hi.value.is_negative()))?;
+    Some(nearest.value).filter(is_huge)
 }
 
 pub(super) fn shift(problem: &mut Problem, goal: &Goal<'_>) -> Result<Learnt, Empty> {
-    let is_large = |variable: &Variable| variable.integer && variable.domain.hull().magnitude() >= EXACT_INTEGERS;
+    let is_large = |variable: &Variable| variable.integer && !variable.domain.hull().meets(Interval::open(-HUGE, HUGE));
     let large: Vec<usize> = (0..problem.variables.len()).filter(|&at| is_large(&problem.variables[at])).collect();
     if large.is_empty() {
         return Ok(Learnt::default());

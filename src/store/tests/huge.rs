@@ -5,6 +5,7 @@ use crate::domain::{End, ExactRange, ExactSet, Rational};
 use crate::interval::{Binary, Unary};
 use crate::model::{Exactly, Relation};
 use crate::solver::label::{Branching, Labeling, Strategy};
+use crate::solver::{Options, Status, solve};
 use crate::store::{Sort, Store, VarId};
 use crate::support::random::Random;
 
@@ -142,6 +143,38 @@ fn labelling_huge_integers_gives_what_brute_force_gives() {
         found.sort();
         assert_eq!(found, wanted, "seed {seed}: {clauses:?}");
     }
+}
+
+#[test]
+fn solving_tells_huge_integers_apart_and_claims_only_solutions() {
+    let (mut proven, mut all) = (0, 0);
+    for seed in 0..200 {
+        let mut windows = Windows::new(seed, 2, 4);
+        let comparison = windows.comparison();
+        let mut wanted = windows.points();
+        wanted.retain(|point| holds(&comparison, point));
+        let Windows { mut store, vars, .. } = windows;
+        if post_any(&mut store, &vars, std::slice::from_ref(&comparison)).is_err() {
+            assert!(wanted.is_empty(), "seed {seed}");
+            continue;
+        }
+        let (mut exported, start, mut found) = (store.export(&vars), store.mark(), Vec::new());
+        let listed = exported.list(&vars);
+        for answer in solve(&exported.problem, &listed, Options::default()).map(Result::unwrap) {
+            store.undo(start);
+            let is_solution = answer.impose(&mut store, &exported.variables).and_then(|()| store.propagate()).is_ok();
+            assert!(is_solution || answer.status() == Status::Unknown, "seed {seed}: {comparison:?}");
+            if is_solution {
+                let point: Option<Vec<_>> = vars.iter().map(|&var| store.value(var)).collect();
+                found.push(point.unwrap_or_else(|| panic!("seed {seed}: {answer:?} is no point")));
+                proven += usize::from(answer.status() != Status::Unknown);
+            }
+        }
+        found.sort();
+        assert_eq!(found, wanted, "seed {seed}: {comparison:?}");
+        all += found.len();
+    }
+    assert!(proven * 10 > all * 9, "only {proven} of {all} solutions were proven");
 }
 
 /// With one operand a number, each function has projections that lose nothing.
