@@ -1,24 +1,27 @@
 //! The linear relaxation: each bound of each variable, over the polytope of the linearised rows.
 //!
-//! Each row lies between two planes wherever it holds in the box, so the polytope holds every solution, and the simplex
-//! method proves its bounds. Unlike propagation, this sees several rows at once, and they need not be a square system.
+//! Each row lies between two planes wherever it holds in the box, so the polytope holds every solution, and linear
+//! programming proves its bounds. Unlike propagation, this sees several rows at once, and they need not be a square
+//! system. A small polytope goes to the dense simplex method, and a large one to the sparse interior-point method.
 //!
 //! With an objective, its value is bounded first, and rows that the best point of the polytope violates get cuts.
 
 use num_integer::Integer;
 
 use super::{Contractor, Empty, SWEEP_WORK, Site};
-use crate::solver::numeric::{Simplex, Span};
+use crate::solver::numeric::{LinearProgramme, Simplex, Span, SparseProgramme};
 use crate::solver::system::{Demand, Row, System, Values};
-use crate::support::budget::Skip;
-use crate::support::interrupt::Interrupt;
+use crate::support::budget::Limits;
 
-/// A larger tableau is not built.
-const MAX_ENTRIES: usize = 1 << 22;
+/// The simplex method is the slower one with a larger tableau, or with more columns, which it may flip one at a time.
+const MAX_DENSE_ENTRIES: usize = 1 << 20;
+const MAX_DENSE_COLUMNS: usize = 2000;
 /// A bound is not optimised once a solution has come this near it, in radii.
 const REACHED: f64 = 0.05;
 /// After this many variables in a row have not narrowed, the rest are not tried.
 const MAX_IDLE: usize = 8;
+/// The interior-point method starts afresh for each bound, so it is given only this many variables.
+const SPARSE_TURNS: usize = 2;
 /// How often cuts are added and the objective is bounded again. Later rounds gain little.
 const CUT_ROUNDS: usize = 2;
 /// With more rows, the relaxation is dearer than shaving.
@@ -30,15 +33,19 @@ const STRIDE: (usize, usize) = (5, 13);
 const NARROW: f64 = 1e-12;
 /// Covers underflow when a row is measured in radii.
 const UNDERFLOW: f64 = 1e-280;
-/// The simplex does this many multiplications in a rough nanosecond.
-const MULTIPLICATIONS_PER_WORK: u64 = 6;
 /// What evaluating one operation at a point costs, and what a tangent through one costs, in rough nanoseconds.
 const EVALUATION_WORK: u64 = 20;
 const TANGENT_WORK: u64 = 40;
 
 #[derive(Default)]
 pub struct Relaxation {
-    simplex: Simplex,
+    dense: Polytope<Simplex>,
+    sparse: Polytope<SparseProgramme>,
+}
+
+#[derive(Default)]
+struct Polytope<Programme> {
+    programme: Programme,
     scaled: Vec<(usize, f64)>,
     /// The hull of the solutions so far, in each variable's column.
     seen: Vec<Span>,
@@ -51,27 +58,13 @@ impl Contractor for Relaxation {
         let (rows, columns) = (system.rows.len(), system.variables + system.shared.len());
         // With an objective, each row may gain a tangent at the incumbent and a cut in each round.
         let copies = if system.objective().is_some() { 2 + CUT_ROUNDS } else { 1 };
-        site.skipped = match rows * columns {
-            ..=MAX_ENTRIES => site.limits.fit_doubles(Simplex::size(copies * rows, columns)).err(),
-            _ => Some(Skip::TooLarge),
-        };
-        if site.skipped.is_some() {
-            return Ok(());
+        let is_small = rows * columns <= MAX_DENSE_ENTRIES && columns <= MAX_DENSE_COLUMNS;
+        if is_small && site.limits.fit_doubles(Simplex::size(copies * rows, columns)).is_ok() {
+            return self.dense.narrow(site, usize::MAX);
         }
-        site.linearise()?;
-        let work = self.simplex.work;
-        let outcome = self.solve(site);
-        site.work += (self.simplex.work - work) / MULTIPLICATIONS_PER_WORK;
-        outcome?;
-        let linear = &site.derived.linear;
-        for (variable, range) in site.region.iter_mut().enumerate() {
-            let (lo, hi) = self.simplex.bounds(variable);
-            if (lo, hi) != (-1.0, 1.0) && linear.radii[variable].is_finite() {
-                let allowed = Span::new(lo, hi) * linear.radii[variable] - -linear.centres[variable];
-                *range = range.intersect(allowed).ok_or(Empty)?;
-            }
-        }
-        Ok(())
+        let outcome = self.sparse.narrow(site, SPARSE_TURNS);
+        site.skipped = self.sparse.programme.skipped.take();
+        outcome
     }
 
     fn is_dear(&self, system: &System) -> bool {
@@ -85,17 +78,35 @@ fn running_rows<'a>(site: &Site<'a>) -> impl Iterator<Item = &'a Row> + use<'a> 
     site.compiled.plain.rows.iter().take_while(move |_| !limits.is_stopped())
 }
 
-impl Relaxation {
-    fn solve(&mut self, site: &mut Site<'_>) -> Result<(), Empty> {
+impl<Programme: LinearProgramme> Polytope<Programme> {
+    /// Bounds the objective, and at most so many variables. The others narrow by their reduced costs.
+    fn narrow(&mut self, site: &mut Site<'_>, turns: usize) -> Result<(), Empty> {
+        site.linearise()?;
+        let work = self.programme.work();
+        let outcome = self.solve(site, turns);
+        site.work += self.programme.work() - work;
+        outcome?;
+        let linear = &site.derived.linear;
+        for (variable, range) in site.region.iter_mut().enumerate() {
+            let (lo, hi) = self.programme.bounds(variable);
+            if (lo, hi) != (-1.0, 1.0) && linear.radii[variable].is_finite() {
+                let allowed = Span::new(lo, hi) * linear.radii[variable] - -linear.centres[variable];
+                *range = range.intersect(allowed).ok_or(Empty)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn solve(&mut self, site: &mut Site<'_>, turns: usize) -> Result<(), Empty> {
         let system = &site.compiled.plain;
-        self.simplex.reset(site.derived.linear.radii.len());
+        self.programme.reset(site.derived.linear.radii.len());
         for row in running_rows(site) {
             site.work += SWEEP_WORK * (row.tape.len() + row.variables.len()) as u64;
             if let Some(range) = site.derived.linear.strip(system, row) {
                 self.add_row(site, range)?;
             }
         }
-        if self.simplex.row_count() == 0 {
+        if self.programme.row_count() == 0 {
             return Ok(());
         }
         self.seen.clear();
@@ -107,30 +118,30 @@ impl Relaxation {
         let mut idle = 0;
         // A stride with no factor in common with the count visits every variable once.
         let step = (1..).map(|step| count * STRIDE.0 / STRIDE.1 + step).find(|step| step.gcd(&count) == 1).unwrap_or(1);
-        for variable in (0..count).map(|turn| turn * step % count) {
+        for variable in (0..count.min(turns)).map(|turn| turn * step % count) {
             if site.limits.is_stopped() || idle == MAX_IDLE {
                 break;
             }
             if site.region[variable].is_narrow(NARROW) {
                 continue;
             }
-            let work = self.simplex.work;
+            let work = self.programme.work();
             for sign in [1.0, -1.0] {
-                let (seen, (lo, hi)) = (self.seen[variable], self.simplex.bounds(variable));
+                let (seen, (lo, hi)) = (self.seen[variable], self.programme.bounds(variable));
                 if if sign > 0.0 { seen.lo - lo } else { hi - seen.hi } > REACHED {
-                    self.push_bound(variable, sign, &site.limits.interrupt)?;
+                    self.push_bound(variable, sign, site.limits)?;
                 }
             }
-            let (lo, hi) = self.simplex.bounds(variable);
-            idle = if hi - lo < 2.0 - 2.0 * REACHED { 0 } else { idle + usize::from(self.simplex.work > work) };
+            let (lo, hi) = self.programme.bounds(variable);
+            idle = if hi - lo < 2.0 - 2.0 * REACHED { 0 } else { idle + usize::from(self.programme.work() > work) };
         }
         Ok(())
     }
 
-    fn push_bound(&mut self, variable: usize, sign: f64, interrupt: &Interrupt) -> Result<f64, Empty> {
-        let least = self.simplex.minimize(variable, sign, interrupt)?;
+    fn push_bound(&mut self, variable: usize, sign: f64, limits: &Limits) -> Result<f64, Empty> {
+        let least = self.programme.minimize(variable, sign, limits)?;
         for (column, seen) in self.seen.iter_mut().enumerate() {
-            *seen = seen.hull(Span::point(self.simplex.value(column)));
+            *seen = seen.hull(Span::point(self.programme.value(column)));
         }
         Ok(least)
     }
@@ -142,10 +153,10 @@ impl Relaxation {
         self.touch_at_incumbent(site)?;
         for round in 0.. {
             self.seen.fill(Span::new(f64::INFINITY, f64::NEG_INFINITY));
-            let least = self.push_bound(objective, 1.0, &site.limits.interrupt)?;
+            let least = self.push_bound(objective, 1.0, site.limits)?;
             let linear = &site.derived.linear;
             let place = |variable: usize| {
-                let offset = self.simplex.value(variable) * linear.radii[variable];
+                let offset = self.programme.value(variable) * linear.radii[variable];
                 site.region[variable].clamp(linear.centres[variable] + if offset.is_finite() { offset } else { 0.0 })
             };
             site.hints.best_point.clear();
@@ -184,7 +195,7 @@ impl Relaxation {
         let system = &site.compiled.plain;
         self.values.at(system, &site.hints.best_point);
         site.work += EVALUATION_WORK * system.live.len() as u64;
-        let rows = self.simplex.row_count();
+        let rows = self.programme.row_count();
         for row in running_rows(site).filter(|row| row.tape.len() > 1) {
             let value = self.values.ranges[row.root()];
             let below = value.lo > row.range.hi;
@@ -196,12 +207,12 @@ impl Relaxation {
             let Some(range) = linear.cut(system, row, &site.derived.plain.ranges, &self.values.ranges, below) else {
                 continue;
             };
-            let term = |&(column, a): &(usize, f64)| a * linear.radii[column] * self.simplex.value(column);
+            let term = |&(column, a): &(usize, f64)| a * linear.radii[column] * self.programme.value(column);
             if !range.contains(linear.form.iter().map(term).sum()) {
                 self.add_row(site, range)?;
             }
         }
-        Ok(self.simplex.row_count() > rows)
+        Ok(self.programme.row_count() > rows)
     }
 
     /// Adds the linearisation's last form, with each column measured in radii.
@@ -214,6 +225,6 @@ impl Relaxation {
             return Ok(());
         }
         let range = range + Span::within(2.0 * f64::EPSILON * size + UNDERFLOW);
-        Ok(self.simplex.add_row(&self.scaled, range.lo, range.hi)?)
+        Ok(self.programme.add_row(&self.scaled, range.lo, range.hi)?)
     }
 }

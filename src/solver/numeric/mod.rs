@@ -7,16 +7,22 @@
 //! Each tool says what memory it needs before it takes any, and polls an interrupt at least once a pivot.
 
 mod enclose;
+pub mod interior;
 mod inverse;
 pub mod krawczyk;
+mod ldl;
+mod linear;
+mod minimum_degree;
 mod pivots;
 pub mod quadratic;
 mod simplex;
 mod span;
 
 pub use enclose::{Encloser, Strips};
+pub use ldl::{Entry, Ldl};
+pub use linear::{Infeasible, LinearProgramme, SparseProgramme};
 pub use pivots::independent_part;
-pub use simplex::{Infeasible, Simplex};
+pub use simplex::Simplex;
 pub use span::Span;
 
 use crate::interval::{Backend, Rounding, Task};

@@ -7,7 +7,9 @@
 //! The pivoting is plain floating point and only *suggests* multipliers. A bound is then computed from the original
 //! rows with a bound on the rounding errors, after Neumaier and Shcherbina, so it holds whatever the pivoting did.
 
+use super::{Infeasible, LinearProgramme};
 use crate::interval::{Backend, Doubles, LANES, Mask, Rounding, Task};
+use crate::support::budget::Limits;
 use crate::support::interrupt::Interrupt;
 
 /// A basic variable may be this far outside its bounds.
@@ -21,10 +23,8 @@ const ROW_SIZES: std::ops::Range<f64> = 1e-250..1e250;
 /// Pivoting stops after this many steps, and this many more for each row, in case it cycles.
 const BASE_PIVOTS: usize = 20;
 const PIVOTS_PER_ROW: usize = 3;
-
-/// The rows have no common point.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Infeasible;
+/// It does this many multiplications in a rough nanosecond.
+const MULTIPLICATIONS_PER_WORK: u64 = 6;
 
 /// Where a variable is in the tableau. Variables are the columns, then the rows.
 #[derive(Clone, Copy)]
@@ -54,7 +54,7 @@ pub struct Simplex {
     cost: Vec<f64>,
     scratch: Vec<f64>,
     /// Multiplications done so far, roughly.
-    pub work: u64,
+    work: u64,
 }
 
 /// `target += factor * source`, on whole vectors.
@@ -104,9 +104,10 @@ impl Simplex {
     pub fn size(rows: usize, columns: usize) -> usize {
         2 * rows * columns.next_multiple_of(LANES)
     }
+}
 
-    /// Starts a programme with no rows.
-    pub fn reset(&mut self, used: usize) {
+impl LinearProgramme for Simplex {
+    fn reset(&mut self, used: usize) {
         self.columns = used.next_multiple_of(LANES);
         for (list, value) in [
             (&mut self.lower, -1.0),
@@ -128,13 +129,11 @@ impl Simplex {
         self.place.extend((0..self.columns).map(Position::Bound));
     }
 
-    /// How many rows were kept.
-    pub fn row_count(&self) -> usize {
+    fn row_count(&self) -> usize {
         self.basic.len()
     }
 
-    /// Requires `lo <= form <= hi`. The form names each column at most once. A row that says nothing is dropped.
-    pub fn add_row(&mut self, form: &[(usize, f64)], lo: f64, hi: f64) -> Result<(), Infeasible> {
+    fn add_row(&mut self, form: &[(usize, f64)], lo: f64, hi: f64) -> Result<(), Infeasible> {
         let reach = form.iter().map(|(_, a)| a.abs()).sum::<f64>() * (1.0 + (form.len() + 2) as f64 * f64::EPSILON);
         if lo > reach || hi < -reach {
             return Err(Infeasible);
@@ -163,22 +162,18 @@ impl Simplex {
         Ok(())
     }
 
-    /// The bounds of a column.
-    pub fn bounds(&self, column: usize) -> (f64, f64) {
+    fn bounds(&self, column: usize) -> (f64, f64) {
         (self.lower[column], self.upper[column])
     }
 
-    /// A column's value in the last solution. It is approximate.
-    pub fn value(&self, column: usize) -> f64 {
+    fn value(&self, column: usize) -> f64 {
         match self.place[column] {
             Position::Basic(at) => self.basic_value[at],
             Position::Bound(at) => self.bound_value[at],
         }
     }
 
-    /// A proven lower bound of `sign * column`, where `sign` is 1 or -1. The column is narrowed to it, and the others
-    /// by their reduced costs. An interrupt ends the pivoting early, which only weakens the bound.
-    pub fn minimize(&mut self, column: usize, sign: f64, interrupt: &Interrupt) -> Result<f64, Infeasible> {
+    fn minimize(&mut self, column: usize, sign: f64, Limits { interrupt, .. }: &Limits) -> Result<f64, Infeasible> {
         let least = Backend::current().run(Minimisation { simplex: self, column, sign, interrupt })?;
         if sign > 0.0 {
             self.lower[column] = self.lower[column].max(least);
@@ -188,6 +183,12 @@ impl Simplex {
         if self.lower[column] > self.upper[column] { Err(Infeasible) } else { Ok(least) }
     }
 
+    fn work(&self) -> u64 {
+        self.work / MULTIPLICATIONS_PER_WORK
+    }
+}
+
+impl Simplex {
     /// Narrows every column by its reduced cost, given that the objective can exceed its bound by at most `gap`.
     #[inline(always)]
     fn tighten_by_costs<R: Rounding>(&mut self, r: R, gap: f64) {
@@ -353,47 +354,5 @@ impl Simplex {
         // each passes through fewer than `2 * columns + 2` roundings of half an epsilon, twice over.
         let safe = bound + total(sums) - weight * (4 * self.columns + 8) as f64 * f64::EPSILON;
         if safe.is_finite() { safe } else { f64::NEG_INFINITY }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::support::random::Random;
-
-    #[test]
-    fn finds_each_extreme_of_a_triangle() {
-        let mut programme = Simplex::default();
-        programme.reset(2);
-        programme.add_row(&[(0, 1.0), (1, 1.0)], 0.5, f64::INFINITY).unwrap();
-        programme.add_row(&[(0, 1.0), (1, -1.0)], 0.25, f64::INFINITY).unwrap();
-        for (column, sign, least) in [(0, 1.0, 0.375), (1, 1.0, -0.5), (1, -1.0, -0.75), (0, -1.0, -1.0)] {
-            let bound = programme.minimize(column, sign, &Interrupt::default()).unwrap();
-            assert!(bound <= least && bound > least - 1e-12, "{bound} for {least}");
-        }
-        programme.add_row(&[(0, 3.0), (1, 0.5)], f64::NEG_INFINITY, 1.0).unwrap();
-        assert_eq!(programme.minimize(1, 1.0, &Interrupt::default()), Err(Infeasible));
-    }
-
-    #[test]
-    fn never_cuts_off_a_planted_point() {
-        let mut random = Random::new(1);
-        let mut programme = Simplex::default();
-        for _ in 0..2000 {
-            // Small dyadic numbers keep the planted sums exact.
-            let columns = 1 + random.below(8);
-            let point: Vec<f64> = (0..columns).map(|_| random.below(17) as f64 / 8.0 - 1.0).collect();
-            programme.reset(columns);
-            for _ in 0..random.below(12) {
-                let mut entry = || (random.below(9) as f64 - 4.0) / f64::from(1 << (10 * random.below(4)));
-                let form: Vec<(usize, f64)> = (0..columns).map(|column| (column, entry())).collect();
-                let value: f64 = form.iter().map(|&(column, a)| a * point[column]).sum();
-                programme.add_row(&form, value - random.below(2) as f64, value + random.below(2) as f64).unwrap();
-            }
-            for (column, sign) in (0..columns).flat_map(|column| [(column, 1.0), (column, -1.0)]) {
-                let bound = programme.minimize(column, sign, &Interrupt::default()).unwrap();
-                assert!(bound <= sign * point[column]);
-            }
-        }
     }
 }

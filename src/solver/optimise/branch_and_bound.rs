@@ -49,6 +49,24 @@ pub(super) struct Rank {
     number: u64,
 }
 
+/// How much better than the best a value must be to matter.
+#[derive(Clone, Copy)]
+pub struct Pruning {
+    tolerance: f64,
+    is_whole: bool,
+}
+
+impl Pruning {
+    /// Values above this would not improve on the best by the tolerance.
+    pub fn cutoff(self, best: f64) -> f64 {
+        if self.is_whole && best.abs() < EXACT_INTEGERS / 4.0 {
+            return best.floor() - 0.75;
+        }
+        let margin = PRUNED_SHARE * self.tolerance.min(1e3) * (best.abs() / (1.0 + self.tolerance)).max(1.0);
+        if best.is_finite() { (best - margin).min(best.next_down()) } else { best }
+    }
+}
+
 /// The search for the least cost of a connected problem.
 pub struct BranchAndBound {
     pub(super) problem: Prepared,
@@ -150,14 +168,12 @@ impl BranchAndBound {
         self.incumbent.as_ref().map_or(f64::INFINITY, |incumbent| incumbent.value).min(self.outside_bound)
     }
 
-    /// Values above this would not improve on the best by the tolerance.
+    fn pruning(&self) -> Pruning {
+        Pruning { tolerance: self.tolerance, is_whole: self.is_whole }
+    }
+
     fn cutoff(&self) -> f64 {
-        let best = self.best();
-        if self.is_whole && best.abs() < EXACT_INTEGERS / 4.0 {
-            return best.floor() - 0.75;
-        }
-        let margin = PRUNED_SHARE * self.tolerance.min(1e3) * (best.abs() / (1.0 + self.tolerance)).max(1.0);
-        if best.is_finite() { (best - margin).min(best.next_down()) } else { best }
+        self.pruning().cutoff(self.best())
     }
 
     /// The minimum is at least this.
@@ -183,7 +199,7 @@ impl BranchAndBound {
     }
 
     fn next_batch(&mut self) -> Vec<Visit> {
-        let (cutoff, best) = (self.cutoff(), self.best());
+        let (pruning, best) = (self.pruning(), self.best());
         let size = (self.visits / VISITS_PER_BOX).clamp(1, LARGEST_BATCH);
         let share = if best.is_finite() { LATE_LOCAL_SHARE } else { EARLY_LOCAL_SHARE };
         let usual_cost = self.local_work / self.local_searches.max(1) + 1;
@@ -197,7 +213,7 @@ impl BranchAndBound {
             self.local_searches += u64::from(search.is_some());
             batch.extend(self.frontier.pop().map(|(_, open)| Visit {
                 open,
-                cutoff,
+                pruning,
                 best,
                 best_point: best_point.clone(),
                 whole: self.whole.clone(),

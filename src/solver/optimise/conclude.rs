@@ -1,6 +1,7 @@
 //! From the state in which a branch and bound ends to an optimum.
 
 use super::branch_and_bound::BranchAndBound;
+use super::local::FEW_VARIABLES;
 use super::visit::{Incumbent, Visitor};
 use super::{Existence, NoOptimum, Optimum, WIDEST_MARGIN};
 use crate::domain::Rational;
@@ -85,7 +86,9 @@ impl BranchAndBound {
         };
         let worker = &mut visitor.worker;
         worker.contraction.hints.incumbent.clear();
-        let narrowed = worker.narrow(self.setting(), &mut open, &mut Tuning::default()).is_ok();
+        // With many variables contraction would cost more than the search did, and Newton's method has left little to gain.
+        let narrowed = problem.variables.len() <= FEW_VARIABLES
+            && worker.narrow(self.setting(), &mut open, &mut Tuning::default()).is_ok();
         self.options.monitor.stats().absorb(&mut worker.stats);
         let inside = open.region.iter().zip(&start).all(|(range, start)| range.is_interior(*start) || range.is_point());
         let region = if narrowed && inside { open.region } else { around(self.tolerance.min(WIDEST_MARGIN) / 2.0) };

@@ -27,10 +27,10 @@ impl Visitor {
         &mut self,
         setting: Setting<'_>,
         sum: &Sum,
-        Visit { mut open, cutoff, best, search, whole, .. }: Visit,
+        Visit { mut open, pruning, best, search, whole, .. }: Visit,
         report: &mut Report,
     ) -> Option<()> {
-        let problem = setting.problem;
+        let (problem, cutoff) = (setting.problem, pruning.cutoff(best));
         let value = open.region.last_mut()?;
         *value = value.intersect(Span::new(f64::NEG_INFINITY, cutoff))?;
         self.worker.narrow(setting, &mut open, &mut report.tuning).ok()?;
@@ -84,7 +84,7 @@ impl Visitor {
         let bounds = Bounds { system, ranges, scales, limits: &problem.limits };
         let descent =
             Descent { constraints: system, ranges, scales, goal: cutoff, interrupt: &problem.limits.interrupt };
-        let mut repair = |point: Vec<f64>| self.local.repair(&bounds, &point).map(|(point, _)| point);
+        let mut repair = |point: Vec<f64>| self.local.repair(&bounds, &point).map(|candidate| candidate.point);
         let found = self.worker.summer.descend(sum, &descent, start, &mut repair);
         self.local.work += self.worker.summer.take_work();
         let witness = self.worker.prover.witness_at(problem, &open.branch, &found?)?;

@@ -1,15 +1,20 @@
-//! Local search for good feasible points: sequential quadratic programming with BFGS updates.
+//! Local search for good feasible points.
 //!
-//! It only suggests points. They count once the prover has shown them feasible.
+//! A small problem gets sequential quadratic programming with BFGS updates, on dense matrices. A large one gets the
+//! sparse interior-point method, through [`programme`]. Both only suggest points, which count once the prover has shown
+//! them feasible.
 
+use super::programme::{self, Purpose};
 use crate::interval::Regularity;
 use crate::solver::numeric::quadratic::{Condition, Solution, best_step};
 use crate::solver::numeric::{Span, add_scaled, dot};
-use crate::solver::system::{Demand, Slopes, System, Values};
+use crate::solver::system::{Demand, Row, Slopes, System, Values};
 use crate::support::budget::{Limits, Skip};
 
-/// With more variables, the dense matrices cost more than the points are worth.
-const MAX_VARIABLES: usize = 1200;
+/// With more variables than this, the sparse method goes first.
+pub const FEW_VARIABLES: usize = 64;
+/// The dense one copes better with an infeasible start, so up to this many it follows when the sparse one has failed.
+const MAX_DENSE_VARIABLES: usize = 400;
 /// Two inverse Hessians, a reduced one, and the duals of the active conditions.
 const DENSE_MATRICES: usize = 4;
 /// The most Newton steps back to the constraints.
@@ -53,7 +58,7 @@ const NEARLY_FEASIBLE: f64 = 1e-8;
 struct Sample {
     point: Vec<f64>,
     objective: f64,
-    /// For each constraint, its value and the range to aim for. That lies inside what is asked by a margin for rounding.
+    /// For each constraint, its value and its [`target`].
     rows: Vec<(Span, Span)>,
 }
 
@@ -66,6 +71,10 @@ impl Sample {
         self.objective + self.violations().zip(penalties).map(|(violation, penalty)| violation * penalty).sum::<f64>()
     }
 
+    fn with(self, multipliers: Vec<f64>) -> Candidate {
+        Candidate { point: self.point, objective: self.objective, multipliers }
+    }
+
     fn is_feasible(&self) -> bool {
         self.violations().zip(&self.rows).all(|(violation, (value, _))| violation <= ACCEPTED_NOISE * noise(*value))
     }
@@ -73,6 +82,24 @@ impl Sample {
 
 fn noise(value: Span) -> f64 {
     value.width() + LEAST_NOISE
+}
+
+/// The range to aim for with a row that has this value. It lies inside what is asked by a margin for rounding.
+pub fn target(row: &Row, value: Span) -> Span {
+    let margin = MARGIN_NOISE * noise(value);
+    match row.demand {
+        Demand::Objective | Demand::Zero | Demand::Defined => row.range,
+        Demand::AtMostZero => Span::new(row.range.lo, -INEQUALITY_MARGINS * margin),
+        Demand::NearZero => Span::within((SLACK_SHARE * row.range.hi - margin).max(0.0)),
+    }
+}
+
+/// A point that seems feasible.
+pub struct Candidate {
+    pub point: Vec<f64>,
+    pub objective: f64,
+    /// An estimate for each constraint, positive at the upper end of its range.
+    pub multipliers: Vec<f64>,
 }
 
 /// The gradient of the objective, and the constraints and bounds as conditions on a step.
@@ -113,13 +140,50 @@ impl LocalSearch {
             .then_some(sample.objective)
     }
 
-    /// A point near a local minimum that seems feasible, with the objective there. The search is called off once it
-    /// seems to lead to nothing below `goal`.
-    pub fn descend(&mut self, bounds: &Bounds<'_>, start: &[f64], goal: f64) -> Option<(Vec<f64>, f64)> {
-        let order = start.len();
-        if !self.admits(bounds, order) {
-            return None;
+    /// A point near a local minimum. The search may be called off once it seems to lead to nothing below `goal`.
+    pub fn descend(&mut self, bounds: &Bounds<'_>, start: &[f64], goal: f64) -> Option<Candidate> {
+        self.either(bounds, start, Purpose::Descent, |this| this.descend_densely(bounds, start, goal))
+    }
+
+    /// A point near the start, by Newton's method on the constraints.
+    pub fn repair(&mut self, bounds: &Bounds<'_>, start: &[f64]) -> Option<Candidate> {
+        let here =
+            self.sample(bounds.system, start.iter().zip(bounds.ranges).map(|(&x, range)| range.clamp(x)).collect())?;
+        let multipliers = vec![0.0; here.rows.len()];
+        if here.is_feasible() {
+            return Some(here.with(multipliers));
         }
+        self.either(bounds, start, Purpose::Repair, |this| Some(this.project(bounds, here)?.with(multipliers)))
+    }
+
+    /// Runs the sparse method, the dense one, or one after the other. If there is no room, it notes why.
+    fn either(
+        &mut self,
+        bounds: &Bounds<'_>,
+        start: &[f64],
+        purpose: Purpose,
+        dense: impl FnOnce(&mut Self) -> Option<Candidate>,
+    ) -> Option<Candidate> {
+        let order = start.len();
+        let is_small =
+            order <= MAX_DENSE_VARIABLES && bounds.limits.fit_doubles(DENSE_MATRICES * order * order).is_ok();
+        let found =
+            (order > FEW_VARIABLES || !is_small).then(|| self.search_sparsely(bounds, start, purpose)).flatten();
+        found.or_else(|| (is_small && order > 0 && !bounds.limits.is_stopped()).then(|| dense(self))?)
+    }
+
+    fn search_sparsely(&mut self, bounds: &Bounds<'_>, start: &[f64], purpose: Purpose) -> Option<Candidate> {
+        let outcome = programme::solve(bounds, start, purpose, &mut self.work);
+        self.skipped = self.skipped.max(outcome.as_ref().err().copied());
+        let end = outcome.ok()??;
+        let here = self.sample(bounds.system, end.point)?;
+        let is_near = |(violation, &(value, _))| violation < NEARLY_FEASIBLE.max(ACCEPTED_NOISE * noise(value));
+        let is_near = here.violations().zip(&here.rows).all(is_near);
+        is_near.then(|| here.with(end.multipliers))
+    }
+
+    fn descend_densely(&mut self, bounds: &Bounds<'_>, start: &[f64], goal: f64) -> Option<Candidate> {
+        let order = start.len();
         let mut here =
             self.sample(bounds.system, start.iter().zip(bounds.ranges).map(|(&x, range)| range.clamp(x)).collect())?;
         let mut model = self.model(bounds, &here);
@@ -130,12 +194,13 @@ impl LocalSearch {
             .map(|(slope, scale)| (slope * scale).abs())
             .fold(LEAST_REACH, f64::max);
         let mut inverse = diagonal(bounds.scales, 1.0 / reach);
-        let mut penalties = vec![0.0; here.rows.len()];
+        let (mut penalties, mut estimates) = (vec![0.0; here.rows.len()], vec![0.0; here.rows.len()]);
         for _ in 0..BASE_STEPS + (2 * order).min(MAX_EXTRA_STEPS) {
             let Some(Solution { step, multipliers }) = self.step(bounds, &inverse, &mut model, here.rows.len()) else {
                 break;
             };
-            for (penalty, multiplier) in penalties.iter_mut().zip(&multipliers) {
+            for ((penalty, estimate), multiplier) in penalties.iter_mut().zip(&mut estimates).zip(&multipliers) {
+                *estimate = -multiplier;
                 *penalty = (PENALTY_MARGIN * multiplier.abs()).max(0.5 * (*penalty + multiplier.abs()));
             }
             let merit = here.merit(&penalties);
@@ -159,25 +224,7 @@ impl LocalSearch {
             self.work += (order * order) as u64;
             (here, model) = (next, next_model);
         }
-        self.project(bounds, here).map(|sample| (sample.point, sample.objective))
-    }
-
-    /// The nearest point that seems feasible, by Newton's method.
-    pub fn repair(&mut self, bounds: &Bounds<'_>, start: &[f64]) -> Option<(Vec<f64>, f64)> {
-        let here =
-            self.sample(bounds.system, start.iter().zip(bounds.ranges).map(|(&x, range)| range.clamp(x)).collect())?;
-        let small = self.admits(bounds, start.len());
-        small.then(|| self.project(bounds, here)).flatten().map(|sample| (sample.point, sample.objective))
-    }
-
-    /// Whether to search in this many variables. If there is no room, it notes why.
-    fn admits(&mut self, bounds: &Bounds<'_>, order: usize) -> bool {
-        let room = match order {
-            ..=MAX_VARIABLES => bounds.limits.fit_doubles(DENSE_MATRICES * order * order),
-            _ => Err(Skip::TooLarge),
-        };
-        self.skipped = self.skipped.max(room.err());
-        room.is_ok() && order > 0 && !bounds.limits.is_stopped()
+        Some(self.project(bounds, here)?.with(estimates))
     }
 
     fn project(&mut self, bounds: &Bounds<'_>, mut here: Sample) -> Option<Sample> {
@@ -230,14 +277,9 @@ impl LocalSearch {
             if !value.is_bounded() || self.values.grades[row.root()] == Regularity::Partial {
                 return None;
             }
-            let margin = MARGIN_NOISE * noise(value);
             match row.demand {
                 Demand::Objective => sample.objective = value.mid(),
-                Demand::Zero | Demand::Defined => sample.rows.push((value, row.range)),
-                Demand::AtMostZero => sample.rows.push((value, Span::new(row.range.lo, -INEQUALITY_MARGINS * margin))),
-                Demand::NearZero => {
-                    sample.rows.push((value, Span::within((SLACK_SHARE * row.range.hi - margin).max(0.0))))
-                }
+                _ => sample.rows.push((value, target(row, value))),
             }
         }
         Some(sample)

@@ -6,10 +6,14 @@
 
 mod branch_and_bound;
 mod conclude;
+mod curvature;
 mod exact;
+mod expansion;
 mod fit;
+mod lagrangian;
 mod local;
 mod monotone;
+mod programme;
 mod shares;
 mod visit;
 

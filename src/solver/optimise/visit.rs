@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use super::local::{Bounds, LocalSearch};
+use super::branch_and_bound::Pruning;
+use super::lagrangian::{Tangency, lower_bound};
+use super::local::{Bounds, Candidate, FEW_VARIABLES, LocalSearch};
 use super::monotone::Monotonicity;
 use crate::interval::Interval;
 use crate::solver::contract::Tuning;
@@ -28,8 +30,7 @@ pub struct Incumbent {
 /// A box to visit, and how.
 pub struct Visit {
     pub open: OpenBox,
-    /// Values above this are of no interest.
-    pub cutoff: f64,
+    pub pruning: Pruning,
     /// The value of the best point so far.
     pub best: f64,
     /// That point, or empty.
@@ -78,12 +79,17 @@ impl Visitor {
     fn explore(
         &mut self,
         setting: Setting<'_>,
-        Visit { mut open, cutoff, best, search, whole, .. }: Visit,
+        Visit { mut open, pruning, mut best, search, whole, .. }: Visit,
         report: &mut Report,
     ) -> Option<()> {
         let problem = setting.problem;
-        let value = open.region.last_mut()?;
-        *value = value.intersect(Span::new(f64::NEG_INFINITY, cutoff))?;
+        confine(&mut open, Span::new(f64::NEG_INFINITY, pruning.cutoff(best)))?;
+        if open.depth == 0 && problem.variables.len() > FEW_VARIABLES && open.branch.open.is_empty() {
+            // A large convex problem ends here, before the dear contractors. With this tolerance only propagation runs.
+            self.worker.narrow(Setting { tolerance: f64::INFINITY, ..setting }, &mut open, &mut report.tuning).ok()?;
+            let found = self.timed(|this| this.find_point(problem, &open, pruning.cutoff(best), Some(0)));
+            self.exploit(problem, &mut open, found, pruning, &mut best, report)?;
+        }
         self.worker.narrow(setting, &mut open, &mut report.tuning).ok()?;
         if !open.branch.open.is_empty() {
             report.children = open.alternatives(problem);
@@ -94,16 +100,12 @@ impl Visitor {
         // The most promising boxes may all lie around one singularity, so some searches start anywhere.
         let roams = search.is_some_and(|seed| seed % 6 == 2) && !whole.is_empty();
         let anywhere = roams.then(|| OpenBox { region: whole.to_vec(), branch: open.branch.clone(), depth: 0 });
-        let mut stats = std::mem::take(&mut self.worker.stats);
-        report.incumbent = stats
-            .time(Phase::LocalSearch, || self.find_point(problem, anywhere.as_ref().unwrap_or(&open), cutoff, search));
-        stats.skip(Phase::LocalSearch, self.local.skipped.take());
-        stats.skip(Phase::Proofs, self.worker.prover.take_skipped());
-        report.incumbent.take_if(|incumbent| incumbent.value >= best);
-        let judge = &mut self.worker.judge;
+        let from = anywhere.as_ref().unwrap_or(&open);
+        let found = self.timed(|this| this.find_point(problem, from, pruning.cutoff(best), search));
+        self.exploit(problem, &mut open, found, pruning, &mut best, report)?;
+        let Worker { judge, stats, .. } = &mut self.worker;
         let moved =
             stats.time(Phase::Cutting, || self.monotonicity.apply(problem, judge, &open.branch, &mut open.region));
-        self.worker.stats = stats;
         match cut {
             _ if moved => report.children.push(OpenBox { depth: open.depth + 1, ..open }),
             Some(cut) => report.children.extend(open.divide(cut)),
@@ -122,6 +124,44 @@ impl Visitor {
         Some(open)
     }
 
+    /// Runs a step on the account of local search.
+    fn timed<T>(&mut self, step: impl FnOnce(&mut Self) -> T) -> T {
+        let mut stats = std::mem::take(&mut self.worker.stats);
+        let outcome = stats.time(Phase::LocalSearch, || step(self));
+        stats.skip(Phase::LocalSearch, self.local.skipped.take());
+        stats.skip(Phase::Proofs, self.worker.prover.take_skipped());
+        self.worker.stats = stats;
+        outcome
+    }
+
+    /// Reports a proven point if it is the best, and bounds the box by its multipliers. None if that settles the box.
+    fn exploit(
+        &mut self,
+        problem: &Prepared,
+        open: &mut OpenBox,
+        found: Option<(Incumbent, Candidate)>,
+        pruning: Pruning,
+        best: &mut f64,
+        report: &mut Report,
+    ) -> Option<()> {
+        let Some((incumbent, Candidate { point, multipliers, .. })) = found.filter(|found| found.0.value < *best)
+        else {
+            return Some(());
+        };
+        *best = incumbent.value;
+        report.incumbent = Some(incumbent);
+        let cutoff = pruning.cutoff(*best);
+        confine(open, Span::new(f64::NEG_INFINITY, cutoff))?;
+        let (system, region) = (&open.branch.compiled.plain, &open.region[..point.len()]);
+        let tangency = Tangency { point: &point, multipliers: &multipliers };
+        let bound = self.timed(|this| {
+            let bound = lower_bound(system, region, &tangency, cutoff, &problem.limits, &mut this.local.work);
+            this.local.skipped = bound.err();
+            bound.unwrap_or(f64::NEG_INFINITY)
+        });
+        confine(open, Span::new(bound, cutoff))
+    }
+
     /// Looks for a feasible point that beats `cutoff`, from the best point of the relaxation.
     fn find_point(
         &mut self,
@@ -129,7 +169,7 @@ impl Visitor {
         open: &OpenBox,
         cutoff: f64,
         search: Option<u64>,
-    ) -> Option<Incumbent> {
+    ) -> Option<(Incumbent, Candidate)> {
         let (system, region) = (&open.branch.compiled.plain, &open.region[..problem.variables.len()]);
         let hint = &self.worker.contraction.hints.best_point;
         let mut random = Random::new(search.unwrap_or(0));
@@ -150,24 +190,34 @@ impl Visitor {
         let scale = |(range, x): (&Span, &f64)| range.width().clamp(1e-4 * x.abs().max(1e-3), x.abs().max(1.0));
         let scales: Vec<f64> = region.iter().zip(&start).map(scale).collect();
         let bounds = Bounds { system, ranges: &limits, scales: &scales, limits: &problem.limits };
-        let found = self.local.descend(&bounds, &start, cutoff).filter(|(_, value)| *value < cutoff);
-        found.and_then(|(point, _)| self.prove(problem, open, &point)).or_else(|| {
-            let (point, _) = self
-                .local
-                .repair(&bounds, &start)
-                .filter(|(_, value)| *value < cutoff)
-                .or_else(|| region.iter().all(|range| range.is_narrow(1e-9)).then(|| (start.clone(), 0.0)))?;
-            self.prove(problem, open, &point)
+        let is_better = |candidate: &Candidate| candidate.objective < cutoff;
+        let found = self.local.descend(&bounds, &start, cutoff).filter(is_better);
+        found.and_then(|candidate| self.prove(problem, open, candidate)).or_else(|| {
+            let candidate = self.local.repair(&bounds, &start).filter(is_better).or_else(|| {
+                let is_tiny = region.iter().all(|range| range.is_narrow(1e-9));
+                is_tiny.then(|| Candidate {
+                    point: start.clone(),
+                    objective: 0.0,
+                    multipliers: vec![0.0; system.rows.len() - 1],
+                })
+            })?;
+            self.prove(problem, open, candidate)
         })
     }
 
-    fn prove(&mut self, problem: &Prepared, open: &OpenBox, point: &[f64]) -> Option<Incumbent> {
+    fn prove(&mut self, problem: &Prepared, open: &OpenBox, candidate: Candidate) -> Option<(Incumbent, Candidate)> {
         self.local.work += 200 * problem.graph.nodes().len() as u64;
-        let witness = self.worker.prover.witness_at(problem, &open.branch, point)?;
+        let witness = self.worker.prover.witness_at(problem, &open.branch, &candidate.point)?;
         let (value, defined) =
             self.worker.judge.objective(problem, Place { sides: &witness.sides, known: &witness.known, granted: &[] });
-        defined.then(|| Incumbent { witness, value: value.hi() })
+        defined.then(|| (Incumbent { witness, value: value.hi() }, candidate))
     }
+}
+
+/// Narrows the value of the objective in a box. None if nothing is left.
+fn confine(open: &mut OpenBox, allowed: Span) -> Option<()> {
+    let value = open.region.last_mut()?;
+    value.intersect(allowed).map(|rest| *value = rest)
 }
 
 /// Moves `point` into the domains, and gives for each variable a range of allowed values around it.

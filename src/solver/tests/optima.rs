@@ -5,7 +5,11 @@ use super::read;
 use crate::domain::Rational;
 use crate::interval::{Binary, Interval};
 use crate::model::{Formula, Node, NodeId, Objective, Problem, Relation, Sense, Variable};
-use crate::solver::{NoOptimum, Optimum, Options, optimize};
+use crate::solver::optimise::BranchAndBound;
+use crate::solver::prepared::Prepared;
+use crate::solver::search::{Budget, Search};
+use crate::solver::{NoOptimum, Optimum, Options, Status, optimize};
+use crate::support::pool::WorkerPool;
 use crate::support::random::Random;
 
 fn minimize(problem: Problem, expression: NodeId, options: &Options) -> Result<Optimum, NoOptimum> {
@@ -115,6 +119,55 @@ fn known_minima_are_enclosed_narrowly() {
         assert!(holds(optimum.value, &Rational::parse_decimal(wanted).unwrap()), "{text}: {optimum:?}");
         assert!(!optimum.falls_short(&Options::default()), "{text}: {optimum:?}");
     }
+}
+
+/// Minimises a model of 80 variables, which must end in its first box with a proven point.
+fn least_at_the_root(domain: &str, rest: &str, relax: f64) -> Interval {
+    // The memory limit ends a search that goes on.
+    let options = Options { threads: 1, relax, memory: 1 << 20, ..Options::default() };
+    let optimum = optimize(read(&format!("Variables x[80] {domain}; Minimize {rest}")), &options).unwrap();
+    assert!(options.monitor.stats().boxes == 1 && optimum.best.status() == Status::Exists, "{rest}");
+    assert!(!optimum.falls_short(&options), "{rest}");
+    optimum.value
+}
+
+#[test]
+fn large_convex_problems_end_at_the_root() {
+    let chain = "sum(i=1:79, (x(i+1) - x(i))^2)";
+    let expanded = "sum(i=1:79, x(i+1)^2 - 2*x(i)*x(i+1) + x(i)^2)";
+    let ends = "x(1)^2 + (x(80) - 81)^2";
+    for (rest, wanted) in [
+        (format!("{chain} + {ends}"), 81.0),
+        (format!("{expanded} + {ends}"), 81.0),
+        (format!("{expanded} + x(1)^2 + x(80)^2 + 3"), 3.0),
+        (format!("{chain} + (sum(i=1:80, x(i)) - 7)^2 + 1"), 1.0),
+        (format!("{expanded} + 5; Constraints sum(i=1:80, x(i)) = 40; end"), 5.0),
+        (format!("{chain}; Constraints for i=1:79; x(i+1) >= x(i) + 1; end; x(1) + x(80) = 0; end"), 79.0),
+        ("sum(i=1:80, x(i)); Constraints sum(i=1:80, x(i)^2) <= 320; end".into(), -160.0),
+        // This one is convex only along its equation.
+        (format!("{chain} - sum(i=1:80, x(i))^2; Constraints sum(i=1:80, x(i)) = 2; end"), -4.0),
+    ] {
+        for (domain, relax) in [("in [-100, 100]", 0.0), ("", 0.0), ("", 1e-8)] {
+            let value = least_at_the_root(domain, &rest, relax);
+            assert!(value.lo() <= wanted && wanted <= value.hi() + 1e3 * relax, "{rest}: {value:?}");
+        }
+    }
+    let entropy =
+        least_at_the_root("in [0, 2]", "sum(i=1:80, x(i)*ln(x(i))); Constraints sum(i=1:80, x(i)) = 80; end", 0.0);
+    assert!(entropy.contains(0.0));
+    assert!(least_at_the_root("in [1, 5]", &format!("{chain} + sum(i=1:80, x(i)^1.5 - 1/x(i))"), 0.0).contains(0.0));
+}
+
+#[test]
+fn a_local_minimum_of_a_large_problem_is_not_taken_for_the_global_one() {
+    let text = "Variables x[70] in [-1, 1.2]; \
+                Minimize sum(i=1:69, (x(i+1) - x(i))^2) + sum(i=1:70, x(i)^2) + x(1)^2*(50*x(1) - 1)*x(2)^2";
+    let (problem, options) = (read(text), Options { threads: 1, ..Options::default() });
+    let cost = problem.objective.unwrap().expression;
+    let mut search = BranchAndBound::new(Prepared::new(problem, Some(cost), 0.0), false, 1e-6, &options);
+    search.limit_boxes(1);
+    search.run(&mut WorkerPool::new(), Budget(u64::MAX)).unwrap();
+    assert!(search.bounds().lo <= -48.0 && search.bounds().hi < 1e-6, "{:?}", search.bounds());
 }
 
 #[test]
