@@ -3,6 +3,7 @@
 //! The two parts of a cut cover all values of the range, so no choice here can lose a solution. It only decides how many
 //! boxes a search takes.
 
+use super::blocks::SOLVED;
 use super::numeric::Span;
 use super::prepared::{Branch, Prepared};
 use super::system::{Demand, Slopes};
@@ -28,6 +29,8 @@ const FAR_MAGNITUDES: f64 = 20.0;
 const FEW_VALUES: f64 = 64.0;
 /// Outweighs the score of any real.
 const DISCRETE_BONUS: f64 = 1e9;
+/// What a wide variable of the first unsolved block gets, as a multiple of the best score. It outweighs any other real.
+const BLOCK_BONUS: f64 = 2.0;
 /// Lets width decide when no row gives any score.
 const LEAST_SCORE: f64 = 1e-100;
 
@@ -60,6 +63,13 @@ pub fn slices(range: Span) -> [f64; LANES + 1] {
         ends[end] = ends[end].max(ends[end - 1]);
     }
     ends
+}
+
+/// The two parts of a range of reals, unless it cannot be divided.
+pub fn halves(range: Span) -> Option<[Span; 2]> {
+    let point = point_at(range, SHARE);
+    let is_inside = range.lo < point && point < range.hi && range.mignitude() <= HORIZON;
+    is_inside.then(|| [Span::new(range.lo, point), Span::new(point, range.hi)])
 }
 
 /// A variable, and its two parts, lower first.
@@ -116,7 +126,8 @@ pub struct Choice<'a> {
 impl Cutter {
     /// The best cut of a variable that the problem wants narrowed, if one can still be cut.
     ///
-    /// Discrete choices come first. Otherwise a variable scores its share of each undecided row's smear, which is slope
+    /// Discrete choices come first, and then the first block that is not solved.
+    /// Otherwise a variable scores its share of each undecided row's smear, which is slope
     /// times width, summed over the rows (Trombettoni, Araya, Neveu and Chabert). A row counts by how much its slopes
     /// vary: the contractors already get all there is from a straight one.
     pub fn choose(&mut self, choice: Choice<'_>) -> Option<Cut> {
@@ -155,14 +166,19 @@ impl Cutter {
             let discrete = few_values || declared.domain.meeting(range.interval()).len() > 1;
             *score += WIDTH_BONUS * top * (relative(range) / widest) + if discrete { DISCRETE_BONUS } else { 0.0 };
         }
-        loop {
-            let candidates = (0..self.scores.len()).filter(|&at| problem.wanted[at] && self.scores[at] >= 0.0);
-            let variable = candidates.rev().max_by(|&a, &b| self.scores[a].total_cmp(&self.scores[b]))?;
-            if let Some(cut) = Cut::of(problem, variable, region[variable], tolerance) {
-                return Some(cut);
-            }
-            self.scores[variable] = -1.0;
+        let blocks = branch.compiled.blocks();
+        if blocks.are_proper() {
+            let first = blocks.first_open(region).into_iter().flatten().map(|pair| pair.variable);
+            first.filter(|&at| !region[at].is_narrow(SOLVED)).for_each(|at| self.scores[at] += BLOCK_BONUS * top);
         }
+        let candidates = (0..self.scores.len()).filter(|&at| problem.wanted[at] && self.scores[at] >= 0.0);
+        let by_score = |&a: &usize, &b: &usize| self.scores[b].total_cmp(&self.scores[a]);
+        let cut = |variable: usize| Cut::of(problem, variable, region[variable], tolerance);
+        cut(candidates.clone().min_by(by_score)?).or_else(|| {
+            let mut others: Vec<usize> = candidates.collect();
+            others.sort_by(by_score);
+            others.into_iter().find_map(cut)
+        })
     }
 }
 

@@ -32,8 +32,8 @@ pub struct Place<'a> {
     pub sides: &'a [Interval],
     /// Empty, or an entry for each variable.
     pub known: &'a [Option<Rational>],
-    /// The equations among these are taken to hold wherever their sides have values.
-    pub granted: &'a [Comparison],
+    /// The sides of some equations, sorted. Each is taken to hold wherever its sides have values.
+    pub granted: &'a [(NodeId, NodeId)],
 }
 
 impl<'a> From<&'a [Interval]> for Place<'a> {
@@ -156,7 +156,9 @@ impl Judge {
         };
         if !sometimes {
             Truth::False
-        } else if defined && (always || (relation == Relation::Equal && place.granted.contains(&comparison))) {
+        } else if defined
+            && (always || (relation == Relation::Equal && place.granted.binary_search(&(left, right)).is_ok()))
+        {
             Truth::True
         } else {
             Truth::Unknown

@@ -5,13 +5,14 @@
 //! - `presolve` rewrites it exactly, and `parts` divides it into independent ones;
 //! - `prepared` holds a part and the branches of its disjunctions, and `system` compiles a branch;
 //! - `solve` and `optimise` each run a `search` over a `frontier` of open boxes, with a `worker` for each thread;
-//! - `contract` narrows a box, and `cut` divides it; `sums` bounds a cost that is a sum over data;
+//! - `contract` narrows a box and `cut` divides it, in the order of its `blocks`; `sums` bounds a cost that is a sum over data;
 //! - `judge` and `proof` show what a box holds, and `evidence` records that and gives the status.
 //!
 //! No choice depends on a clock or on which thread got there first, so every run gives the same answers.
 
 mod answer;
 pub mod backtrack;
+mod blocks;
 mod contract;
 mod cut;
 mod evidence;

@@ -111,17 +111,28 @@ pub struct Structure {
     pub is_determined: Vec<bool>,
     /// Variables that, once fixed, determine the others.
     pub unmatched: Vec<usize>,
+    /// The variable that each equation is matched with.
+    pub matched: Vec<Option<usize>>,
 }
 
 /// Matches equations to `unknowns`, the earlier ones by preference. The other variables count as given.
 pub fn determined(system: &System, unknowns: impl IntoIterator<Item = usize>) -> Structure {
-    let mut rows_of = vec![Vec::new(); system.variables];
+    matching(system.variables, system.equations().map(|row| &row.variables[..]), unknowns)
+}
+
+/// The same for equations that are given by their variables, of which there are `count` in all.
+pub fn matching<'a>(
+    count: usize,
+    equations: impl Iterator<Item = &'a [usize]>,
+    unknowns: impl IntoIterator<Item = usize>,
+) -> Structure {
+    let mut rows_of = vec![Vec::new(); count];
     let mut matched: Vec<Option<usize>> = Vec::new();
-    for row in system.equations() {
-        row.variables.iter().for_each(|&variable| rows_of[variable].push(matched.len()));
+    for variables in equations {
+        variables.iter().for_each(|&variable| rows_of[variable].push(matched.len()));
         matched.push(None);
     }
-    let (mut determined, mut unmatched) = (vec![true; system.variables], Vec::new());
+    let (mut determined, mut unmatched) = (vec![true; count], Vec::new());
     for start in unknowns {
         // Each entry is a variable, and the entry and row through which it was reached.
         let mut reached = vec![(start, None)];
@@ -147,5 +158,5 @@ pub fn determined(system: &System, unknowns: impl IntoIterator<Item = usize>) ->
             free_row = reached[entry].1;
         }
     }
-    Structure { is_determined: determined, unmatched }
+    Structure { is_determined: determined, unmatched, matched }
 }

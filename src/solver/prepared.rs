@@ -4,6 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use ahash::AHashMap;
 
+use super::blocks::Blocks;
 use super::contract::Empty;
 use super::numeric::Span;
 use super::sums::Sum;
@@ -41,6 +42,13 @@ pub struct Compiled {
     pub plain: System,
     /// Absent when it would be the same.
     pub factored: Option<System>,
+    blocks: OnceLock<Blocks>,
+}
+
+impl From<System> for Compiled {
+    fn from(plain: System) -> Self {
+        Self { plain, factored: None, blocks: OnceLock::new() }
+    }
 }
 
 /// What is left of the formulas within some box.
@@ -66,6 +74,11 @@ impl Branch {
 }
 
 impl Compiled {
+    /// The blocks of the plain system. They are found on first use.
+    pub fn blocks(&self) -> &Blocks {
+        self.blocks.get_or_init(|| Blocks::of(&self.plain))
+    }
+
     fn size(&self) -> usize {
         self.factored.iter().chain([&self.plain]).map(|system| system.ops.len()).sum()
     }
@@ -162,8 +175,8 @@ impl Prepared {
             Source { graph: &self.graph, comparisons, known, objective: self.compiled_objective, slack: self.slack };
         let (factored, differs) = source.compile(Style::Factored, interrupt)?;
         Ok(Arc::new(match differs {
-            true => Compiled { plain: source.compile(Style::Plain, interrupt)?.0, factored: Some(factored) },
-            false => Compiled { plain: factored, factored: None },
+            true => Compiled { factored: Some(factored), ..source.compile(Style::Plain, interrupt)?.0.into() },
+            false => factored.into(),
         }))
     }
 }

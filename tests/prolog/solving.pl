@@ -16,6 +16,15 @@ all(N-X, ( N in 1..3, {X*X = N*N, X > 0}, solve([N, X]) ), [1-1, 2-2, 3-3]).
 all(K-X, ( K in {a, b}, {K = a and X^3 = 8 or K = b and X^3 + X = 2}, solve([K, X]) ), [a-2, b-1]).
 no(( {X*X + Y*Y < 1, X*Y > 0.6}, solve([X, Y]) )).
 no(( {X*X = 7}, solve(X, [status(inner)]) )).
+
+% Large sparse systems: a band, an arrow, and blocks in a chain
+(:- assertz(( band([A, B, C|T]) :- {A - 2*B + C + exp(B)/6561 = 0}, ( T == [] -> true ; band([B, C|T]) ) ))).
+(:- assertz(( spoke(Mean, X, Sum, Sum + X) :- {X^3 + X + sin(Mean) = 2} ))).
+(:- assertz(( step(X-V, X0-V0, X-V) :- [X, V] in [-9, 9], {X + X^3 - V = X0, V + V^3 + X = V0 + 1} ))).
+all(S, ( length(Us, 80), Us in [0, 1], append([0|Us], [0], Vs), band(Vs), solve(Us, [status(S)]) ), [unique]).
+all(S, ( length(Xs, 80), [M|Xs] in [0, 2], foldl(spoke(M), Xs, 0, Sum), {Sum = 80*M^3}, solve([M|Xs], [status(S)]) ), [unique]).
+all(S, ( length(Steps, 40), foldl(step, Steps, 1-0, X-_), solve([X], [status(S)]) ), [unique]).
+
 raises(solve(_, [tolerance(0)]), domain_error(solve_option, tolerance(0))).
 raises(solve(_, [relax(1)]), domain_error(solve_option, relax(1))).
 raises(solve(_, [tolerance(_)]), instantiation_error).

@@ -21,7 +21,7 @@ struct Piece {
     shift: f64,
     /// The most by which the result differs from the linear function.
     remainder: f64,
-    /// Bounds the rounding errors of a sweep through this operation, for each unit of its adjoint.
+    /// The size of what a sweep through this operation can round, for each unit of its adjoint.
     rounding: f64,
     column: Option<usize>,
 }
@@ -37,8 +37,6 @@ pub struct Linearisation {
     adjoints: Vec<f64>,
     /// The form of the last row that was asked for.
     pub form: Vec<(usize, f64)>,
-    /// The relative error that a sweep can gather.
-    epsilon: f64,
 }
 
 impl Linearisation {
@@ -49,7 +47,6 @@ impl Linearisation {
         self.reaches.resize(slots, 0.0);
         self.adjoints.resize(slots, 0.0);
         self.pieces.resize(slots, Piece::default());
-        self.epsilon = (slots + system.terms.len() + 8) as f64 * f64::EPSILON;
         for slot in (0..system.variables).chain(system.live.iter().copied()) {
             let (centre, reach) = ranges[slot].ball();
             (self.centres[slot], self.reaches[slot]) = (centre, if reach < LARGEST { reach } else { f64::INFINITY });
@@ -97,7 +94,7 @@ impl Linearisation {
             }
         };
         let (shift, remainder) = (offset - self.centres[slot]).ball();
-        Piece { slopes, shift, remainder, rounding: self.epsilon * (spread + shift.abs() + remainder), column: None }
+        Piece { slopes, shift, remainder, rounding: spread + shift.abs() + remainder, column: None }
     }
 
     /// Puts a row's linear part in `form`, and gives the range that it has at every solution.
@@ -123,6 +120,8 @@ impl Linearisation {
         self.form.clear();
         self.adjoints[row.root()] = 1.0;
         let (mut shift, mut error) = (0.0, UNDERFLOW);
+        // No number passes through more roundings than this row has operations and terms.
+        let (mut rounded, mut roundings) = (0.0, 2 * row.tape.len() + 8);
         for &slot in &row.tape {
             let adjoint = std::mem::take(&mut self.adjoints[slot]);
             if adjoint == 0.0 {
@@ -130,7 +129,7 @@ impl Linearisation {
             }
             let piece = piece(self, slot, adjoint);
             shift += adjoint * piece.shift;
-            error += adjoint.abs() * piece.rounding;
+            rounded += adjoint.abs() * piece.rounding;
             match piece.column {
                 Some(column) => self.form.push((column, adjoint)),
                 None => error += adjoint.abs() * piece.remainder,
@@ -138,6 +137,7 @@ impl Linearisation {
             match system.ops[slot] {
                 Op::Variable | Op::Constant(_) => {}
                 Op::Sum(_, ref terms) => {
+                    roundings += terms.len();
                     system.terms[terms.clone()]
                         .iter()
                         .for_each(|term| self.adjoints[term.slot] += adjoint * term.factor.lo);
@@ -149,6 +149,7 @@ impl Linearisation {
                 }
             }
         }
+        error += rounded * (roundings as f64 * f64::EPSILON);
         let mut size = shift.abs() + error;
         for &variable in &row.variables {
             let slope = std::mem::take(&mut self.adjoints[variable]);

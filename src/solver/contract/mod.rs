@@ -9,6 +9,7 @@
 //! To add a contractor, implement [`Contractor`] in a file of its own and give it a row in [`CONTRACTORS`]. The
 //! statistics, the [`Tuning`] and the test against planted solutions all read that table.
 
+mod blockwise;
 mod far;
 mod linearise;
 mod newton;
@@ -57,6 +58,11 @@ pub trait Contractor: Send {
     /// Narrows the site's box. Adds what that cost to the site's `work`.
     fn contract(&mut self, site: &mut Site<'_>) -> Result<(), Empty>;
 
+    /// Whether it has any use on this system. If not, it is neither run nor counted.
+    fn applies(&self, _compiled: &Compiled) -> bool {
+        true
+    }
+
     /// Whether it costs so much on this system that it should wait for the others.
     fn is_dear(&self, _system: &System) -> bool {
         false
@@ -73,6 +79,7 @@ pub struct ContractorKind {
 /// Every contractor, from the cheapest to the dearest.
 pub const CONTRACTORS: &[ContractorKind] = &[
     ContractorKind { name: "Newton", new: || Box::<newton::Newton>::default() },
+    ContractorKind { name: "blocks", new: || Box::<blockwise::Blockwise>::default() },
     ContractorKind { name: "relaxation", new: || Box::<relax::Relaxation>::default() },
     ContractorKind { name: "shaving", new: || Box::new(shave::Shaving) },
 ];
@@ -186,10 +193,11 @@ impl Contraction {
         let mut site = Site { compiled, region, derived, limits, skipped: None, work: 0, hints };
         let mut order: [usize; CONTRACTORS.len()] = std::array::from_fn(|at| at);
         order.sort_by_key(|&at| contractors[at].is_dear(&compiled.plain));
+        let applies = contractors.each_ref().map(|contractor| contractor.applies(compiled));
         let outcome = (|| {
             stats.time(Phase::Propagation, || site.propagate())?;
             'rounds: for _ in 0..MAX_ROUNDS {
-                for at in order {
+                for at in order.into_iter().filter(|&at| applies[at]) {
                     let (phase, contractor) = (Phase::Contractor(at), &mut contractors[at]);
                     if limits.is_stopped() || site.region.iter().all(|range| range.is_narrow(tolerance)) {
                         break 'rounds;

@@ -14,6 +14,8 @@ use crate::support::interrupt::Interrupt;
 const REVISIONS: usize = 12;
 /// Shaving propagates once for each variable, so each time gets less.
 const SHAVING_REVISIONS: usize = 4;
+/// Unless the variable is a hub, it gets no more than this in all, so that shaving a large system takes linear time.
+const LOCAL_REVISIONS: usize = 256;
 /// What one unit of a revision's work costs, and what a call costs besides, in rough nanoseconds.
 const OPERATION_WORK: u64 = 6;
 const CALL_WORK: u64 = 50;
@@ -69,7 +71,8 @@ impl Propagation {
         for (variable, &range) in region.iter().enumerate() {
             self.set(variable, range);
         }
-        (0..system.trees.len()).for_each(|tree| self.revision.waiting[tree / 64] |= 1 << (tree % 64));
+        self.revision.most_links = usize::MAX;
+        self.revision.wake_all(system);
         self.propagate(system, region, REVISIONS * system.trees.len(), work, interrupt)?;
         for &slot in &system.live {
             self.ranges[slot] = Span::new(self.revision.lanes[slot].lo[0], self.revision.lanes[slot].hi[0]);
@@ -79,6 +82,8 @@ impl Propagation {
 
     /// Propagates in each slice of a variable, and narrows `region` to the hull of what is left. This is constructive
     /// interval disjunction (Trombettoni and Chabert). `region` must be as the last call left it.
+    ///
+    /// The slices of a hub propagate everywhere. Those of any other variable stop at hubs and at wide trees.
     pub fn shave(
         &mut self,
         system: &System,
@@ -91,8 +96,11 @@ impl Propagation {
         self.revision.lanes[variable] =
             Lanes { lo: std::array::from_fn(|lane| cuts[lane]), hi: std::array::from_fn(|lane| cuts[lane + 1]) };
         self.revision.touch(variable);
+        let (is_hub, full) =
+            (system.watchers[variable].len() > system.most_links, SHAVING_REVISIONS * system.trees.len());
+        self.revision.most_links = if is_hub { usize::MAX } else { system.most_links };
         self.revision.wake(system, variable);
-        self.propagate(system, region, SHAVING_REVISIONS * system.trees.len(), work, interrupt)
+        self.propagate(system, region, if is_hub { full } else { full.min(LOCAL_REVISIONS) }, work, interrupt)
     }
 
     fn propagate(
@@ -118,9 +126,11 @@ impl Propagation {
             }
             if live != 0 {
                 self.set(port, hull);
+                if let Some(range) = region.get_mut(port) {
+                    *range = hull;
+                }
             }
         }
-        region.copy_from_slice(&self.ranges[..region.len()]);
         if live == 0 { Err(Empty) } else { Ok(()) }
     }
 }

@@ -4,6 +4,8 @@
 //! the innermost loop of every search. It works on flat sums, which it rounds once and projects on all terms in one
 //! pass, and it wakes other trees as it narrows. Each function still comes from the table, so a new one needs nothing here.
 
+use std::ops::Range;
+
 use super::FARTHEST;
 use crate::interval::{Binary, Doubles, LANES, Lanes, Mask, Rounding, Unary};
 use crate::solver::numeric::Span;
@@ -35,7 +37,11 @@ pub struct Revision {
     /// A bit for each box that may still hold a solution.
     pub live: u8,
     /// A bit for each waiting tree.
-    pub waiting: Vec<u64>,
+    waiting: Vec<u64>,
+    /// The words of `waiting` that may have a bit, so that a small change to a large system costs little.
+    waiting_words: Range<usize>,
+    /// A port that more trees read wakes none of them, and a tree that reads more ports is passed over.
+    pub most_links: usize,
     /// The ports that changed, each once.
     pub touched: Vec<Slot>,
     pub is_touched: Vec<bool>,
@@ -56,6 +62,7 @@ impl Revision {
         self.narrowed.resize(system.ops.len(), false);
         self.is_touched.resize(system.ops.len(), false);
         self.waiting.resize(system.trees.len().div_ceil(64), 0);
+        self.waiting_words = self.waiting.len()..0;
     }
 
     #[inline(always)]
@@ -67,25 +74,38 @@ impl Revision {
 
     #[inline(always)]
     pub fn wake(&mut self, system: &System, port: Slot) {
-        system.watchers[port].iter().for_each(|&tree| self.waiting[tree / 64] |= 1 << (tree % 64));
+        let trees = &system.watchers[port][..];
+        if let (Some(first), Some(last)) = (trees.first(), trees.last())
+            && trees.len() <= self.most_links
+        {
+            trees.iter().for_each(|&tree| self.waiting[tree / 64] |= 1 << (tree % 64));
+            self.waiting_words = self.waiting_words.start.min(first / 64)..self.waiting_words.end.max(last / 64 + 1);
+        }
+    }
+
+    pub fn wake_all(&mut self, system: &System) {
+        (0..system.trees.len()).for_each(|tree| self.waiting[tree / 64] |= 1 << (tree % 64));
+        self.waiting_words = 0..self.waiting.len();
     }
 
     /// Revises waiting trees in a cycle, until none waits, no box is left, or `budget` revisions are done. An
     /// interrupt is heeded only between laps, since a tree that has never run holds the ranges of some other box.
     #[inline(always)]
     pub fn run<R: Rounding>(&mut self, r: R, system: &System, budget: usize, interrupt: &Interrupt) {
-        let mut next = 0;
+        let mut next = 64 * self.waiting_words.start;
         for _ in 0..budget {
             let tree = match self.waiting_from(next) {
                 Some(tree) => tree,
                 None if interrupt.check().is_err() => break,
                 None => {
-                    let Some(tree) = self.waiting_from(0) else { return };
+                    let Some(tree) = self.waiting_from(64 * self.waiting_words.start) else { break };
                     tree
                 }
             };
             self.waiting[tree / 64] &= !(1 << (tree % 64));
-            self.revise(r, system, tree);
+            if system.trees[tree].ports <= self.most_links {
+                self.revise(r, system, tree);
+            }
             if self.live == 0 {
                 break;
             }
@@ -94,7 +114,8 @@ impl Revision {
             }
             next = tree + 1;
         }
-        self.waiting.fill(0);
+        let words = std::mem::replace(&mut self.waiting_words, self.waiting.len()..0);
+        self.waiting.get_mut(words).unwrap_or_default().fill(0);
     }
 
     #[inline(always)]
@@ -103,7 +124,7 @@ impl Revision {
         let mut bits = self.waiting.get(word)? & u64::MAX << (first % 64);
         while bits == 0 {
             word += 1;
-            bits = *self.waiting.get(word)?;
+            bits = *self.waiting.get(word).filter(|_| word < self.waiting_words.end)?;
         }
         Some(word * 64 + bits.trailing_zeros() as usize)
     }

@@ -1,6 +1,7 @@
 //! No contractor removes a planted solution.
 
 use super::*;
+use crate::interval::Binary;
 use crate::model::Relation;
 use crate::solver::prepared::Prepared;
 use crate::solver::tests::planted::{Planted, pick};
@@ -109,4 +110,34 @@ fn a_step_that_does_not_fit_is_skipped_and_counted() {
     assert_eq!(Contraction::default().narrow(&problem.root().compiled, &mut region, context), Ok(()));
     assert!(planted.lies_in(region.iter().map(|range| range.interval())));
     assert!(stats.skipped.iter().any(|reason| matches!(reason, Some(Skip::Memory(_)))), "{stats}");
+}
+
+#[test]
+fn a_large_triangular_system_keeps_its_planted_point() {
+    let mut solved = 0;
+    for seed in 0..12 {
+        let random = &mut Random::new(seed);
+        let mut planted = Planted::near(random, 60);
+        let (point, step) = (planted.point.clone(), 1 + seed as usize % 3);
+        for at in 0..point.len() {
+            // An expression draws on the variables that the point has, which here end with those of this block.
+            planted.point = point[..(at / step + 1) * step].to_vec();
+            let (own, next) = (planted.variable(at), planted.variable(at / step * step + (at + 1) % step));
+            let (left, right) = (planted.combine(Binary::Mul, own, next), planted.expression(random, 1));
+            let sum = planted.combine(Binary::Add, left, right);
+            let sum = planted.combine(Binary::Add, sum, own);
+            planted.require(Relation::Equal, sum);
+        }
+        let problem = Prepared::new(planted.model.clone(), None, 0.0);
+        let (mut region, stats, limits) = (problem.whole_region(), &mut Stats::default(), &problem.limits);
+        let context = Context { tolerance: 1e-9, tuning: &mut Tuning::default(), stats, limits };
+        assert_eq!(
+            Contraction::default().narrow(&problem.root().compiled, &mut region, context),
+            Ok(()),
+            "seed {seed}"
+        );
+        assert!(planted.lies_in(region.iter().map(|range| range.interval())), "seed {seed}");
+        solved += region.iter().filter(|range| range.is_narrow(1e-9)).count();
+    }
+    assert!(solved > 200, "{solved}");
 }

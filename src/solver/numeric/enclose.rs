@@ -1,17 +1,21 @@
 //! Enclosing the solutions of a square linear system whose right sides are intervals.
 //!
 //! This is the preconditioned step that both kinds of Newton iteration share. With `C` near the inverse of `A`, any `d`
-//! with `A d` in `b` has `d` in `C b + (I - C A) d`, which is Krawczyk's operator.
+//! with `A d` in `b` has `d` in `C b + (I - C A) d`, which is Krawczyk's operator. A small or dense matrix is inverted here,
+//! and any other goes to [`super::sparse`].
 
 use super::inverse::Inverse;
+use super::sparse::Sparse;
 use super::{Span, add_scaled, vectorised};
-use crate::support::budget::{Limits, Skip};
+use crate::support::budget::Skip;
 use crate::support::interrupt::Interrupt;
 
-/// Past this order the dense inverse takes too much time and memory, whatever the limits.
-const MAX_ORDER: usize = 4000;
+/// Up to this order the dense inverse is the cheaper, however sparse the matrix.
+const SMALL_ORDER: usize = 48;
+/// So it is when more than one entry in this many is not zero.
+const DENSE_SHARE: usize = 6;
 /// Exceeds what all the products of one sum can lose to underflow.
-const UNDERFLOW: f64 = 1e-290;
+pub(super) const UNDERFLOW: f64 = 1e-290;
 
 /// Sparse linear forms, each confined to an interval.
 #[derive(Default)]
@@ -31,12 +35,18 @@ impl Strips {
         self.rows.len()
     }
 
+    /// The number of entries in all the forms.
+    pub fn size(&self) -> usize {
+        self.entries.len()
+    }
+
     /// Adds a strip. The form names each column at most once.
     pub fn push(&mut self, form: &[(usize, f64)], range: Span) {
         self.entries.extend_from_slice(form);
         self.rows.push((self.entries.len(), range));
     }
 
+    #[inline(always)]
     pub fn get(&self, row: usize) -> (&[(usize, f64)], Span) {
         let start = row.checked_sub(1).map_or(0, |previous| self.rows[previous].0);
         (&self.entries[start..self.rows[row].0], self.rows[row].1)
@@ -47,9 +57,24 @@ impl Strips {
     }
 }
 
+/// What an enclosure is for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Purpose {
+    /// It only counts where it is narrower than the radii, so effort is spared when it cannot be.
+    Narrowing,
+    #[default]
+    Proof,
+}
+
 /// Scratch space for [`Encloser::enclose`].
 #[derive(Default)]
 pub struct Encloser {
+    pub purpose: Purpose,
+    /// The most bytes that its matrices may take, if there is a limit.
+    pub memory: Option<usize>,
+    /// Why it gave nothing, if that was for lack of room, until that is collected.
+    pub skipped: Option<Skip>,
+    sparse: Sparse,
     /// The transpose of `A`, so that the rows of its inverse are the columns of `C`.
     inverse: Inverse,
     by_column: Vec<Vec<(usize, f64)>>,
@@ -59,26 +84,44 @@ pub struct Encloser {
 }
 
 impl Encloser {
-    /// Fails unless a system of this order may be enclosed. Ask before gathering its strips.
-    pub fn fits(order: usize, limits: &Limits) -> Result<(), Skip> {
-        // The matrix and its inverse.
-        if order > MAX_ORDER { Err(Skip::TooLarge) } else { limits.fit_doubles(2 * order * order) }
-    }
-
     /// Multiplications done so far, roughly.
     pub fn work(&self) -> u64 {
-        self.inverse.work
+        self.inverse.work + self.sparse.work()
     }
 
     /// Encloses the first `strips.len()` columns of every point within `radii` of zero that lies in all the strips.
     /// Any further columns are parameters. Gives nothing when the matrix is singular, when something is unbounded,
-    /// and after an interrupt.
+    /// when the memory is too small, and after an interrupt.
     pub fn enclose(
         &mut self,
         strips: &Strips,
         radii: &[f64],
         interrupt: &Interrupt,
     ) -> Option<impl Iterator<Item = Span>> {
+        let (order, memory) = (strips.len(), self.memory.unwrap_or(usize::MAX));
+        // The matrix and its inverse.
+        let dense_bytes = 2 * order * order * size_of::<f64>();
+        let entries = || strips.entries.iter().filter(|entry| entry.0 < order).count();
+        if dense_bytes <= memory && (order <= SMALL_ORDER || entries() * DENSE_SHARE > order * order) {
+            self.by_inverse(strips, radii, interrupt)?;
+        } else {
+            let outcome = self.sparse.enclose(strips, radii, self.purpose, memory, interrupt);
+            self.skipped = self.skipped.max(outcome.err());
+            outcome.ok()?;
+            self.centre.clear();
+            self.radius.clear();
+            for &(centre, radius) in &self.sparse.balls {
+                self.centre.push(centre);
+                self.radius.push(radius);
+            }
+        }
+        let bounded = self.centre.iter().chain(&self.radius).all(|x| x.is_finite());
+        let balls = self.centre.iter().zip(&self.radius);
+        bounded.then(|| balls.map(|(&mid, &radius)| Span::within(radius) - -mid))
+    }
+
+    /// Fills `centre` and `radius` through a dense inverse.
+    fn by_inverse(&mut self, strips: &Strips, radii: &[f64], interrupt: &Interrupt) -> Option<()> {
         let order = strips.len();
         self.inverse.reset(order, interrupt).ok()?;
         self.by_column.resize_with(radii.len().max(self.by_column.len()), Vec::new);
@@ -126,9 +169,8 @@ impl Encloser {
             },
         )?;
         let underflow = UNDERFLOW * (1.0 + radii.iter().sum::<f64>());
-        let bounded = self.centre.iter().chain(&self.radius).all(|x| x.is_finite());
-        let balls = self.centre.iter().zip(&self.radius);
-        bounded.then(|| balls.map(move |(&mid, &radius)| Span::within(radius * (1.0 + rounding) + underflow) - -mid))
+        self.radius.iter_mut().for_each(|radius| *radius = *radius * (1.0 + rounding) + underflow);
+        Some(())
     }
 }
 

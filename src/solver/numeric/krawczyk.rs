@@ -38,7 +38,7 @@ pub struct Operator {
     radii: Vec<f64>,
     form: Vec<(usize, f64)>,
     strips: Strips,
-    encloser: Encloser,
+    pub encloser: Encloser,
 }
 
 impl Operator {

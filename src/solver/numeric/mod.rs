@@ -12,13 +12,15 @@ mod inverse;
 pub mod krawczyk;
 mod ldl;
 mod linear;
+mod lu;
 mod minimum_degree;
 mod pivots;
 pub mod quadratic;
 mod simplex;
 mod span;
+mod sparse;
 
-pub use enclose::{Encloser, Strips};
+pub use enclose::{Encloser, Purpose, Strips};
 pub use ldl::{Entry, Ldl};
 pub use linear::{Infeasible, LinearProgramme, SparseProgramme};
 pub use pivots::independent_part;

@@ -1,14 +1,35 @@
 //! Choosing a well-conditioned square part of a rectangular matrix.
+//!
+//! Complete pivoting chooses best, but takes cubic time whatever the sparsity. A larger matrix goes to [`super::lu`].
 
-use super::add_scaled;
+use super::lu::{Elimination, Pivoting};
+use super::{Strips, add_scaled};
+use crate::support::budget::{Limits, Skip};
 use crate::support::interrupt::Interrupt;
 
+/// The most entries, zeros included, for which complete pivoting is used.
+const MAX_DENSE_ENTRIES: usize = 64 * 64;
 /// Rows are scaled to a largest entry of 1. What is left below this is taken for rounding error.
 const SMALLEST_PIVOT: f64 = 1e-12;
 
-/// The pivots `(row, column)` of Gaussian elimination with complete pivoting, up to the numerical rank of `rows`.
-/// After an interrupt it gives those found so far.
-pub fn independent_part(mut rows: Vec<Vec<f64>>, interrupt: &Interrupt) -> Vec<(usize, usize)> {
+/// The pivots `(row, column)` of Gaussian elimination on forms in `width` columns, up to their numerical rank. After an
+/// interrupt it gives those found so far.
+pub fn independent_part(forms: &Strips, width: usize, limits: &Limits) -> Result<Vec<(usize, usize)>, Skip> {
+    if forms.len() * width > MAX_DENSE_ENTRIES {
+        let mut elimination = Elimination::default();
+        elimination.factor(forms, width, Pivoting::Rank, limits.memory, &limits.interrupt)?;
+        return Ok(elimination.factors.pivots.iter().map(|pivot| (pivot.row, pivot.column)).collect());
+    }
+    limits.fit_doubles(forms.len() * width)?;
+    let dense = forms.iter().map(|(form, _)| {
+        let mut entries = vec![0.0; width];
+        form.iter().for_each(|&(column, a)| entries[column] = a);
+        entries
+    });
+    Ok(pivot_completely(dense.collect(), &limits.interrupt))
+}
+
+fn pivot_completely(mut rows: Vec<Vec<f64>>, interrupt: &Interrupt) -> Vec<(usize, usize)> {
     for row in &mut rows {
         let largest = row.iter().fold(f64::MIN_POSITIVE, |largest, a| a.abs().max(largest));
         row.iter_mut().for_each(|a| *a /= largest);
@@ -42,6 +63,6 @@ mod tests {
     #[test]
     fn skips_dependent_rows_and_empty_columns() {
         let rows = vec![vec![0.0, 1.0, 2.0], vec![0.0, 2.0, 4.0], vec![0.0, 1.0, 0.0]];
-        assert_eq!(independent_part(rows, &Interrupt::default()), [(0, 2), (2, 1)]);
+        assert_eq!(pivot_completely(rows, &Interrupt::default()), [(0, 2), (2, 1)]);
     }
 }

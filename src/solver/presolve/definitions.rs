@@ -13,6 +13,7 @@ use super::{Goal, Learnt, Replacement, Replacements};
 use crate::domain::Rational;
 use crate::interval::{Binary, Interval};
 use crate::model::{Formula, LinearForm, Node, NodeId, Problem, Relation, Variable};
+use crate::solver::blocks::Blocks;
 use crate::solver::contract::Empty;
 use crate::solver::cut::point_at;
 use crate::solver::numeric::Span;
@@ -50,6 +51,9 @@ pub(super) fn run(problem: &mut Problem, goal: &Goal<'_>) -> Result<Learnt, Empt
     let mut offers = offers(problem, goal);
     if offers.iter().all(Option::is_none) {
         return Ok(Learnt::default());
+    }
+    if goal.listed.is_some() {
+        keep_blocks_apart(problem, &mut offers);
     }
     let order = order_without_cycles(problem, &mut offers);
     drop_harmful(problem, &mut offers, &order, if goal.listed.is_some() { ROOT_ERROR } else { POINT_ERROR });
@@ -115,6 +119,25 @@ fn offers(problem: &mut Problem, goal: &Goal<'_>) -> Vec<Option<Offer>> {
         (is_open[index], offers[index]) = (false, Some(Offer { formula, expression, weight }));
     }
     offers
+}
+
+/// Drops the offers to define a variable that earlier equations determine. An implicit step `x0 = x - h f(x)` is solved
+/// for `x`, and replacing `x0` would join all the steps into one block.
+fn keep_blocks_apart(problem: &Problem, offers: &mut [Option<Offer>]) {
+    let variable = |id| if let Node::Var(index) = problem.graph.node(id) { Some(index) } else { None };
+    let variables = |formula: &Formula| match *formula {
+        Formula::Compare(Relation::Equal, left, right) => {
+            Some(problem.graph.nodes_under([left, right]).into_iter().filter_map(variable).collect())
+        }
+        _ => None,
+    };
+    let equations: Vec<Option<Vec<usize>>> = problem.formulas.iter().map(variables).collect();
+    let blocks = Blocks::of_pattern(offers.len(), &equations.iter().map(Option::as_deref).collect::<Vec<_>>());
+    let mut homes = vec![None; equations.len()];
+    for (at, block) in blocks.iter().enumerate() {
+        block.iter().for_each(|pair| homes[pair.row] = Some(at));
+        block.iter().for_each(|pair| _ = offers[pair.variable].take_if(|offer| homes[offer.formula] != Some(at)));
+    }
 }
 
 /// What a node is computed from, once the offers are taken.

@@ -5,12 +5,10 @@
 
 use crate::interval::Regularity;
 use crate::solver::numeric::krawczyk::{Equations, Operator, Root, RowSink};
-use crate::solver::numeric::{Encloser, Span, independent_part};
+use crate::solver::numeric::{Span, Strips, independent_part};
 use crate::solver::system::{Row, Slopes, System, Values};
 use crate::support::budget::{Limits, Skip};
 
-/// Complete pivoting takes cubic time whatever the sparsity, so it is not tried on a larger matrix.
-const MAX_PIVOTED_ORDER: usize = 1000;
 /// The share of its width that each try adds to both ends of a range.
 const GROWTHS: [f64; 5] = [0.1, 0.3, 1.0, 1.0, 2.0];
 /// Each try also adds this share of the range's size, or of a unit if that is more. A generous margin makes it easy to
@@ -70,8 +68,7 @@ impl Equations for (&Square<'_>, &mut Evaluation) {
 pub struct Krawczyk {
     evaluation: Evaluation,
     operator: Operator,
-    /// Why a test was not run, until that is collected.
-    pub skipped: Option<Skip>,
+    skipped: Option<Skip>,
 }
 
 impl Krawczyk {
@@ -79,30 +76,28 @@ impl Krawczyk {
     /// those of weight zero are left out.
     pub fn choose<'a>(&mut self, system: &'a System, point: &[f64], weights: &[f64], limits: &'a Limits) -> Square<'a> {
         let equations: Vec<&Row> = system.equations().collect();
-        let mut pivots = Vec::new();
-        let room = match equations.len().max(point.len()) {
-            ..=MAX_PIVOTED_ORDER => limits.fit_doubles(equations.len() * point.len()),
-            _ => Err(Skip::TooLarge),
-        };
-        if !equations.is_empty() && self.admits(room) {
+        let (mut forms, mut form) = (Strips::default(), Vec::new());
+        if !equations.is_empty() {
             let Evaluation { at_centre, slopes, .. } = &mut self.evaluation;
             at_centre.at(system, point);
             slopes.prepare(system, &at_centre.ranges);
-            let dense = equations.iter().map(|row| {
-                let mut entries = vec![0.0; point.len()];
-                slopes.gradient(system, row).iter().for_each(|&(at, slope)| entries[at] = slope.mid() * weights[at]);
-                entries
-            });
-            pivots = independent_part(dense.collect(), &limits.interrupt);
+            for row in equations.iter().take_while(|_| !limits.is_stopped()) {
+                form.clear();
+                form.extend(slopes.gradient(system, row).iter().map(|&(at, slope)| (at, slope.mid() * weights[at])));
+                forms.push(&form, Span::ZERO);
+            }
         }
+        let pivots = independent_part(&forms, point.len(), limits).unwrap_or_else(|reason| {
+            self.skipped = self.skipped.max(Some(reason));
+            Vec::new()
+        });
         let (rows, columns) = pivots.into_iter().map(|(row, column)| (equations[row], column)).unzip();
         Square { system, rows, columns, limits }
     }
 
-    /// Whether there is room for a step. If not, it notes why.
-    fn admits(&mut self, room: Result<(), Skip>) -> bool {
-        self.skipped = self.skipped.max(room.err());
-        room.is_ok()
+    /// Why a step was not taken since the last call, if one was not.
+    pub fn take_skipped(&mut self) -> Option<Skip> {
+        self.skipped.take().max(self.operator.encloser.skipped.take())
     }
 
     /// Proves that one root lies in a box that holds `region`, and narrows around that root as far as doubles allow.
@@ -110,9 +105,7 @@ impl Krawczyk {
         let size = |region: &[Span]| region.iter().map(|x| x.width() / x.magnitude().max(1.0)).fold(0.0, f64::max);
         let limit = MAX_SPREAD * size(region) + LEAST_SPREAD;
         let Square { columns, limits, .. } = square;
-        if !self.admits(Encloser::fits(columns.len(), limits)) {
-            return None;
-        }
+        self.operator.encloser.memory = Some(limits.memory);
         for unit in UNITS {
             let mut growths = GROWTHS.into_iter();
             let inflate = |image: &[Span]| {

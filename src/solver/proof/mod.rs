@@ -15,8 +15,12 @@ use super::prepared::{Branch, Prepared};
 use super::system::{Comparison, System, Values};
 use crate::domain::Rational;
 use crate::interval::Interval;
-use crate::model::{Formula, Relation, Variable};
+use crate::model::{Formula, NodeId, Relation, Variable};
 use crate::support::budget::Skip;
+
+/// Noise is looked for by moving the variables in at most this many groups, so that it takes linear time. Few rows of a
+/// sparse system have two variables of one group.
+const NOISE_GROUPS: usize = 31;
 
 /// A box that holds every solution of the box it was found in.
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -42,7 +46,7 @@ pub struct Prover {
 impl Prover {
     /// Why a proof was not tried since the last call, if one was not.
     pub fn take_skipped(&mut self) -> Option<Skip> {
-        self.krawczyk.skipped.take()
+        self.krawczyk.take_skipped()
     }
 
     /// Tries to show that a box has at most one solution. With a tolerance, the finding must be that narrow, or as
@@ -103,8 +107,8 @@ impl Prover {
         }
         // Outside `region`, a part of a disjunction that the branch has dropped may hold again.
         let only = !has_choices || {
-            let forced = self.judge.forced(problem, intervals(&root.alone)[..].into());
-            branch.comparisons.iter().all(|comparison| comparison.0 != Relation::Equal || forced.contains(comparison))
+            let forced = equations_among(&self.judge.forced(problem, intervals(&root.alone)[..].into()));
+            equations_among(&branch.comparisons).iter().all(|sides| forced.binary_search(sides).is_ok())
         };
         let region: Vec<Span> = sides.into_iter().map(Span::around).collect();
         let evidence = match truth {
@@ -138,10 +142,10 @@ impl Prover {
         sides: &mut [Interval],
     ) -> Truth {
         let known = if known.iter().any(Option::is_some) { known } else { &[] };
-        let mut truth = Truth::Unknown;
+        let (mut truth, equations) = (Truth::Unknown, equations_among(granted));
         // Domains may have come from propagating these very equations, and then only the same arithmetic fits inside.
         for _ in 0..4 {
-            let place = Place { sides, known, granted };
+            let place = Place { sides, known, granted: &equations };
             let membership =
                 problem.variables.iter().map(Variable::stated).zip(place.sides).map(|(domain, &side)| match domain {
                     domain if domain.covers(side) => Truth::True,
@@ -172,9 +176,10 @@ impl Prover {
             return false;
         }
         let mut point = middle(region);
-        region.iter().enumerate().all(|(at, range)| {
-            [range.lo, range.hi, range.mid()].into_iter().all(|x| {
-                point[at] = x;
+        let places: [fn(Span) -> f64; 3] = [|range| range.lo, |range| range.hi, Span::mid];
+        (0..region.len().min(NOISE_GROUPS)).all(|group| {
+            places.into_iter().all(|place| {
+                (group..region.len()).step_by(NOISE_GROUPS).for_each(|at| point[at] = place(region[at]));
                 self.values.at(system, &point);
                 let mut values = system.equations().map(|row| self.values.ranges[row.root()]);
                 !problem.limits.is_stopped()
@@ -277,6 +282,14 @@ pub fn select(formula: &Formula, choice: usize, comparisons: &mut Vec<Comparison
             parts.iter().cycle().skip(choice).take(1).for_each(|part| select(part, choice, comparisons))
         }
     }
+}
+
+/// The sides of the equations among some comparisons, sorted.
+fn equations_among(comparisons: &[Comparison]) -> Vec<(NodeId, NodeId)> {
+    let equations = comparisons.iter().filter(|comparison| comparison.0 == Relation::Equal);
+    let mut sides: Vec<_> = equations.map(|&(_, left, right)| (left, right)).collect();
+    sides.sort_unstable();
+    sides
 }
 
 fn middle(region: &[Span]) -> Vec<f64> {

@@ -3,6 +3,10 @@
 use super::{Demand, Op, Row, Slot, System, Tree};
 use crate::solver::numeric::Span;
 
+/// A hub is read by this many times as many trees as the mean port, and by more than a few.
+const HUB_RATIO: usize = 8;
+const FEW_LINKS: usize = 48;
+
 impl System {
     /// Adds a row over an operation that nothing else uses.
     pub(super) fn add_row(&mut self, root: Slot, demand: Demand, range: Span) {
@@ -40,7 +44,7 @@ impl System {
         let mut watchers = vec![Vec::new(); self.ops.len()];
         let mut trees = Vec::new();
         for &root in self.live.iter().filter(|&&slot| !is_leaf(slot) && uses[slot] != 1) {
-            let mut tree = Tree { slots: vec![root], range: ranges[root], repeats: false };
+            let mut tree = Tree { slots: vec![root], range: ranges[root], repeats: false, ports: 0 };
             if is_port(root) {
                 watchers[root].push(trees.len());
             }
@@ -54,6 +58,7 @@ impl System {
                         tree.repeats = true;
                     } else {
                         watchers[operand].push(trees.len());
+                        tree.ports += 1;
                     }
                 }
             }
@@ -61,6 +66,8 @@ impl System {
             trees.push(tree);
         }
         self.ports = (0..self.variables).chain(self.live.iter().copied().filter(|&slot| is_port(slot))).collect();
+        let links: usize = trees.iter().map(|tree| tree.ports).sum();
+        self.most_links = (HUB_RATIO * links / self.ports.len().max(1)).max(FEW_LINKS);
         (self.trees, self.watchers) = (trees, watchers);
     }
 }

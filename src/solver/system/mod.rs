@@ -14,6 +14,7 @@ mod compile;
 pub mod entropy;
 mod evaluate;
 mod form;
+mod restrict;
 
 use std::ops::Range;
 
@@ -76,6 +77,11 @@ impl Row {
     pub fn root(&self) -> Slot {
         self.tape[0]
     }
+
+    /// Whether it is an exact equation.
+    pub fn is_equation(&self) -> bool {
+        self.demand == Demand::Zero
+    }
 }
 
 /// Operations that only each other use, up to a root that is a row's or is shared.
@@ -87,6 +93,8 @@ pub struct Tree {
     pub range: Option<Span>,
     /// Whether an operand occurs twice, so that revising again may gain more.
     pub repeats: bool,
+    /// How many ports it reads.
+    pub ports: usize,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -105,6 +113,8 @@ pub struct System {
     pub ports: Vec<Slot>,
     /// For each slot, the trees that read or define it. Only ports have any.
     pub watchers: Vec<Vec<usize>>,
+    /// A port that more trees read is a *hub*, and a tree that reads more ports is *wide*. Both tie a sparse system together.
+    pub most_links: usize,
     /// The operations that some row needs, lowest first.
     pub live: Vec<Slot>,
     /// The nonlinear operations that several rows need.
@@ -114,7 +124,7 @@ pub struct System {
 impl System {
     /// The rows that are exact equations.
     pub fn equations(&self) -> impl Iterator<Item = &Row> {
-        self.rows.iter().filter(|row| row.demand == Demand::Zero)
+        self.rows.iter().filter(|row| row.is_equation())
     }
 
     pub fn objective(&self) -> Option<&Row> {
