@@ -11,7 +11,8 @@ use num_traits::Zero;
 use super::search::Settings;
 use super::{Bounds, Constraint, Error, Expr, Fraction, Optimum, Search, Solution};
 use crate::domain::{End, ExactRange, ExactSet, Rational};
-use crate::formats::minibex;
+use crate::formats::smtlib::Script;
+use crate::formats::{Contents, Format, minibex};
 use crate::interval::Interval;
 use crate::model::{Formula, Graph, NodeId, Problem, Relation, Variable};
 use crate::support::interrupt::Interrupt;
@@ -66,11 +67,19 @@ impl Model {
         Self::default()
     }
 
-    /// Reads a Minibex file. Its unknowns keep their names, and [`Search::optimize`] uses its objective.
+    /// Reads a model file, in the format that its extension names, or else as Minibex. Its unknowns keep their names,
+    /// and [`Search::optimize`] uses its objective. An SMT-LIB script gives the assertions of its first `check-sat`.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let name = path.as_ref().to_string_lossy();
-        let unreadable = |error| Error::Load(vec![format!("cannot read {name}: {error}")]);
-        Self::from_minibex(&name, &text::read(path.as_ref()).map_err(unreadable)?)
+        let (path, model) = (path.as_ref(), Self::new());
+        let (name, interrupt) = (path.to_string_lossy(), &model.0.interrupt);
+        let bytes =
+            text::read_bytes(path).map_err(|error| Error::Load(vec![format!("cannot read {name}: {error}")]))?;
+        let problem = (Format::of(path).read)(&name, bytes, interrupt).and_then(|contents| match contents {
+            Contents::Model(problem) => Ok(*problem),
+            Contents::Script(source) => Script::new(&name, &source, interrupt).into_problem(),
+        });
+        model.state().problem = problem.map_err(|error| Error::Syntax(error.to_string()))?;
+        Ok(model)
     }
 
     /// Reads a Minibex text as if it were a file with this name.

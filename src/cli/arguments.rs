@@ -4,8 +4,10 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::time::Duration;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgMatches, CommandFactory, Parser, Subcommand, ValueEnum, ValueHint};
 
+use crate::formats::{FORMATS, Format};
 use crate::prolog::engine::Dialect;
 
 /// The name of the one subcommand.
@@ -85,18 +87,22 @@ pub struct Arguments {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Find every solution, or the minimum, of a Minibex model
+    /// Find every solution, or the minimum, of a Minibex model, or run an SMT-LIB script
     Solve(SolveArguments),
 }
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "Exit status: 0 with an answer; 1 when there is no solution; 2 for an error; 3 on timeout; 130 on Ctrl-C."
+    after_help = "Exit status: 0 with an answer, or at the end of a script; 1 when a model has no solution; 2 for an error; 3 on timeout; 130 on Ctrl-C."
 )]
 pub struct SolveArguments {
-    /// The model, in the Minibex language of IBEX; `-` reads standard input
-    #[arg(value_name = "MODEL.bch", value_hint = ValueHint::FilePath)]
+    /// The model, in the Minibex language of IBEX (.bch) or in SMT-LIB (.smt2); `-` reads standard input
+    #[arg(value_name = "MODEL", value_hint = ValueHint::FilePath)]
     pub model: String,
+
+    /// The language of the model [default: by its extension, or else minibex]
+    #[arg(long, value_parser = format())]
+    pub format: Option<&'static Format>,
 
     /// The width of each answer, relative above 1 [default: 1e-9, or 1e-6 for a minimum]
     #[arg(long, value_name = "W", value_parser = positive)]
@@ -167,6 +173,11 @@ fn late_subcommand(words: &[OsString]) -> Option<usize> {
     let is_program =
         || ["", "pl"].iter().any(|end| Path::new(SOLVE).with_extension(end).is_file()) && parse(words).is_ok();
     (place > 1 && options_fit() && !is_program()).then_some(place)
+}
+
+fn format() -> impl TypedValueParser<Value = &'static Format> {
+    let names = PossibleValuesParser::new(FORMATS.iter().map(|format| format.name));
+    names.try_map(|name| FORMATS.iter().find(|format| format.name == name).ok_or("no format has this name"))
 }
 
 fn positive(text: &str) -> Result<f64, String> {

@@ -1,6 +1,6 @@
 //! The `puggle` command: arguments, the REPL, and answers as text or JSON.
 //!
-//! `arguments` reads the command line. Then `solve` runs a Minibex model, or `program` runs Prolog in a `session`
+//! `arguments` reads the command line. Then `solve` runs a model file, or `program` runs Prolog in a `session`
 //! and then the `repl`. Nothing here uses `println!`, which panics on a full disk: a failed write is an error like any
 //! other.
 

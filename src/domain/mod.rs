@@ -16,4 +16,4 @@ pub use exact::{End, ExactRange, ExactSet};
 pub use hierarchy::{Grid, MarkedTree, Node, Precision};
 pub use pieces::Domain;
 pub use ranges::MAX_END_BITS;
-pub use rational::{Direction, EXACT_INTEGERS, MAX_DENOMINATOR_BITS, Rational};
+pub use rational::{Direction, EXACT_INTEGERS, MAX_DENOMINATOR_BITS, Rational, greatest_common_divisor};

@@ -121,7 +121,7 @@ impl Formula {
 }
 
 /// Where the operands of a node have values and the node has none.
-fn undefined_at(graph: &mut Graph, id: NodeId) -> Option<Formula> {
+pub fn undefined_at(graph: &mut Graph, id: NodeId) -> Option<Formula> {
     use Formula::{And, Compare, Or};
     use Relation::{Equal, Less, NotEqual};
     let zero = graph.rational(Rational::ZERO);

@@ -24,7 +24,7 @@ pub use derivative::derivative;
 pub use draft::{Draft, Operand};
 pub use exact::Exactly;
 pub use examine::{Examiner, Finding};
-pub use formula::{Formula, Relation};
+pub use formula::{Formula, Relation, undefined_at};
 pub use global::{Column, Entry, Global};
 pub use graph::{Graph, Node, NodeId, Substitute};
 pub use linear::LinearForm;

@@ -9,8 +9,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Formula, Global, Graph, NodeId};
-use crate::domain::Domain;
+use super::{Formula, Global, Graph, Node, NodeId};
+use crate::domain::{Domain, Rational};
 use crate::interval::Unary;
 
 /// An unknown of a [`Problem`].
@@ -117,6 +117,20 @@ impl Problem {
             let formula = global.decomposed(&mut self.graph);
             self.require(formula);
         }
+    }
+
+    /// For each node, whether it takes whole values only.
+    pub fn whole_nodes(&self) -> Vec<bool> {
+        let mut whole: Vec<bool> = Vec::with_capacity(self.graph.nodes().len());
+        for id in self.graph.ids() {
+            whole.push(match self.graph.node(id) {
+                Node::Var(at) => self.variables.get(at).is_some_and(|variable| variable.integer),
+                Node::Const(_) => self.graph.as_rational(id).is_some_and(Rational::is_integer),
+                Node::Unary(function, x) => function.facts().wholeness.given(whole[x.index()]),
+                Node::Binary(function, x, y) => function.facts().wholeness.given(whole[x.index()] && whole[y.index()]),
+            });
+        }
+        whole
     }
 
     /// Records that something could not be stated exactly.

@@ -6,6 +6,7 @@
 //! - `prepared` holds a part and the branches of its disjunctions, and `system` compiles a branch;
 //! - `solve` and `optimise` each run a `search` over a `frontier` of open boxes, with a `worker` for each thread;
 //! - `contract` narrows a box and `cut` divides it, in the order of its `blocks`; `sums` bounds a cost that is a sum over data;
+//! - `decide` says whether there is a solution at all, with clause learning and exact algebra beside the boxes;
 //! - `judge` and `proof` show what a box holds, and `evidence` records that and gives the status.
 //!
 //! No choice depends on a clock or on which thread got there first, so every run gives the same answers.
@@ -15,6 +16,7 @@ pub mod backtrack;
 mod blocks;
 mod contract;
 mod cut;
+mod decide;
 mod evidence;
 mod frontier;
 mod judge;
@@ -39,6 +41,7 @@ mod worker;
 use std::sync::OnceLock;
 
 pub use answer::{Answer, evidence_in_store};
+pub use decide::decide;
 pub use evidence::Status;
 pub use optimise::{BranchAndBound, Existence, NoOptimum, Optimum, find_solution, optimize};
 pub use parts::divide;

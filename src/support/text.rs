@@ -13,16 +13,27 @@ const MAX_FILE_BYTES: u64 = 1 << 30;
 
 /// Reads and [`decode`]s a source file.
 pub fn read(path: &Path) -> io::Result<String> {
+    read_bytes(path).map(decode)
+}
+
+/// Reads a source file that need not be text.
+pub fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
     let file = std::fs::File::open(path)?;
-    let (size, mut bytes) = (file.metadata()?.len(), Vec::new());
+    let size = file.metadata()?.len();
+    read_to_end(file, size)
+}
+
+/// Reads a source that is expected to have this many bytes, or more.
+pub fn read_to_end(source: impl Read, size: u64) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
     if size <= MAX_FILE_BYTES {
         bytes.try_reserve_exact(size as usize + 1)?;
-        file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)?;
+        source.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)?;
     }
     if size.max(bytes.len() as u64) > MAX_FILE_BYTES {
         return Err(io::Error::new(io::ErrorKind::FileTooLarge, "a source file may hold at most a gigabyte"));
     }
-    Ok(decode(bytes))
+    Ok(bytes)
 }
 
 /// Turns the bytes of a source file into text with `\n` line ends.

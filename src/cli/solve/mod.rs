@@ -1,14 +1,16 @@
-//! `puggle solve`: the solutions or the minimum of a Minibex model.
+//! `puggle solve`: the solutions or the minimum of a model, or the responses to a script.
 
 mod print;
+mod script;
 
-use std::io::{self, Read};
+use std::io;
 use std::path::Path;
 use std::time::Instant;
 
 use super::arguments::SolveArguments;
 use super::status::Status;
-use crate::formats::minibex;
+use crate::formats::smtlib::Script;
+use crate::formats::{Contents, Format};
 use crate::model::Problem;
 use crate::prolog::engine::DEFAULT_MEMORY_LIMIT;
 use crate::solver::{self, NoOptimum, Options};
@@ -28,8 +30,15 @@ pub(super) fn run(arguments: &SolveArguments, interrupt: &Interrupt) -> Status {
     let options =
         Options { threads, interrupt: interrupt.clone(), memory, tolerance: arguments.tolerance, ..Options::default() };
     let mut printer = Printer::new(arguments.json, options.monitor.progress());
-    let ending = match read(&arguments.model, interrupt) {
-        Ok(source) => answer(source, arguments, options.clone(), &mut printer),
+    let ending = match read(arguments, interrupt) {
+        Ok(Contents::Model(model)) => answer(*model, arguments, options.clone(), &mut printer),
+        Ok(Contents::Script(source)) => {
+            if arguments.relax.or(arguments.tolerance).is_some() || arguments.max_answers.is_some() {
+                print::warn("warning: --relax, --tolerance and -n have no effect on a script");
+            }
+            let options = Options { tolerance: None, ..options.clone() };
+            script::run(Script::new(&arguments.model, &source, interrupt), &options, &mut printer)
+        }
         Err(message) => {
             Ok(interrupt.check().map_or_else(|stop| Ending::Halted(stop.into()), |()| Ending::Failed(message)))
         }
@@ -46,15 +55,12 @@ pub(super) fn run(arguments: &SolveArguments, interrupt: &Interrupt) -> Status {
     status
 }
 
-fn read(file: &str, interrupt: &Interrupt) -> Result<Problem, String> {
-    let source = if file == "-" {
-        let mut bytes = Vec::new();
-        io::stdin().read_to_end(&mut bytes).map(|_| text::decode(bytes))
-    } else {
-        text::read(Path::new(file))
-    };
-    let source = source.map_err(|error| format!("error: cannot read {file}: {error}"))?;
-    minibex::read(file, &source, interrupt).map_err(|error| error.to_string())
+fn read(arguments: &SolveArguments, interrupt: &Interrupt) -> Result<Contents, String> {
+    let (file, path) = (&arguments.model, Path::new(&arguments.model));
+    let bytes = if file == "-" { text::read_to_end(io::stdin(), 0) } else { text::read_bytes(path) };
+    let bytes = bytes.map_err(|error| format!("error: cannot read {file}: {error}"))?;
+    let format = arguments.format.unwrap_or_else(|| Format::of(path));
+    (format.read)(file, bytes, interrupt).map_err(|error| error.to_string())
 }
 
 fn answer(

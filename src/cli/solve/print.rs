@@ -24,6 +24,7 @@ pub fn warn(message: impl fmt::Display) {
 pub enum Ending {
     Exhausted,
     MaxAnswers,
+    EndOfScript,
     Halted(Halt),
     /// With the whole message.
     Failed(String),
@@ -134,12 +135,34 @@ impl Printer {
         self.progress.aside(|| io::stdout().write_all(text.as_bytes()))
     }
 
+    /// Prints a response of a script, which may have several lines.
+    pub fn respond(&self, text: &str) -> io::Result<()> {
+        let text = format!("{text}\n");
+        let text = if self.json { json::object([("output", json::string(&text))]) + "\n" } else { text };
+        self.progress.aside(|| io::stdout().write_all(text.as_bytes()))
+    }
+
+    /// Prints the response to a `check-sat`, which counts as an answer.
+    pub fn verdict(&mut self, verdict: &str) -> io::Result<()> {
+        self.answers += 1;
+        if !self.json {
+            return self.respond(verdict);
+        }
+        let status = json::object([("Status", json::object([("term", json::string(verdict))]))]);
+        self.progress.aside(|| json::print(json::object([("answer", status)])))
+    }
+
+    /// Writes a line on standard error while a search may be showing its progress.
+    pub fn warn(&self, message: impl fmt::Display) {
+        self.progress.aside(|| warn(message));
+    }
+
     /// Says how the run ended, and gives its exit status.
     pub fn close(&mut self, ending: &Ending) -> io::Result<Status> {
         self.progress.stop();
         let (done, status, message) = match ending {
             Ending::Exhausted if self.answers == 0 => ("exhausted", Status::NO_ANSWER, None),
-            Ending::Exhausted => ("exhausted", Status::SUCCESS, None),
+            Ending::Exhausted | Ending::EndOfScript => ("exhausted", Status::SUCCESS, None),
             Ending::MaxAnswers => ("max_answers", Status::SUCCESS, None),
             Ending::Halted(Halt::Stopped(Stop::Timeout)) => ("timeout", Status::TIMEOUT, None),
             Ending::Halted(Halt::Stopped(stop)) => ("error", Status::INTERRUPTED, Some(stop.to_string())),
@@ -151,7 +174,7 @@ impl Printer {
             Ending::Halted(stop) => warn(format_args!("warning: {stop}, so the search is incomplete")),
             Ending::Failed(message) => warn(message),
             Ending::Exhausted if !self.json && self.answers == 0 => writeln!(io::stdout(), "No solution.")?,
-            Ending::Exhausted | Ending::MaxAnswers => {}
+            Ending::Exhausted | Ending::MaxAnswers | Ending::EndOfScript => {}
         }
         if self.json {
             let fields = [("done", json::string(done)), ("answers", self.answers.to_string())];

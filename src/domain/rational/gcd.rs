@@ -21,7 +21,7 @@ pub(super) fn of_words(mut a: u64, mut b: u64) -> u64 {
 }
 
 /// Lehmer's algorithm. `num-bigint` removes one bit a step, which is slow, and worst when the sizes differ.
-pub(super) fn of_integers(a: &BigInt, b: &BigInt) -> BigInt {
+pub fn of_integers(a: &BigInt, b: &BigInt) -> BigInt {
     let (a, b) = if a.magnitude() < b.magnitude() { (b, a) } else { (a, b) };
     if let Some(word) = b.magnitude().to_u64() {
         return with_word(a.magnitude(), word);

@@ -14,6 +14,7 @@ use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive};
 
 pub use decimal::Direction;
+pub use gcd::of_integers as greatest_common_divisor;
 
 use crate::interval::Interval;
 

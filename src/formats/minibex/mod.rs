@@ -15,34 +15,13 @@ mod syntax;
 mod tests;
 mod token;
 
+use super::{Fault, ReadError};
 use crate::model::Problem;
 use crate::support::interrupt::Interrupt;
-use crate::support::location::Location;
-
-/// Why a Minibex model could not be read. It displays as file, line, column, cause and the source line.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{}", .location.report(format_args!("error: {}", .message)))]
-pub struct MinibexError {
-    location: Location,
-    message: String,
-}
-
-/// A cause, at a byte offset of the source.
-#[derive(Debug)]
-struct Fault {
-    at: usize,
-    message: String,
-}
-
-impl Fault {
-    fn new(at: usize, message: impl Into<String>) -> Self {
-        Self { at, message: message.into() }
-    }
-}
 
 /// Reads a model from decoded text. `file` names it in errors. An interrupt ends the reading with an error.
-pub fn read(file: &str, source: &str, interrupt: &Interrupt) -> Result<Problem, MinibexError> {
+pub fn read(file: &str, source: &str, interrupt: &Interrupt) -> Result<Problem, ReadError> {
     parse::file(source)
         .and_then(|syntax| declare::model(&syntax, interrupt))
-        .map_err(|Fault { at, message }| MinibexError { location: Location::new(file, source, at), message })
+        .map_err(|fault| fault.located(file, source))
 }

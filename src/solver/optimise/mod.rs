@@ -33,7 +33,7 @@ use super::search::{Budget, Search};
 use super::{Answer, Halt, MINIMIZE_TOLERANCE, Options};
 use crate::domain::Rational;
 use crate::interval::Interval;
-use crate::model::{Node, NodeId, Problem, Sense, Variable};
+use crate::model::{NodeId, Problem, Sense, Variable};
 use crate::support::pool::WorkerPool;
 
 /// The box around a best point reaches at most this far, whatever the tolerance.
@@ -112,7 +112,7 @@ enum Start {
 
 fn start(problem: Problem, cost: NodeId, tolerance: f64, options: &Options) -> Start {
     // Whole numbers alone are the easy case for intervals, and the hard one for the simplex method.
-    let is_whole = is_whole(&problem, cost);
+    let is_whole = problem.whole_nodes()[cost.index()];
     let is_discrete = is_whole && problem.variables.iter().all(|variable| variable.integer);
     let seed = match (!is_discrete)
         .then(|| exact::minimize(&problem, cost, options.relax, &options.interrupt))
@@ -185,18 +185,4 @@ pub(super) fn find_connected(mut problem: Problem, options: &Options, max_boxes:
     search.limit_boxes(max_boxes);
     search.run(&mut WorkerPool::new(), Budget(u64::MAX))?;
     Ok(search.existence())
-}
-
-/// Whether an expression takes whole values only.
-fn is_whole(Problem { graph, variables, .. }: &Problem, expression: NodeId) -> bool {
-    let mut whole = vec![false; graph.nodes().len()];
-    for id in graph.nodes_under([expression]) {
-        whole[id.index()] = match graph.node(id) {
-            Node::Var(at) => variables[at].integer,
-            Node::Const(_) => graph.as_rational(id).is_some_and(Rational::is_integer),
-            Node::Unary(function, x) => function.facts().wholeness.given(whole[x.index()]),
-            Node::Binary(function, x, y) => function.facts().wholeness.given(whole[x.index()] && whole[y.index()]),
-        };
-    }
-    whole[expression.index()]
 }
