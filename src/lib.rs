@@ -59,7 +59,7 @@ pub mod internals {
     pub use crate::bridge::predicates;
     pub use crate::domain::{ExactRange, Node, Rational};
     pub use crate::formats::minibex::read as read_minibex;
-    pub use crate::formats::smtlib::{Outcome, Reason, Script, Step as ScriptStep};
+    pub use crate::formats::smtlib::{Outcome, Script, Step as ScriptStep};
     pub use crate::interval::{Backend, Binary, Interval, LANES, Lanes, Rounding, Task, Unary};
     pub use crate::model::{Draft, Formula, Graph, NodeId, Operand, Relation};
     pub use crate::prolog::builtins::help::Entry as HelpEntry;

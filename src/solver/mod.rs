@@ -41,7 +41,7 @@ mod worker;
 use std::sync::OnceLock;
 
 pub use answer::{Answer, evidence_in_store};
-pub use decide::decide;
+pub use decide::{Persistence, decide};
 pub use evidence::Status;
 pub use optimise::{BranchAndBound, Existence, NoOptimum, Optimum, find_solution, optimize};
 pub use parts::divide;

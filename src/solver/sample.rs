@@ -10,7 +10,7 @@ use std::collections::VecDeque;
 use super::backtrack::Halt;
 use super::parts::determined;
 use super::prepared::Prepared;
-use super::{Answer, Existence, Options, find_solution};
+use super::{Answer, Existence, Options, Persistence, decide, find_solution};
 use crate::domain::Rational;
 use crate::interval::Interval;
 use crate::model::Problem;
@@ -23,6 +23,8 @@ const MAX_FAILURES: usize = 600;
 const FAILED_PROOF: usize = 20;
 /// The boxes that one proof may take.
 const PROOF_BOXES: u64 = 300;
+/// The boxes of the complete search, after which exact methods are tried.
+const BOXES_BEFORE_ALGEBRA: u64 = 3000;
 /// A domain this narrow, relative to its values, is left to the proof.
 const THIN: f64 = 1e-12;
 
@@ -45,7 +47,7 @@ pub fn sample(store: &mut Store, listed: &[VarId], share: f64, options: &Options
     let free = free_variables(&problem, &places);
     let found = sampler.by_midpoints(&free.iter().map(|&at| variables[at]).collect::<Vec<_>>())? || {
         sampler.store.undo(start);
-        match find_solution(problem, options, u64::MAX)? {
+        match search_completely(problem, options)? {
             Existence::Found(witness) => sampler.near(&witness, &free, start)?,
             Existence::Refuted => return Err(Failure::Empty.into()),
             Existence::Undecided => false,
@@ -57,6 +59,15 @@ pub fn sample(store: &mut Store, listed: &[VarId], share: f64, options: &Options
         store.undo(start)
     }
     Ok(found)
+}
+
+/// Searches boxes to the end. If that takes long or decides nothing, as where sets touch, exact methods get a turn.
+fn search_completely(problem: Problem, options: &Options) -> Result<Existence, super::Halt> {
+    let mut existence = find_solution(problem.clone(), options, BOXES_BEFORE_ALGEBRA)?;
+    if matches!(existence, Existence::Undecided) {
+        existence = decide(problem.clone(), options, Persistence::Brief)?;
+    }
+    if matches!(existence, Existence::Undecided) { find_solution(problem, options, u64::MAX) } else { Ok(existence) }
 }
 
 /// Those of `listed` that the equations leave free, the earlier ones by preference.

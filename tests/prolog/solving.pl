@@ -63,6 +63,8 @@ yes(( {X*X + Y*Y < 1, X*Y > 0.4999}, sample([X, Y]), X*X + Y*Y < 1, X*Y > 0.4999
 yes(( [X, Y] in [-1, 1], {X*Y > 0.1}, statistics(backtracks, A), sample([X, Y]), statistics(backtracks, B), A == B )).
 yes(( X in [-1, 1], {sin(X*X) - X*X*X*X > 0.01}, statistics(backtracks, A), sample(X), statistics(backtracks, B), B > A )).
 no(( {X*X + Y*Y < 1, X*Y > 0.6}, sample([X, Y]) )).
+no(( {X*X + Y*Y < 1, X*Y > 0.5}, sample([X, Y]) )).
+yes(( {X*X + Y*Y =< 1, X*Y >= 0.5, X > 0}, sample([X, Y]), Root is sqrt(0.5), near(X, Root) )).
 raises(( X in [0, 3], {sin(X) = 1}, sample(X) ), evaluation_error(undecided)).
 
 % Waiting goals, which no search can see

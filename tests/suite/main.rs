@@ -19,4 +19,5 @@ mod minibex;
 mod plots;
 mod process;
 mod properties;
+mod smtlib;
 mod terminal;

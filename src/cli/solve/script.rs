@@ -4,7 +4,7 @@ use std::io;
 
 use super::print::{Ending, Printer};
 use crate::formats::smtlib::{Outcome, Reason, Script, Step};
-use crate::solver::{Existence, Halt, Options, decide};
+use crate::solver::{Existence, Halt, Options, Persistence, decide};
 use crate::support::interrupt::Stop;
 
 /// When time runs out the script goes on, so that every check gets its `unknown`.
@@ -24,7 +24,9 @@ pub fn run(mut script: Script<'_>, options: &Options, printer: &mut Printer) -> 
                 response.map_or(Ok(()), |text| printer.respond(&text))?;
             }
             Ok(Some(Step::Decide(problem))) => {
-                let outcome = match problem.map_or(Err(Stop::Timeout.into()), |problem| decide(*problem, options)) {
+                let outcome = match problem
+                    .map_or(Err(Stop::Timeout.into()), |problem| decide(*problem, options, Persistence::Unlimited))
+                {
                     Ok(Existence::Found(answer)) => Outcome::Sat(answer.sides.into_iter().zip(answer.known).collect()),
                     Ok(Existence::Refuted) => Outcome::Unsat,
                     Ok(Existence::Undecided) => Outcome::Unknown(Reason::Incomplete),

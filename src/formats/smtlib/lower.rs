@@ -228,7 +228,7 @@ impl Lowering<'_> {
             Operator::Quotient | Operator::Remainder => return self.division(id, [operand(0), operand(1)]),
             Operator::Unary(function) => graph.unary(function, operand(0)),
             Operator::Binary(Binary::Div)
-                if graph.as_rational(operand(1)).is_some_and(|divisor| !divisor.is_zero()) =>
+                if graph.as_constant(operand(1)).is_some_and(|divisor| !divisor.enclosure.contains(0.0)) =>
             {
                 return Ok(graph.binary(Binary::Div, operand(0), operand(1)));
             }

@@ -17,8 +17,6 @@ mod script;
 mod symbols;
 mod syntax;
 mod term;
-#[cfg(test)]
-mod tests;
 mod values;
 
 pub use script::{Outcome, Reason, Script, Step};

@@ -12,7 +12,7 @@ use crate::model::Relation;
 
 /// The most terms that a script may have, and the most steps that expanding one command's calls may take. Functions that
 /// call each other can double a term in every line.
-pub const MAX_TERMS: usize = 2_000_000;
+pub const MAX_TERMS: usize = 1_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Sort {

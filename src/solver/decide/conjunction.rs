@@ -8,6 +8,8 @@ use super::skeleton::{Atom, Component};
 use crate::domain::{Domain, Rational};
 use crate::interval::Interval;
 use crate::model::{Formula, Problem, Variable};
+use crate::solver::judge::Judge;
+use crate::solver::prepared::Prepared;
 use crate::solver::{Existence, Halt, Options, find_solution};
 
 /// The budgets of the first round, which each take a few milliseconds: exact arithmetic, and boxes.
@@ -15,6 +17,8 @@ const FIRST_WORK: u64 = 2_000_000;
 const FIRST_BOXES: u64 = 30;
 /// Each round has this many times the budget of the one before.
 const GROWTH: u64 = 3;
+/// Each comparison narrows the domains this often before boxes are searched.
+const NARROWING_PASSES: usize = 3;
 /// A refutation by boxes blames every comparison. Up to this many are left out in turn, to learn a shorter clause.
 const MAX_DELETIONS: usize = 30;
 
@@ -48,10 +52,11 @@ impl Conjunction<'_> {
         let system = PolynomialSystem::new(&problem, &meter());
         let mut may_succeed = false;
         let mut by_algebra = |attempt: u32| {
-            let system = system.as_ref().map_err(|&reason| reason);
-            match system
-                .and_then(|system| Ok((cover(system, &system.order(attempt.into()), &meter())?, system.is_exact)))
-            {
+            let conclude = |system: &PolynomialSystem| {
+                let limited = (attempt > 0).then(|| system.limited(&Rational::from(2).pow(attempt)));
+                Ok((cover(limited.as_ref().unwrap_or(system), &system.order(attempt), &meter())?, system.is_exact))
+            };
+            match system.as_ref().map_err(|&reason| reason).and_then(conclude) {
                 Ok((Conclusion::Conflict(places), _)) => {
                     return Some(Verdict::Conflict(places.iter().map(|&at| all[at]).collect()));
                 }
@@ -65,7 +70,7 @@ impl Conjunction<'_> {
             return Ok(verdict);
         }
         let (boxes, before) = (FIRST_BOXES.saturating_mul(scale), self.options.monitor.stats().boxes);
-        match find_solution(problem, self.options, boxes)? {
+        match self.by_boxes(problem, boxes)? {
             Existence::Found(answer) => {
                 return Ok(Verdict::Solved(answer.sides.into_iter().zip(answer.known).collect()));
             }
@@ -80,12 +85,28 @@ impl Conjunction<'_> {
         Ok(if may_succeed || !has_boxes_left { Verdict::Postponed(round) } else { Verdict::Hopeless })
     }
 
+    /// Searches boxes, from domains that are first narrowed as the store would narrow them.
+    fn by_boxes(&self, mut problem: Problem, boxes: u64) -> Result<Existence, Halt> {
+        let (prepared, mut judge) =
+            (Prepared::new(problem.clone(), None, 0.0).within(self.options.limits()), Judge::default());
+        let mut sides = vec![Interval::ENTIRE; problem.variables.len()];
+        for formula in std::iter::repeat_n(&problem.formulas, NARROWING_PASSES).flatten() {
+            if judge.narrow(&prepared, formula, &mut sides).is_err() {
+                return Ok(Existence::Refuted);
+            }
+        }
+        for (variable, side) in problem.variables.iter_mut().zip(sides) {
+            variable.stated = Some(std::mem::replace(&mut variable.domain, side.into()));
+        }
+        find_solution(problem, self.options, boxes)
+    }
+
     /// Some atoms that have no common solution, given that all of them have none.
     fn blame(&self, is_optional: impl Fn(&Atom) -> bool) -> Result<Vec<usize>, Halt> {
         let mut blamed = self.component.atoms.clone();
         for &atom in self.component.atoms.iter().filter(|&&atom| is_optional(&self.atoms[atom])).take(MAX_DELETIONS) {
             let others: Vec<usize> = blamed.iter().copied().filter(|&other| other != atom).collect();
-            if let Existence::Refuted = find_solution(self.restricted_to(&others), self.options, FIRST_BOXES)? {
+            if let Existence::Refuted = self.by_boxes(self.restricted_to(&others), FIRST_BOXES)? {
                 blamed = others;
             }
         }

@@ -36,11 +36,22 @@ const FIRST_POSTPONEMENTS: u64 = 4;
 /// Branching on integers may never end, so the other methods get a turn after this many branches, and after each
 /// fourfold of that.
 const FIRST_BRANCHES: u64 = 256;
+/// A brief search ends after this many rounds, which give each component about half a second.
+const BRIEF_ROUNDS: u32 = 5;
 /// The verdicts that are remembered.
 const MAX_VERDICTS: usize = 10_000;
 
-/// Looks for one solution until it has a proof either way, or no method is left. An objective plays no part.
-pub fn decide(mut problem: Problem, options: &Options) -> Result<Existence, Halt> {
+/// How long to search.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Persistence {
+    /// For a few rounds.
+    Brief,
+    /// Until there is a proof either way, or no method is left.
+    Unlimited,
+}
+
+/// Looks for one solution, or a proof that there is none. An objective plays no part.
+pub fn decide(mut problem: Problem, options: &Options, persistence: Persistence) -> Result<Existence, Halt> {
     problem.decompose_globals();
     state_domains(&mut problem);
     let (mut clauses, mut bounds) = (Clauses::new(), Bounds::new(&problem));
@@ -48,7 +59,7 @@ pub fn decide(mut problem: Problem, options: &Options) -> Result<Existence, Halt
     let round = Round { number: 0, guard: clauses.proposition(), postponed: 0 };
     let verdicts = AHashMap::new();
     let mut search = Search { problem: &problem, skeleton, clauses, bounds, round, branches: 0, verdicts, options };
-    Ok(match search.run()? {
+    Ok(match search.run(persistence)? {
         Existence::Found(_) if !problem.doubts.is_empty() => Existence::Undecided,
         existence => existence,
     })
@@ -92,9 +103,13 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    fn run(&mut self) -> Result<Existence, Halt> {
+    fn run(&mut self, persistence: Persistence) -> Result<Existence, Halt> {
         while !self.clauses.is_refuted() {
             self.options.interrupt.check()?;
+            let is_long = self.round.number >= BRIEF_ROUNDS || self.branches > FIRST_BRANCHES << BRIEF_ROUNDS;
+            if is_long && persistence == Persistence::Brief {
+                return Ok(Existence::Undecided);
+            }
             let consistency = match self.clauses.propagate() {
                 Ok(()) => self.bounds.check(&mut self.clauses, self.options)?,
                 conflict => conflict,

@@ -4,7 +4,7 @@
 //! find a point, and the whole has one too.
 
 use super::branch_and_bound::BranchAndBound;
-use super::{NoOptimum, Optimum, Start, is_whole, start};
+use super::{NoOptimum, Optimum, Start, start};
 use crate::domain::{EXACT_INTEGERS, Rational};
 use crate::interval::Interval;
 use crate::model::{LinearForm, NodeId, Problem};
@@ -39,7 +39,8 @@ impl Shares {
         let (parts, variables) =
             (divide(&problem, &terms.iter().map(|term| term.0).collect::<Vec<_>>()), problem.variables.len());
         // Beside a huge constant, doubles could not tell whole values apart.
-        let has_offset = constant.enclosure().magnitude() >= EXACT_INTEGERS / 4.0 && is_whole(&problem, cost);
+        let has_offset =
+            constant.enclosure().magnitude() >= EXACT_INTEGERS / 4.0 && problem.whole_nodes()[cost.index()];
         if parts.len() == 1 && !has_offset {
             let shares = vec![Share { problem, places: (0..variables).collect(), cost }];
             return Self { shares, constant: Rational::ZERO, variables, worth };

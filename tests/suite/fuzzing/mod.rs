@@ -3,6 +3,7 @@
 mod builtins;
 mod minibex;
 mod reader;
+mod smtlib;
 
 use puggle::internals::Random;
 
@@ -38,6 +39,11 @@ fn the_prolog_reader_takes_any_text() {
 #[test]
 fn the_minibex_reader_takes_any_text() {
     exercise(minibex::run, 2000, |random| mangled(include_str!("sample.bch"), random));
+}
+
+#[test]
+fn the_smt_lib_reader_takes_any_text() {
+    exercise(smtlib::run, 2000, |random| mangled(include_str!("sample.smt2"), random));
 }
 
 #[test]

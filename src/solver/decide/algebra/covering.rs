@@ -18,7 +18,7 @@ use super::meter::{GiveUp, Meter, Metered};
 use super::polynomial::Polynomial;
 use super::projection::{Invariants, PolynomialId, Projector};
 use super::real::{Point, Real};
-use super::translate::PolynomialSystem;
+use super::system::{Origin, PolynomialSystem};
 use crate::domain::Rational;
 use crate::interval::Interval;
 use crate::model::Relation;
@@ -28,7 +28,13 @@ pub enum Conclusion {
     /// A solution: for each unknown an enclosure, and its value if that is a fraction.
     Solution(Vec<(Interval, Option<Rational>)>),
     /// The comparisons at these places have no common solution.
-    Conflict(BTreeSet<usize>),
+    Conflict(Vec<usize>),
+}
+
+/// A conflict with a limit of the search says only that the limit was too tight.
+fn conflict(origins: &BTreeSet<Origin>) -> Metered<Conclusion> {
+    let place = |origin: &Origin| if let Origin::Comparison(at) = *origin { Ok(at) } else { Err(GiveUp::Spent) };
+    origins.iter().map(place).collect::<Metered<_>>().map(Conclusion::Conflict)
 }
 
 /// Decides a system, giving values to its unknowns in this order.
@@ -39,9 +45,11 @@ pub fn cover(system: &PolynomialSystem, order: &[usize], meter: &Meter) -> Resul
     for condition in &system.conditions {
         let polynomial = condition.polynomial.reordered(&levels, meter)?;
         match polynomial.level() {
-            Some(level) => conditions[level].push((projector.intern(polynomial), condition.relation, condition.origin)),
+            Some(level) => {
+                conditions[level].push((projector.intern(polynomial), condition.relation, &condition.origins))
+            }
             None if condition.relation.admits(Point { coordinates: &[], meter }.sign(&polynomial)?) => {}
-            None => return Ok(Conclusion::Conflict([condition.origin].into())),
+            None => return conflict(&condition.origins),
         }
     }
     // The simplest comparison that fails gives the cheapest projection.
@@ -50,7 +58,7 @@ pub fn cover(system: &PolynomialSystem, order: &[usize], meter: &Meter) -> Resul
     let mut search = Search { projector, conditions, is_integer, fixed_roots: AHashMap::new(), meter };
     let mut coordinates = Vec::new();
     if let Some(failure) = search.extend(&mut coordinates)? {
-        return Ok(Conclusion::Conflict(failure.origins));
+        return conflict(&failure.origins);
     }
     let value = |&level: &usize| {
         let side = Point { coordinates: &coordinates[..level], meter }.enclosure(&coordinates[level])?;
@@ -63,7 +71,7 @@ pub fn cover(system: &PolynomialSystem, order: &[usize], meter: &Meter) -> Resul
 #[derive(Default)]
 struct Failure {
     invariants: Invariants,
-    origins: BTreeSet<usize>,
+    origins: BTreeSet<Origin>,
     /// Whether it rests on more than strict comparisons.
     is_weak: bool,
 }
@@ -90,7 +98,7 @@ type Roots = AHashMap<PolynomialId, Vec<Real>>;
 struct Search<'a> {
     projector: Projector,
     /// For each level, the comparisons with zero whose last variable that is, and their origins.
-    conditions: Vec<Vec<(PolynomialId, Relation, usize)>>,
+    conditions: Vec<Vec<(PolynomialId, Relation, &'a BTreeSet<Origin>)>>,
     is_integer: Vec<bool>,
     /// The roots of polynomials in one variable, which are the same above every point.
     fixed_roots: Roots,
@@ -120,10 +128,10 @@ impl Search<'_> {
         let (level, meter) = (coordinates.len() - 1, self.meter);
         let (below, sample) = (Point { coordinates: &coordinates[..level], meter }, &coordinates[level]);
         below.look_for_fraction(sample)?;
-        for &(id, relation, origin) in &self.conditions[level] {
+        for &(id, relation, origins) in &self.conditions[level] {
             if !relation.admits(Point { coordinates, meter }.sign(self.projector.get(id))?) {
                 let is_weak = relation.admits(Ordering::Equal);
-                let mut failure = Failure { invariants: Invariants::new(), origins: [origin].into(), is_weak };
+                let mut failure = Failure { invariants: Invariants::new(), origins: origins.clone(), is_weak };
                 self.projector.keep_sign(id, &mut failure.invariants, meter)?;
                 return Ok(Some(failure));
             }

@@ -224,11 +224,16 @@ impl Polynomial {
     /// A positive multiple of what it is when a variable has a value.
     pub fn at(&self, level: usize, value: &Rational, meter: &Meter) -> Metered<Self> {
         let (numerator, denominator) = value.parts().into_owned();
-        let (denominator, mut powers) = (Integer(denominator), vec![Self::one()]);
+        self.substituted(level, &Integer(numerator), &Integer(denominator), meter)
+    }
+
+    /// A positive multiple of what it is when a variable is a polynomial over a positive integer.
+    pub fn substituted(&self, level: usize, numerator: &Self, denominator: &Self, meter: &Meter) -> Metered<Self> {
+        let mut powers = vec![Self::one()];
         for lower in 0..self.degree(level) {
-            powers.push(powers[lower].times(&denominator, meter)?);
+            powers.push(powers[lower].times(denominator, meter)?);
         }
-        self.homogeneous_at(level, &Integer(numerator), &powers, meter)
+        self.homogeneous_at(level, numerator, &powers, meter)
     }
 
     /// Horner's rule, with every term brought to the last of these powers of the denominator.
@@ -236,7 +241,10 @@ impl Polynomial {
         match self {
             In(own, coefficients) if *own > level => {
                 let each = coefficients.iter().map(|own| own.homogeneous_at(level, numerator, powers, meter));
-                Ok(Self::new(*own, each.collect::<Metered<_>>()?))
+                if numerator.level() < Some(*own) {
+                    return Ok(Self::new(*own, each.collect::<Metered<_>>()?));
+                }
+                each.rev().try_fold(Self::ZERO, |sum, term| Ok(sum.times(&Self::variable(*own), meter)?.plus(term?)))
             }
             _ => self
                 .coefficients(level)

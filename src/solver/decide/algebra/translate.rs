@@ -4,12 +4,11 @@
 //! with conditions that define it and that fail where it has no value. Any other function becomes an unknown of which
 //! only the range is known. The system is then weaker than the comparisons, and can only refute them.
 
-use std::cmp::Reverse;
-
 use ahash::AHashMap;
 
 use super::meter::{GiveUp, Meter, Metered};
 use super::polynomial::Polynomial::{self, Integer};
+use super::system::{Condition, Origin, PolynomialSystem};
 use crate::domain::{ExactRange, Rational};
 use crate::interval::{Binary, Interval, Unary};
 use crate::model::Relation::{self, Equal, Greater, GreaterOrEqual, Less, LessOrEqual, NotEqual};
@@ -18,26 +17,10 @@ use crate::model::{Formula, Node, NodeId, Problem};
 /// The search recurses once for each unknown, and has no hope with more of them.
 const MAX_UNKNOWNS: usize = 150;
 
-/// A polynomial bears a relation to zero.
-pub struct Condition {
-    pub polynomial: Polynomial,
-    pub relation: Relation,
-    /// The place of the comparison from which it follows.
-    pub origin: usize,
-}
-
-/// Conditions on unknowns, the first of which are the variables of a problem.
-pub struct PolynomialSystem {
-    pub conditions: Vec<Condition>,
-    pub is_integer: Vec<bool>,
-    /// Whether each of its solutions is one of the problem.
-    pub is_exact: bool,
-}
-
 impl PolynomialSystem {
     /// The system of a problem whose formulas are all comparisons, and whose domains say nothing.
     pub fn new(problem: &Problem, meter: &Meter) -> Result<Self, GiveUp> {
-        let system = Self { conditions: Vec::new(), is_integer: Vec::new(), is_exact: true };
+        let system = Self { conditions: Vec::new(), is_integer: Vec::new(), is_exact: true, defined: Vec::new() };
         let mut translator = Translator { system, known: AHashMap::new(), origin: 0, meter };
         problem.variables.iter().try_for_each(|variable| translator.unknown(variable.integer).map(drop))?;
         for (origin, formula) in problem.formulas.iter().enumerate() {
@@ -52,26 +35,8 @@ impl PolynomialSystem {
             let [left, right] = [left, right].map(|side| translator.known[&side].clone());
             translator.require(&left, relation, &right)?;
         }
+        translator.system.eliminate(meter)?;
         Ok(translator.system)
-    }
-
-    /// An order of the unknowns. The first attempt follows Brown's heuristic, and leaves for last those of low degree,
-    /// whose projection is cheap. Later attempts stray from it at random, since no rule is good for all problems.
-    pub fn order(&self, attempt: u64) -> Vec<usize> {
-        let mut weights = vec![(0, 0, 0); self.is_integer.len()];
-        for Condition { polynomial, .. } in &self.conditions {
-            let total = polynomial.total_degree();
-            for unknown in polynomial.levels() {
-                let (degree, total_degree, count) = weights[unknown];
-                weights[unknown] = (degree.max(polynomial.degree(unknown)), total_degree.max(total), count + 1);
-            }
-        }
-        let mut order: Vec<usize> = (0..weights.len()).collect();
-        order.sort_by_key(|&unknown| Reverse(weights[unknown]));
-        if attempt > 0 {
-            fastrand::Rng::with_seed(attempt).shuffle(&mut order);
-        }
-        order
     }
 }
 
@@ -135,7 +100,11 @@ impl Translator<'_> {
 
     fn require(&mut self, left: &Scaled, relation: Relation, right: &Scaled) -> Metered<()> {
         let polynomial = left.plus(&right.negated(), self.meter)?.numerator;
-        self.system.conditions.push(Condition { polynomial, relation, origin: self.origin });
+        self.system.conditions.push(Condition {
+            polynomial,
+            relation,
+            origins: [Origin::Comparison(self.origin)].into(),
+        });
         Ok(())
     }
 

@@ -1,0 +1,15 @@
+; Can a ladder of length 4 lean on a wall over a unit box, and touch the box?
+(set-logic QF_NRA)
+(declare-const foot Real)
+(declare-const top Real)
+(define-fun square ((v Real)) Real (* v v))
+(assert (and (> foot 1) (> top foot)))
+(assert (= (* foot top) (+ foot top)))
+(push 1)
+(assert (= (+ (square foot) (square top)) (square 4)))
+(check-sat)
+(get-value (top (> top 3)))
+(pop 1)
+; The shortest such ladder has the length sqrt(8), with its foot and its top both at 2.
+(assert (<= (+ (square foot) (square top)) 8))
+(check-sat)
