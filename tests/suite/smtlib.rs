@@ -83,6 +83,10 @@ fn sets_that_touch_and_irrational_points_are_decided() {
             "(= (+ (* 2 i) (* 4 j)) 1)",
             "(= i (* 2 j)) (= i (+ (* 2 k) 1))",
             "(= (* i i) 2)",
+            "(= (* i i) (+ 3 (* 4 j)))",
+            "(= (mod (* i (+ i 1)) 2) 1)",
+            "(= (- i j) x) (< 0 x 1)",
+            "(<= 1 (- (* 3 i) (* 3 j) k) 2) (= (mod k 3) 0)",
             "(< 0 x 3) (<= (sin x) 0)",
         ],
     );

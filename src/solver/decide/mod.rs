@@ -216,10 +216,9 @@ impl Search<'_> {
             return Ok(Some(verdict));
         }
         // Forms and single variables take turns, since either alone can wander off.
-        let integers: Vec<usize> =
-            component.variables.iter().copied().filter(|&at| self.problem.variables[at].integer).collect();
-        let form =
-            self.branches.is_multiple_of(2).then(|| lattice::fractional_form(&self.bounds, &integers, point)).flatten();
+        let form = (self.branches % 2 == 1)
+            .then(|| lattice::fractional_form(&self.bounds, &component.variables, point))
+            .flatten();
         let terms =
             form.unwrap_or_else(|| vec![(fractional[self.branches as usize / 2 % fractional.len()], Rational::ONE)]);
         let value = lattice::value_at(&terms, point);

@@ -132,9 +132,14 @@ impl Simplex {
         &self.columns[column].value
     }
 
-    /// On how many of its bounds a column lies. With two it is fixed.
-    pub fn bounds_met(&self, column: usize) -> usize {
-        self.columns[column].bounds.iter().flatten().filter(|bound| bound.0 == *self.value(column)).count()
+    pub fn is_on_bound(&self, column: usize) -> bool {
+        self.columns[column].bounds.iter().flatten().any(|bound| bound.0 == *self.value(column))
+    }
+
+    /// The distance between the bounds of a column that has both.
+    pub fn width(&self, column: usize) -> Option<Rational> {
+        let own = &self.columns[column];
+        Some(&own.bound(Side::Upper)?.0.real - &own.bound(Side::Lower)?.0.real)
     }
 
     /// Sets a bound because of the literal at a place on the trail, unless the present one is as tight.

@@ -13,6 +13,7 @@ use std::collections::BTreeSet;
 
 use ahash::AHashMap;
 
+use super::congruence::insoluble_equation;
 use super::isolate::roots;
 use super::meter::{GiveUp, Meter, Metered};
 use super::polynomial::Polynomial;
@@ -39,6 +40,9 @@ fn conflict(origins: &BTreeSet<Origin>) -> Metered<Conclusion> {
 
 /// Decides a system, giving values to its unknowns in this order.
 pub fn cover(system: &PolynomialSystem, order: &[usize], meter: &Meter) -> Result<Conclusion, GiveUp> {
+    if let Some(equation) = insoluble_equation(system, meter)? {
+        return conflict(&equation.origins);
+    }
     let mut levels = vec![0; order.len()];
     order.iter().enumerate().for_each(|(level, &unknown)| levels[unknown] = level);
     let (mut projector, mut conditions) = (Projector::default(), vec![Vec::new(); order.len()]);
