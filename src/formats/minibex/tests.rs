@@ -3,7 +3,7 @@
 use super::*;
 use crate::solver::{Options, solve};
 
-fn parsed(text: &str) -> Result<Problem, MinibexError> {
+fn parsed(text: &str) -> Result<Problem, ReadError> {
     read("model.bch", text, &Interrupt::default())
 }
 
