@@ -15,5 +15,5 @@ reaches(Shoulder, Elbow, X, Y) :-
 % No bounds are needed, and short fractions are confirmed exactly.
 ?- X + Y + Z = 6, X*Y + Y*Z + Z*X = 11, X*Y*Z = 6, X < Y, solve([X, Y, Z]).
 
-% Rounding errors blur a triple root, but it is still one answer.
+% A repeated factor is divided out exactly, so a triple root is as sharp as a simple one.
 ?- X^3 - 3*X^2 + 3*X = 1, solve([X], [status(Status)]).

@@ -1,6 +1,6 @@
 //! What exact arithmetic can say of a shape, once some of its slots have exact values.
 
-use super::{Circuit, Exactly, Literal, Relation, Step, Tape};
+use super::{Circuit, Exactly, Graph, Literal, Node, NodeId, Relation, Step, Tape};
 use crate::domain::{End, ExactRange, ExactSet, Rational};
 use crate::interval::{Binary, Unary};
 
@@ -229,36 +229,59 @@ impl Examiner {
         Some(bound)
     }
 
-    /// Solves an equation that reads the unknown once, by undoing one step after another.
+    /// Solves an equation that reads the unknown once.
     fn roots(&self, tape: &Tape) -> Option<Finding> {
-        const MAX_ROOTS: usize = 16;
         let known = |register: usize| if let Form::Known(value) = &self.forms[register] { Some(value) } else { None };
-        let [left, right] = tape.sides;
-        let (mut register, target) = known(right).map(|value| (left, value)).or_else(|| Some((right, known(left)?)))?;
-        let mut targets = vec![target.clone()];
-        while let Some(offset) = register.checked_sub(tape.first_step()) {
-            let mut sources = Vec::new();
-            for target in &targets {
-                register = match tape.steps[offset] {
-                    Step::Unary(function, x) => {
-                        sources.extend(invert_unary(function, target)?);
-                        x as usize
-                    }
-                    Step::Binary(function, x, y) => {
-                        let (x, y) = (x as usize, y as usize);
-                        let (unknown, other) = if known(y).is_some() { (x, y) } else { (y, x) };
-                        sources.extend(invert_binary(function, target, known(other)?, unknown == x)?);
-                        unknown
-                    }
-                };
-            }
-            targets = Some(sources).filter(|sources| sources.len() <= MAX_ROOTS)?;
-            if targets.is_empty() {
-                return Some(Finding::Decided(false));
-            }
+        let step = |register: usize| Some(tape.steps[register.checked_sub(tape.first_step())?]);
+        match undo_steps(tape.sides, step, known)? {
+            (_, roots) if roots.is_empty() => Some(Finding::Decided(false)),
+            (register, _) if register >= tape.inputs.len() => None,
+            (_, roots) => Some(Finding::Set(roots.into_iter().map(ExactRange::point).collect())),
         }
-        (register < tape.inputs.len()).then(|| Finding::Set(targets.into_iter().map(ExactRange::point).collect()))
     }
+}
+
+/// For an equation that reads one variable once: that variable, and its roots if they are a few fractions.
+pub fn rational_roots(graph: &Graph, left: NodeId, right: NodeId) -> Option<(NodeId, Vec<Rational>)> {
+    let known = |register: usize| match graph.nodes()[register] {
+        Node::Const(id) => graph.constant(id).exact.as_ref(),
+        _ => None,
+    };
+    let (register, roots) =
+        undo_steps([left.index(), right.index()], |register| Step::of(graph.nodes()[register]), known)?;
+    let unknown = graph.ids().nth(register)?;
+    (roots.is_empty() || matches!(graph.node(unknown), Node::Var(_))).then_some((unknown, roots))
+}
+
+/// Undoes one step after another on the side of an equation that is not known. Gives the register at which no step or
+/// no value is left, and the values of it for which the equation holds.
+fn undo_steps<'a>(
+    [left, right]: [usize; 2],
+    step: impl Fn(usize) -> Option<Step>,
+    known: impl Fn(usize) -> Option<&'a Rational>,
+) -> Option<(usize, Vec<Rational>)> {
+    const MAX_ROOTS: usize = 16;
+    let (mut register, target) = known(right).map(|value| (left, value)).or_else(|| Some((right, known(left)?)))?;
+    let mut targets = vec![target.clone()];
+    while let Some(step) = step(register).filter(|_| !targets.is_empty()) {
+        let mut sources = Vec::new();
+        for target in &targets {
+            register = match step {
+                Step::Unary(function, x) => {
+                    sources.extend(invert_unary(function, target)?);
+                    x as usize
+                }
+                Step::Binary(function, x, y) => {
+                    let (x, y) = (x as usize, y as usize);
+                    let (unknown, other) = if known(y).is_some() { (x, y) } else { (y, x) };
+                    sources.extend(invert_binary(function, target, known(other)?, unknown == x)?);
+                    unknown
+                }
+            };
+        }
+        targets = Some(sources).filter(|sources| sources.len() <= MAX_ROOTS)?;
+    }
+    Some((register, targets))
 }
 
 /// All the arguments that give `z`, if they are finitely many fractions.

@@ -23,7 +23,7 @@ mod tape;
 pub use derivative::derivative;
 pub use draft::{Draft, Operand};
 pub use exact::Exactly;
-pub use examine::{Examiner, Finding};
+pub use examine::{Examiner, Finding, rational_roots};
 pub use formula::{Formula, Relation, undefined_at};
 pub use global::{Column, Entry, Global};
 pub use graph::{Graph, Node, NodeId, Substitute};

@@ -61,11 +61,16 @@ pub fn sides(problem: &Prepared, region: &[Span]) -> Vec<Interval> {
 impl Judge {
     /// Evaluates two expressions, and says whether both have values everywhere.
     fn evaluate(&mut self, problem: &Prepared, left: NodeId, right: NodeId, place: Place<'_>) -> bool {
+        self.evaluate_nodes(problem, problem.tape(left, right), place)
+    }
+
+    /// The same for a list of nodes, operands first.
+    fn evaluate_nodes(&mut self, problem: &Prepared, nodes: &[NodeId], place: Place<'_>) -> bool {
         let graph = &problem.graph;
         self.values.resize(graph.nodes().len(), Interval::EMPTY);
         self.exact.resize(graph.nodes().len(), None);
         let mut defined = true;
-        for &id in problem.tape(left, right) {
+        for &id in nodes {
             let node = graph.node(id);
             let exact = if place.known.is_empty() { Exactly::Unknown } else { self.exactly(problem, node, place) };
             let value = |operand: NodeId| self.values[operand.index()];
@@ -249,19 +254,48 @@ impl Judge {
 
     /// Forward-backward revision of one comparison.
     pub fn revise(&mut self, problem: &Prepared, comparison: Comparison, sides: &mut [Interval]) -> Result<(), Empty> {
-        let (relation, left, right) = comparison;
+        let (_, left, right) = comparison;
         if gives_up(problem) {
             return Ok(());
         }
         if self.compare(problem, comparison, Place::from(&*sides)) == Truth::False {
             return Err(Empty);
         }
+        self.relate(problem, comparison);
+        self.project(problem, problem.tape(left, right), sides)
+    }
+
+    /// For each of the `nodes` under some comparisons and the objective, a range that holds its value at every solution
+    /// in a box whose objective is at most `ceiling`. The ranges are indexed by node.
+    pub fn enclose(
+        &mut self,
+        problem: &Prepared,
+        nodes: &[NodeId],
+        comparisons: &[Comparison],
+        ceiling: f64,
+        sides: &mut [Interval],
+    ) -> Result<&[Interval], Empty> {
+        self.evaluate_nodes(problem, nodes, Place::from(&*sides));
+        comparisons.iter().for_each(|&comparison| self.relate(problem, comparison));
+        if let Some(value) = problem.objective.map(|objective| &mut self.values[objective.index()]) {
+            *value = value.intersect(Interval::closed(f64::NEG_INFINITY, ceiling));
+        }
+        self.project(problem, nodes, sides)?;
+        Ok(&self.values)
+    }
+
+    /// Narrows each side of a comparison by the other.
+    fn relate(&mut self, problem: &Prepared, (relation, left, right): Comparison) {
         let values = &mut self.values;
         if let Some(allowed) = allowed(relation, problem.slack) {
             values[left.index()] = values[left.index()].intersect(values[right.index()] + allowed);
             values[right.index()] = values[right.index()].intersect(values[left.index()] - allowed);
         }
-        for &id in problem.tape(left, right).iter().rev() {
+    }
+
+    /// The backward pass, from the last of some nodes down to the variables.
+    fn project(&mut self, problem: &Prepared, nodes: &[NodeId], sides: &mut [Interval]) -> Result<(), Empty> {
+        for &id in nodes.iter().rev() {
             let (z, node) = (self.values[id.index()], problem.graph.node(id));
             if z.is_empty() {
                 return Err(Empty);
@@ -309,7 +343,7 @@ fn gives_up(problem: &Prepared) -> bool {
 }
 
 /// The differences of the sides that satisfy a relation. Those of a disequation are not an interval.
-fn allowed(relation: Relation, slack: f64) -> Option<Interval> {
+pub fn allowed(relation: Relation, slack: f64) -> Option<Interval> {
     Some(match relation {
         Relation::Equal => Interval::closed(-slack, slack),
         Relation::NotEqual => return None,

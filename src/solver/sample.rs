@@ -4,8 +4,11 @@
 //! midpoints of the halves, and so on. The variables that equations determine are then enclosed by a proof.
 //!
 //! That search has a budget and may miss a thin set. A complete one then takes over, so a failure is still a proof.
+//! The point that it finds is then moved to the shortest decimals or fractions nearby that can be proven too.
 
 use std::collections::VecDeque;
+
+use ahash::{AHashMap, AHashSet};
 
 use super::backtrack::Halt;
 use super::parts::determined;
@@ -21,6 +24,16 @@ const MAX_MIDPOINTS: usize = 15;
 /// The midpoint search ends after this many failures. One that only a proof detects counts as several.
 const MAX_FAILURES: usize = 600;
 const FAILED_PROOF: usize = 20;
+/// Shortening a point has the same budget, and a value that only a proof refuses counts as this many. Each variable
+/// takes a proof of its own, so with more of them than the second they are rounded together.
+const FAILED_SHORTENING: usize = 4;
+const MAX_SHORTENED: usize = 30;
+/// A value whose denominator has no more bits than this is short enough.
+const SHORT_BITS: u64 = 7;
+/// A range that is narrower than this share of its values takes any short decimal in its middle half.
+const NARROW: f64 = 1e-2;
+/// The denominators of the fractions that are tried stay below this.
+const MAX_DENOMINATOR: f64 = 1e4;
 /// The boxes that one proof may take.
 const PROOF_BOXES: u64 = 300;
 /// The boxes of the complete search, after which exact methods are tried.
@@ -43,8 +56,9 @@ pub fn sample(store: &mut Store, listed: &[VarId], share: f64, options: &Options
     let place =
         |var: &VarId| if let crate::model::Node::Var(at) = problem.graph.node(nodes[var]) { Some(at) } else { None };
     let places: Vec<usize> = listed.iter().filter_map(place).collect();
-    let mut sampler = Sampler { store, options, all: &variables, share, failures: 0 };
-    let free = free_variables(&problem, &places);
+    let (free, hidden) = free_variables(&problem, &places);
+    let undetermined = free.iter().chain(&hidden).map(|&at| variables[at]).collect();
+    let mut sampler = Sampler { store, options, all: &variables, undetermined, share, failures: 0 };
     let found = sampler.by_midpoints(&free.iter().map(|&at| variables[at]).collect::<Vec<_>>())? || {
         sampler.store.undo(start);
         match search_completely(problem, options)? {
@@ -70,15 +84,15 @@ fn search_completely(problem: Problem, options: &Options) -> Result<Existence, s
     if matches!(existence, Existence::Undecided) { find_solution(problem, options, u64::MAX) } else { Ok(existence) }
 }
 
-/// Those of `listed` that the equations leave free, the earlier ones by preference.
-fn free_variables(problem: &Problem, listed: &[usize]) -> Vec<usize> {
+/// Those of `listed` that the equations leave free, the earlier ones by preference, and the other free variables.
+fn free_variables(problem: &Problem, listed: &[usize]) -> (Vec<usize>, Vec<usize>) {
     let mut rank = vec![usize::MAX; problem.variables.len()];
     listed.iter().enumerate().rev().for_each(|(place, &at)| rank[at] = place);
     let mut order: Vec<usize> = (0..rank.len()).filter(|&at| !problem.variables[at].integer).collect();
     order.sort_by_key(|&at| std::cmp::Reverse(rank[at]));
     let root = Prepared::new(problem.clone(), None, 0.0).root();
     let unmatched = determined(&root.compiled.plain, order).unmatched;
-    unmatched.into_iter().rev().filter(|&at| rank[at] != usize::MAX).collect()
+    unmatched.into_iter().rev().partition(|&at| rank[at] != usize::MAX)
 }
 
 struct Sampler<'a> {
@@ -86,6 +100,8 @@ struct Sampler<'a> {
     options: &'a Options,
     /// Every variable that the listed ones were connected to at the start.
     all: &'a [VarId],
+    /// Those of them that no equation determines.
+    undetermined: AHashSet<VarId>,
     share: f64,
     failures: usize,
 }
@@ -108,7 +124,7 @@ impl Sampler<'_> {
                     ranges.sort_by(|a, b| b.width().total_cmp(&a.width()));
                     choices.push(Choice { place, mark: self.store.mark(), ranges: ranges.into(), tried: 0 });
                 }
-                None if self.prove()? => return Ok(true),
+                None if self.finish()? => return Ok(true),
                 None => self.failures += FAILED_PROOF,
             }
             let Some(place) = self.advance(&mut choices, free)? else { return Ok(false) };
@@ -156,19 +172,77 @@ impl Sampler<'_> {
         }
     }
 
-    /// Looks for a solution of what is left, and narrows the store around it.
-    fn prove(&mut self) -> Result<bool, Halt> {
+    /// Looks for a solution of what is left, and gives it with its variables.
+    fn find(&mut self) -> Result<Option<(Vec<VarId>, Answer)>, Halt> {
         let Exported { problem, variables, .. } = self.store.export(self.all);
         let Existence::Found(witness) = find_solution(problem, self.options, PROOF_BOXES)? else {
             self.store.statistics.backtracks += 1;
-            return Ok(false);
+            return Ok(None);
         };
+        Ok(Some((variables, witness)))
+    }
+
+    /// Looks for a solution of what is left, and narrows the store around it.
+    fn prove(&mut self) -> Result<bool, Halt> {
+        let Some((variables, witness)) = self.find()? else { return Ok(false) };
         self.attempt(|store| loosened(&witness).impose(store, &variables))
     }
 
-    /// Settles on a solution with short decimals beside a known one, or else on that one.
+    /// Binds some variables in turn, each to the shortest value beside a known solution with which one can still be
+    /// proven, and narrows the store around the last. Says whether that worked, and if not changes nothing.
+    fn shorten(&mut self, variables: &[VarId], witness: &Answer, free: &[VarId]) -> Result<bool, Halt> {
+        // These tries only polish a solution, so they do not count as backtracks.
+        let (start, backtracks) = (self.store.mark(), self.store.statistics.backtracks);
+        let failures = std::mem::take(&mut self.failures);
+        let is_done = free.len() <= MAX_SHORTENED && self.bind_short(variables, witness, free)? && self.prove()?;
+        (self.failures, self.store.statistics.backtracks) = (failures, backtracks);
+        if !is_done {
+            self.store.undo(start);
+        }
+        Ok(is_done)
+    }
+
+    fn bind_short(&mut self, variables: &[VarId], witness: &Answer, free: &[VarId]) -> Result<bool, Halt> {
+        let mut centres: AHashMap<VarId, f64> = middles(variables, witness).collect();
+        for &var in free {
+            let (mark, mut values) = (self.store.mark(), short_values(centres[&var]).into_iter());
+            while !self.store.is_fixed(var) {
+                let Some(value) = values.next().filter(|_| self.failures < MAX_FAILURES) else { return Ok(false) };
+                if !self.store.hull(var).meets(value.enclosure()) {
+                    continue;
+                }
+                if self.attempt(|store| store.fix(var, &value))? {
+                    if let Some((variables, witness)) = self.find()? {
+                        centres.extend(middles(&variables, &witness));
+                        break;
+                    }
+                    self.failures += FAILED_SHORTENING;
+                }
+                self.store.undo(mark);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Like [`Self::prove`], but the free variables that are left get short values if they can.
+    fn finish(&mut self) -> Result<bool, Halt> {
+        let Some((variables, witness)) = self.find()? else { return Ok(false) };
+        let is_long = |at: usize| witness.known[at].as_ref().is_none_or(|value| value.denominator_bits() > SHORT_BITS);
+        let long = (0..variables.len()).filter(|&at| is_long(at) && self.undetermined.contains(&variables[at]));
+        let long: Vec<VarId> = long.map(|at| variables[at]).collect();
+        Ok(!long.is_empty() && self.shorten(&variables, &witness, &long)?
+            || self.attempt(|store| loosened(&witness).impose(store, &variables))?)
+    }
+
+    /// Settles on a solution with short values beside a known one, or else on that one.
     fn near(&mut self, witness: &Answer, free: &[usize], start: Mark) -> Result<bool, Halt> {
         let all = self.all;
+        let is_hidden = |at: &usize| !free.contains(at) && self.undetermined.contains(&all[*at]);
+        let hidden = (0..all.len()).filter(is_hidden).take(MAX_SHORTENED.saturating_sub(free.len()));
+        let shortened: Vec<VarId> = free.iter().copied().chain(hidden).map(|at| all[at]).collect();
+        if self.shorten(all, witness, &shortened)? {
+            return Ok(true);
+        }
         for radius in [1e-2, 1e-5, 1e-9, 1e-13] {
             let round = |store: &mut Store| {
                 free.iter().try_for_each(|&at| {
@@ -202,6 +276,38 @@ fn loosened(witness: &Answer) -> Answer {
     loose
 }
 
+fn middles(variables: &[VarId], witness: &Answer) -> impl Iterator<Item = (VarId, f64)> {
+    variables.iter().copied().zip(witness.sides.iter().map(|side| side.midpoint()))
+}
+
+/// The decimals of each length on both sides of a number, and the convergents of its continued fraction, shortest first.
+/// A fraction is as long as both its parts and its sign of division.
+fn short_values(centre: f64) -> Vec<Rational> {
+    let Some(exact) = Rational::from_double(centre).filter(|exact| !exact.is_zero()) else {
+        return vec![Rational::ZERO];
+    };
+    let (leading, mut values) = (pxfm::f_log10(centre.abs()).floor() as i32, vec![(0, Rational::ZERO)]);
+    for digits in 1..=f64::DIGITS as i32 {
+        let power = Rational::from(10).pow((leading + 1 - digits).unsigned_abs());
+        let unit = if digits > leading + 1 { power.recip() } else { power };
+        let units = &exact / &unit;
+        values.extend([units.round(), units.floor(), units.ceil()].map(|count| (digits, &count * &unit)));
+    }
+    let (mut rest, mut last, mut before) = (centre, [1.0, 0.0], [0.0, 1.0]);
+    loop {
+        (before, last) = (last, [0, 1].map(|at| rest.floor() * last[at] + before[at]));
+        rest = (rest - rest.floor()).recip();
+        if !last.iter().all(|part| part.abs() < MAX_DENOMINATOR) {
+            break;
+        }
+        let fraction = Rational::ratio(last[0] as i64, last[1] as i64);
+        values.push((format!("{}/{}", last[0].abs(), last[1]).len() as i32, fraction));
+    }
+    values.sort_by_key(|&(length, _)| length);
+    let mut seen = AHashSet::new();
+    values.into_iter().map(|(_, value)| value).filter(|value| seen.insert(value.clone())).collect()
+}
+
 /// A short decimal near a share of a range. In a ray it lies a step from the end.
 fn short_point(range: Interval, share: f64) -> Option<Rational> {
     let (lo, hi) = (range.lo(), range.hi());
@@ -214,6 +320,7 @@ fn short_point(range: Interval, share: f64) -> Option<Rational> {
     };
     let centre = (centre + (share - 0.5) * scale.min(f64::MAX)).clamp(f64::MIN, f64::MAX);
     let rounded = (0..17).filter_map(|digits| format!("{centre:.digits$e}").parse::<f64>().ok());
-    let near = [0.0].into_iter().chain(rounded).find(|value| (value - centre).abs() <= scale / 200.0)?;
+    let reach = scale / if share == 0.5 && scale < NARROW * centre.abs() { 4.0 } else { 200.0 };
+    let near = [0.0].into_iter().chain(rounded).find(|value| (value - centre).abs() <= reach)?;
     if lo == hi { Rational::from_double(lo) } else { Rational::from_shortest_decimal(near) }
 }

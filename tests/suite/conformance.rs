@@ -93,6 +93,11 @@ fn solving() {
 }
 
 #[test]
+fn degenerate_places() {
+    check_in(Dialect::Echidna, "degenerate");
+}
+
+#[test]
 fn proofs() {
     check_in(Dialect::Echidna, "proofs");
 }

@@ -1,6 +1,9 @@
 //! The exact optimum of a linear problem, by the rational simplex method.
 //!
 //! Integers, gaps and disjunctions are branched on, up to a limit. Past it the interval search takes over.
+//!
+//! Under strict inequalities an infimum may only be approached, and the points near it need not be whole, nor meet the
+//! same parts of the disjunctions. So it counts only in a branch in which all of those have been decided.
 
 use crate::domain::{Domain, Rational};
 use crate::interval::Interval;
@@ -119,6 +122,8 @@ struct Programme<'a> {
     /// Its value leaves out the objective's constant.
     best: Exact,
     branches: usize,
+    /// The integers before this place in `integers` are fixed in the present branch.
+    fixed: usize,
 }
 
 /// Nothing when the problem is not linear, or when the search ends early with no solution.
@@ -133,7 +138,7 @@ pub fn minimize(model: &Problem, objective: NodeId, slack: f64, interrupt: &Inte
     let integers = (0..columns.len()).filter(|&at| model.variables[at].integer).collect();
     let objective = goal.terms.iter().map(|(variable, factor)| (columns[*variable], factor.clone())).collect();
     let mut programme =
-        Programme { system, columns, integers, objective, interrupt, best: Exact::Infeasible, branches: 0 };
+        Programme { system, columns, integers, objective, interrupt, best: Exact::Infeasible, branches: 0, fixed: 0 };
     let mut open = Vec::new();
     programme.require(&all, &mut open);
     if programme.explore(&open, 0).is_none() {
@@ -166,18 +171,19 @@ impl Programme<'_> {
         if self.branches > MAX_BRANCHES || depth > MAX_DEPTH {
             return None;
         }
-        let has_choices = depth > 0 || !open.is_empty() || !self.integers.is_empty();
+        if matches!(self.best, Exact::Unbounded) {
+            return Some(());
+        }
         let (value, point, is_attained) = match self.system.minimize(&self.objective, self.interrupt) {
             Ok(Optimum::Attained { value, point }) => (value, point, true),
             Ok(Optimum::Approached { value, point }) => (value, point, false),
-            Ok(Optimum::Unbounded) if !has_choices => {
-                self.best = Exact::Unbounded;
-                return Some(());
-            }
+            Ok(Optimum::Unbounded) => return self.explore_unbounded(open, depth),
             Err(LinearFailure::Conflict) => return Some(()),
-            Ok(Optimum::Unbounded | Optimum::Unknown) | Err(LinearFailure::Stopped(_)) => return None,
+            Ok(Optimum::Unknown) | Err(LinearFailure::Stopped(_)) => return None,
         };
-        if matches!(&self.best, Exact::Least { value: best, .. } if *best <= value) {
+        if let Exact::Least { value: best, is_attained: is_best_attained, .. } = &self.best
+            && (best, !is_best_attained) <= (&value, !is_attained)
+        {
             return Some(());
         }
         let point: Vec<Rational> = self.columns.iter().map(|column| point[column.index()].clone()).collect();
@@ -190,8 +196,34 @@ impl Programme<'_> {
             let nearer_first = if point[at].round() < point[at] { [below, above] } else { [above, below] };
             return self.branch(&nearer_first, open, depth);
         }
-        // The points near a limit need not be whole, nor meet the same parts of the disjunctions.
-        (is_attained || !has_choices).then(|| self.best = Exact::Least { value, point, is_attained })
+        match (open.split_first(), self.integers.get(self.fixed)) {
+            (Some((parts, others)), _) if !is_attained => self.branch(parts, others, depth),
+            (None, Some(&at)) if !is_attained => {
+                let beside = |relation, step: i64| Condition::bound(at, relation, &(&point[at] + &step.into()));
+                self.fixed += 1;
+                self.branch(&[beside(Relation::Equal, 0)], open, depth)?;
+                self.fixed -= 1;
+                self.branch(&[beside(Relation::LessOrEqual, -1), beside(Relation::GreaterOrEqual, 1)], open, depth)
+            }
+            _ => {
+                self.best = Exact::Least { value, point, is_attained };
+                Some(())
+            }
+        }
+    }
+
+    /// The same where the relaxation has no bound. With rational data, some multiple of its ray is whole, so one
+    /// solution shows that the problem has no bound either (Meyer's theorem).
+    fn explore_unbounded(&mut self, open: &[&[Condition]], depth: usize) -> Option<()> {
+        if let Some((parts, others)) = open.split_first() {
+            return self.branch(parts, others, depth);
+        }
+        let (objective, best) =
+            (std::mem::take(&mut self.objective), std::mem::replace(&mut self.best, Exact::Infeasible));
+        let outcome = self.explore(&[], depth + 1);
+        self.best = if matches!(self.best, Exact::Infeasible) { best } else { Exact::Unbounded };
+        self.objective = objective;
+        outcome
     }
 
     fn branch(&mut self, parts: &[Condition], others: &[&[Condition]], depth: usize) -> Option<()> {

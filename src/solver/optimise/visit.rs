@@ -7,6 +7,7 @@ use super::lagrangian::{Tangency, lower_bound};
 use super::local::{Bounds, Candidate, FEW_VARIABLES, LocalSearch};
 use super::monotone::Monotonicity;
 use crate::interval::Interval;
+use crate::solver::asymptotic;
 use crate::solver::contract::Tuning;
 use crate::solver::evidence::Witness;
 use crate::solver::frontier::OpenBox;
@@ -96,6 +97,11 @@ impl Visitor {
             return Some(());
         }
         let cut = self.worker.cut(setting, &open);
+        if (cut.is_none() || asymptotic::is_promising(problem, &open, self.worker.contraction.ranges()))
+            && asymptotic::is_refuted(&mut self.worker.judge, problem, &open, &mut self.worker.stats.work)
+        {
+            return None;
+        }
         let search = search.or(cut.is_none().then_some(1));
         // The most promising boxes may all lie around one singularity, so some searches start anywhere.
         let roams = search.is_some_and(|seed| seed % 6 == 2) && !whole.is_empty();

@@ -17,12 +17,17 @@ mod constants;
 mod definitions;
 mod elimination;
 mod expand;
+mod hyperbolic;
+mod known;
 mod linear;
 mod logarithms;
 mod offsets;
 mod polynomial;
+mod repeated;
 mod restore;
+mod rewrite;
 mod simplify;
+mod steps;
 mod substitute;
 #[cfg(test)]
 mod tests;
@@ -38,7 +43,7 @@ use crate::model::{Formula, Node, NodeId, Problem, Relation};
 
 /// The passes, in the order of their turns. Units come before definitions, whose margins under `relax` are tiny on
 /// purpose.
-const PASSES: [Pass; 13] = [
+const PASSES: &[Pass] = &[
     constants::run,
     simplify::run,
     bounds::run,
@@ -46,11 +51,17 @@ const PASSES: [Pass; 13] = [
     offsets::shift,
     offsets::cancel,
     linear::run,
+    known::solve_equations,
+    known::substitute_values,
+    steps::restate_comparisons,
     units::scale_variables,
     definitions::run,
+    hyperbolic::run,
     logarithms::run,
     expand::run,
     elimination::run,
+    repeated::run,
+    steps::name_steps,
     units::scale_rows,
 ];
 /// A round of turns costs about the size of the graph. They stop after this many nodes in all, or this many rounds if

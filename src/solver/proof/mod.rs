@@ -310,7 +310,7 @@ fn pinned(problem: &Prepared, region: &[Span], pin: impl Fn(usize, Span) -> bool
 }
 
 /// A fraction in a range that is too simple to be there by chance.
-fn likely_value(range: Span) -> Option<Rational> {
+pub fn likely_value(range: Span) -> Option<Rational> {
     let denominators = (1..=16).chain((2..15).map(|digits| 10_i64.pow(digits)));
     let mut plausible =
         denominators.take_while(|&q| q == 1 || range.width().max(range.magnitude() * 1e-16) * (q as f64) < 1e-2);

@@ -1,4 +1,5 @@
-//! From the leaves of a search to its answers: a root found twice is reported once, and touching boxes are merged.
+//! From the leaves of a search to its answers: a root found twice is reported once, and touching boxes are merged
+//! as long as they could be the blur of one root. A curve of solutions comes as a chain of small boxes.
 //!
 //! An answer is held back only while a box that is still to be searched lies near it.
 
@@ -14,6 +15,10 @@ use crate::solver::proof::Finding;
 const MAX_HELD: usize = 256;
 /// So does one that has grown from this many leaves. It is a curve of solutions, not a cluster.
 const MAX_LEAVES: usize = 20_000;
+/// With two or more reals, a merged box is no wider than this, relative above 1, or than this many tolerances. That
+/// holds the blur of a root of multiplicity eight. A longer chain of boxes is a curve, whose hull would say little.
+const WIDEST_CLUSTER: f64 = 0.05;
+const CLUSTER_TOLERANCES: f64 = 10.0;
 /// How many reported roots are remembered, at most.
 const MAX_REMEMBERED: usize = 4096;
 
@@ -122,9 +127,20 @@ impl Merger {
                 (Status::Unknown, _) => witness_of(new),
                 _ => witness_of(old),
             };
-            let region = old.region.iter().zip(&new.region).map(|(old, new)| old.hull(*new)).collect();
-            Some((at, Finding { region, evidence }))
+            let region: Vec<Span> = old.region.iter().zip(&new.region).map(|(old, new)| old.hull(*new)).collect();
+            let is_no_larger = region == old.region || region == new.region;
+            (is_no_larger || evidence == Evidence::Throughout || self.may_be_cluster(&region, [old, new]))
+                .then_some((at, Finding { region, evidence }))
         })
+    }
+
+    /// Whether the hull of two findings is small enough to be the blur of one root. A variable that is not cut may be
+    /// wide in both, and then does not count.
+    fn may_be_cluster(&self, hull: &[Span], [old, new]: [&Finding; 2]) -> bool {
+        let widest = WIDEST_CLUSTER.max(CLUSTER_TOLERANCES * self.tolerance);
+        let is_small =
+            |at: usize| hull[at].is_narrow(widest) || [old, new].iter().all(|own| !own.region[at].is_narrow(widest));
+        self.integers.iter().filter(|&&integer| !integer).count() < 2 || (0..hull.len()).all(is_small)
     }
 
     pub fn is_empty(&self) -> bool {

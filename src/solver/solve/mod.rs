@@ -4,6 +4,7 @@
 //! leaves into answers. The answers of the whole are all combinations of those, with the first part changing slowest.
 //! A part with no listed variable is not enumerated: it only has to have a solution.
 
+mod blur;
 mod examine;
 mod merge;
 mod roots;

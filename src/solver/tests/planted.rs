@@ -40,7 +40,7 @@ impl Planted {
         Self::within(point, &sides)
     }
 
-    fn within(point: Vec<Rational>, sides: &[Interval]) -> Self {
+    pub fn within(point: Vec<Rational>, sides: &[Interval]) -> Self {
         let mut model = Problem::default();
         sides.iter().for_each(|&side| _ = model.add_variable(Variable::new(side.into(), false)));
         Self { model, point }

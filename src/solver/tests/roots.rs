@@ -115,11 +115,14 @@ fn nothing_is_left_at_infinity() {
 fn no_more_is_claimed_than_is_true() {
     use Status::{Exists, Inner, Unique, Unknown};
     for (constraints, wanted) in [
-        ("x^3 - 3*x^2 + 3*x - 1 = 0", &[Exists][..]),
+        ("x^3 - 3*x^2 + 3*x - 1 = 0", &[Unique][..]),
+        ("exp(x) = 1 + x", &[Exists]),
         ("(x^2 - 2)^2 = 0", &[Unique, Unique]),
-        ("sqrt(x) = 0", &[Exists]),
+        ("sqrt(x) = 0", &[Unique]),
+        ("sqrt(x) + x = 0", &[Exists]),
         ("sin(x) = 1", &[Unknown]),
-        ("x^2 = 2; x^2 < 2", &[Unknown, Unknown]),
+        ("x^2 = 2; x^2 < 2", &[]),
+        ("x^2 = 2; x^4 < 4", &[Unknown, Unknown]),
         ("x^2/x = 0", &[]),
         ("1/(x - 1) = 0", &[]),
         ("floor(x) = 0.5", &[]),
