@@ -37,6 +37,11 @@ impl Variable {
     pub fn stated(&self) -> &Domain {
         self.stated.as_ref().unwrap_or(&self.domain)
     }
+
+    /// Whether it takes only separate values: it is an integer, or its stated domain is a set of points.
+    pub(crate) fn is_discrete(&self) -> bool {
+        self.integer || self.stated().pieces().iter().all(|piece| piece.as_point().is_some())
+    }
 }
 
 /// Whether an optimum is a minimum or a maximum.

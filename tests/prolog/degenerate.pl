@@ -66,6 +66,8 @@ no(( X*X =:= 2, Y =:= 1/(X*X - 2), sample([X, Y]) )).
 no(( X*X =:= 2, Y =:= 1/(X*X - 2), minimize(Y, _) )).
 no(( X^2 + Y^2 =:= 1, Z =:= log(2 - 2*X^2 - 2*Y^2), sample([X, Y, Z]) )).
 all(S, ( X*X =:= 2, X*X >= 2, solve([X], [status(S)]) ), [unique, unique]).
+all(S, ( X^2 =:= 4, Y^3 + Y =:= X + 1, solve([X, Y], [status(S)]) ), [unique, unique]).
+all(S, ( X in {0.5, 1.5}, Y^3 + Y =:= X + 1, solve([X, Y], [status(S)]) ), [unique, unique]).
 
 % Short witnesses
 all(X, ( X in [6, 10], sin(X) > 0.999999, sample([X]) ), [7.854]).

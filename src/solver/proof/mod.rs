@@ -58,12 +58,12 @@ impl Prover {
         region: &[Span],
         tolerance: Option<f64>,
     ) -> Isolation {
-        let integers = || region.iter().zip(&problem.variables).filter(|(_, variable)| variable.integer);
-        if integers().any(|(range, _)| !range.is_point()) {
+        let discrete = || region.iter().zip(&problem.variables).filter(|(_, variable)| variable.is_discrete());
+        if discrete().any(|(range, _)| !range.is_point()) {
             return Isolation::Undecided;
         }
         let known = pinned(problem, region, |_, _| false);
-        let special = integers().next().map(|_| problem.specialise(&branch.comparisons, &known));
+        let special = discrete().next().map(|_| problem.specialise(&branch.comparisons, &known));
         let Ok(special) = special.transpose() else { return Isolation::Undecided };
         let system = special.as_ref().unwrap_or(&branch.compiled.plain);
         if system.impossible {
@@ -300,10 +300,11 @@ fn intervals(region: &[Span]) -> Vec<Interval> {
     region.iter().map(|range| range.interval()).collect()
 }
 
-/// Exact values for the integers, and for those variables that `pin` accepts and that have a likely value.
+/// Exact values for the discrete variables, and for those variables that `pin` accepts and that have a likely value.
 fn pinned(problem: &Prepared, region: &[Span], pin: impl Fn(usize, Span) -> bool) -> Vec<Option<Rational>> {
     let value = |(at, &range): (usize, &Span)| match problem.variables[at].integer {
         true => Rational::from_double(range.mid().round()),
+        false if range.is_point() && problem.variables[at].is_discrete() => Rational::from_double(range.lo),
         false => pin(at, range).then(|| likely_value(range)).flatten(),
     };
     region.iter().enumerate().map(value).collect()

@@ -31,8 +31,8 @@ pub struct Merger {
     tolerance: f64,
     /// Whether the equations should leave only separate points. Otherwise undecided boxes line a boundary.
     clusters: bool,
-    /// For each variable, whether it is an integer. Boxes that differ in one are never merged.
-    integers: Vec<bool>,
+    /// For each variable, whether it is discrete. Boxes that differ in one are never merged.
+    discrete: Vec<bool>,
     held: VecDeque<Held>,
     /// Boxes whose one solution has been reported.
     reported: VecDeque<Vec<Span>>,
@@ -53,8 +53,8 @@ fn witness_of(Finding { region, evidence }: &Finding) -> Evidence {
 }
 
 impl Merger {
-    pub fn new(tolerance: f64, clusters: bool, integers: Vec<bool>) -> Self {
-        Self { tolerance, clusters, integers, held: VecDeque::new(), reported: VecDeque::new(), later: None }
+    pub fn new(tolerance: f64, clusters: bool, discrete: Vec<bool>) -> Self {
+        Self { tolerance, clusters, discrete, held: VecDeque::new(), reported: VecDeque::new(), later: None }
     }
 
     /// The box within which another finding may merge with this one.
@@ -69,10 +69,10 @@ impl Merger {
         let scale = |range: &Span| range.mignitude().max(1.0);
         let size = finding.region.iter().map(|range| range.width() / scale(range)).fold(0.0, f64::max);
         let margin = (4.0 * size + 1000.0 * self.tolerance).min(1e-3) + 4.0 * self.tolerance;
-        let widened = |(range, &integer): (&Span, &bool)| {
-            *range + Span::within(if integer { 0.0 } else { margin * scale(range) })
+        let widened = |(range, &is_discrete): (&Span, &bool)| {
+            *range + Span::within(if is_discrete { 0.0 } else { margin * scale(range) })
         };
-        finding.region.iter().zip(&self.integers).map(widened).collect()
+        finding.region.iter().zip(&self.discrete).map(widened).collect()
     }
 
     fn is_awaited(&self, region: &[Span]) -> bool {
@@ -140,7 +140,7 @@ impl Merger {
         let widest = WIDEST_CLUSTER.max(CLUSTER_TOLERANCES * self.tolerance);
         let is_small =
             |at: usize| hull[at].is_narrow(widest) || [old, new].iter().all(|own| !own.region[at].is_narrow(widest));
-        self.integers.iter().filter(|&&integer| !integer).count() < 2 || (0..hull.len()).all(is_small)
+        self.discrete.iter().filter(|&&is_discrete| !is_discrete).count() < 2 || (0..hull.len()).all(is_small)
     }
 
     pub fn is_empty(&self) -> bool {

@@ -50,9 +50,9 @@ impl Stream {
         let tolerance = options.tolerance.unwrap_or(SOLVE_TOLERANCE);
         let mut problem = Prepared::new(part.problem, None, 0.0).within(options.limits());
         let root = OpenBox::root(&problem);
-        let integers: Vec<bool> = problem.variables.iter().map(|variable| variable.integer).collect();
+        let discrete: Vec<bool> = problem.variables.iter().map(|variable| variable.is_discrete()).collect();
         let determined =
-            determined(&root.branch.compiled.plain, (0..integers.len()).filter(|&at| !integers[at])).is_determined;
+            determined(&root.branch.compiled.plain, (0..discrete.len()).filter(|&at| !discrete[at])).is_determined;
         let mut optional_equation = false;
         for formula in root.branch.open.iter().flatten() {
             Formula::for_each_comparison(formula, &mut |relation, _, _| {
@@ -60,11 +60,12 @@ impl Stream {
             });
         }
         problem.wanted = part.places.iter().zip(&determined).map(|(&place, &fixed)| listed[place] || fixed).collect();
-        let clusters =
-            optional_equation || problem.wanted.iter().zip(&determined).all(|(&wanted, &fixed)| fixed || !wanted);
+        let is_isolated =
+            |at: usize| determined[at] || !problem.wanted[at] || discrete[at] && !problem.variables[at].integer;
+        let clusters = optional_equation || (0..discrete.len()).all(is_isolated);
         Self {
             search: RootSearch::new(problem, root, tolerance, options),
-            merger: Merger::new(tolerance, clusters, integers),
+            merger: Merger::new(tolerance, clusters, discrete),
             places: part.places,
             answers: Vec::new(),
             current: 0,
