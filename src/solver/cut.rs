@@ -139,8 +139,9 @@ impl Cutter {
         // Disjunctions are not rows, so their variables get their turn by width alone.
         if branch.open.is_empty() || depth.is_multiple_of(2) {
             self.slopes.prepare(system, ranges);
-            for row in system.rows.iter().filter(|row| row.demand != Demand::AtMostZero || ranges[row.root()].hi >= 0.0)
-            {
+            // A sum's own scores stand for the objective, which is the first row.
+            let rows = system.rows.iter().skip(usize::from(problem.sum.is_some()));
+            for row in rows.filter(|row| row.demand != Demand::AtMostZero || ranges[row.root()].hi >= 0.0) {
                 if problem.limits.is_stopped() {
                     break;
                 }

@@ -24,7 +24,7 @@ pub struct Prepared {
     pub variables: Vec<Variable>,
     pub formulas: Vec<Formula>,
     pub objective: Option<NodeId>,
-    /// The objective as a sum over data, if it is one. The compiled systems then have zero for their objective.
+    /// The objective as a sum over data, if it is one. The compiled systems then have only its excerpt for their objective.
     pub sum: Option<Sum>,
     /// The objective of the compiled systems.
     compiled_objective: Option<NodeId>,
@@ -87,8 +87,8 @@ impl Compiled {
 impl Prepared {
     pub fn new(problem: Problem, objective: Option<NodeId>, slack: f64) -> Self {
         let Problem { mut graph, variables, formulas, .. } = problem;
-        let sum = objective.and_then(|cost| Sum::recognise(&graph, cost, variables.len()));
-        let compiled_objective = if sum.is_some() { Some(graph.rational(Rational::ZERO)) } else { objective };
+        let sum = objective.and_then(|cost| Sum::recognise(&mut graph, cost, variables.len()));
+        let compiled_objective = sum.as_ref().map(|sum| sum.excerpt).or(objective);
         let mut tapes = AHashMap::new();
         let mut note = |left, right| _ = tapes.entry((left, right)).or_default();
         formulas.iter().for_each(|formula| formula.for_each_comparison(&mut |_, left, right| note(left, right)));

@@ -38,9 +38,12 @@ impl Worker {
         self.stats.boxes += 1;
         let problem = setting.problem;
         let Some(sum) = &problem.sum else { return self.constrain(setting, open, tuning) };
-        // The compiled systems have zero for their objective, so the range of the cost is kept from them.
-        let cost = std::mem::replace(&mut open.region[problem.variables.len()], Span::ZERO);
-        let outcome = self.constrain(setting, open, tuning);
+        // The compiled systems have only an excerpt for their objective, so the range of the cost is kept from them.
+        let cost = open.value();
+        open.region[problem.variables.len()] = sum.excerpt_range(cost.hi);
+        // The excerpt alone is worth only propagation, which is all that runs with an infinite tolerance.
+        let tolerance = if problem.formulas.is_empty() { f64::INFINITY } else { setting.tolerance };
+        let outcome = self.constrain(Setting { tolerance, ..setting }, open, tuning);
         open.region[problem.variables.len()] = cost;
         outcome?;
         let (constraints, interrupt) = (&open.branch.compiled.plain, &problem.limits.interrupt);
@@ -75,7 +78,8 @@ impl Worker {
     pub fn cut(&mut self, Setting { problem, tolerance }: Setting<'_>, open: &OpenBox) -> Option<Cut> {
         let (ranges, region) = (self.contraction.ranges(), &open.region[..]);
         let cut = self.stats.time(Phase::Cutting, || {
-            let scores = problem.sum.as_ref().map(|sum| self.summer.scores(sum, region, &problem.limits.interrupt));
+            let scores =
+                problem.sum.as_ref().map(|sum| self.summer.scores(sum, region, open.depth, &problem.limits.interrupt));
             let (branch, scores) = (&*open.branch, &scores.unwrap_or_default()[..]);
             self.cutter.choose(Choice { problem, branch, region, ranges, scores, depth: open.depth, tolerance })
         });

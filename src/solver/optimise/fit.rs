@@ -1,6 +1,6 @@
 //! The work on one box when the cost is a sum over data.
 //!
-//! The compiled systems then hold only the constraints, so nothing that reads the objective from them applies: not the
+//! The compiled systems then hold only an excerpt of it, so nothing that reads the objective from them applies: not the
 //! general local search, and not the test of monotonicity. The sum's own quadratics take their place.
 
 use super::local::Bounds;

@@ -35,8 +35,11 @@ pub enum Expansion {
     /// A quadratic below the terms, with an error of third order.
     Taylor,
     /// The same, but a term that is a square is bounded by the square of its linearised residual. That errs to second
-    /// order, but by less on a wide box.
+    /// order, but by less on a wide box. A factor of the square is taken at its least.
     Residual,
+    /// The same in the linear variables alone, with the others as intervals in the coefficients. It has no remainder, so
+    /// it also serves where the linear variables have no bounds.
+    Linear,
     /// The value, gradient and Hessian at a point. For a square it is the Gauss-Newton Hessian, and a kink is rounded.
     Point,
     /// How much each slope varies over a box, in the linear totals, and how large it is, on the diagonal.
@@ -44,7 +47,7 @@ pub enum Expansion {
 }
 
 impl Expansion {
-    pub const COUNT: usize = 4;
+    pub const COUNT: usize = 5;
 }
 
 /// The places of the first totals. The linear coefficients follow, and then the upper triangle of the matrix.
@@ -120,10 +123,11 @@ pub fn fill_inputs(inputs: &mut Vec<Span>, request: Request<'_>) {
 }
 
 /// The program that adds up an expansion over a family.
-pub fn program(family: &Family, expansion: Expansion, variables: usize) -> Program {
+pub fn program(family: &Family, expansion: Expansion, is_linear: &[bool]) -> Program {
+    let variables = is_linear.len();
     let code = Code::new();
     let noise = code.write(Op::Input(NOISE), &[]);
-    let mut writer = Writer { code: &code, family, expansion, variables, noise, steps: Vec::new() };
+    let mut writer = Writer { code: &code, family, expansion, variables, is_linear, noise, steps: Vec::new() };
     for &step in &family.steps {
         let expanded = writer.step(step);
         writer.steps.push(expanded);
@@ -200,6 +204,7 @@ struct Writer<'a> {
     family: &'a Family,
     expansion: Expansion,
     variables: usize,
+    is_linear: &'a [bool],
     noise: Value<'a>,
     steps: Vec<Expanded<'a>>,
 }
@@ -207,7 +212,7 @@ struct Writer<'a> {
 impl<'a> Writer<'a> {
     /// Whether it bounds the term over a box, and does not only suggest something.
     fn is_bound(&self) -> bool {
-        matches!(self.expansion, Expansion::Taylor | Expansion::Residual)
+        matches!(self.expansion, Expansion::Taylor | Expansion::Residual | Expansion::Linear)
     }
 
     fn column(&self, column: usize) -> Value<'a> {
@@ -217,11 +222,17 @@ impl<'a> Writer<'a> {
         }
     }
 
+    /// Whether a variable is treated as a datum that is only known to lie in its range.
+    fn is_held(&self, variable: usize) -> bool {
+        self.expansion == Expansion::Linear && !self.is_linear[variable]
+    }
+
     /// The range, the centre and the offsets of a variable.
     fn variable(&self, variable: usize) -> [Value<'a>; 3] {
         let [range, centre, offsets] = inputs_of(variable).map(|place| self.code.write(Op::Input(place), &[]));
         match self.expansion {
-            Expansion::Taylor | Expansion::Residual => [range, centre, offsets],
+            _ if self.is_held(variable) => [range, range, self.code.number(0.0)],
+            Expansion::Taylor | Expansion::Residual | Expansion::Linear => [range, centre, offsets],
             Expansion::Point => [centre, centre, self.code.number(0.0)],
             Expansion::Smear => [range, range, self.code.number(0.0)],
         }
@@ -240,7 +251,7 @@ impl<'a> Writer<'a> {
             Step::Variable(variable) => {
                 let [range, centre, change] = self.variable(variable);
                 let mut expanded = Expanded { change, ..self.fixed(centre, range) };
-                expanded.gradient[variable] = self.code.number(1.0);
+                expanded.gradient[variable] = self.code.number(if self.is_held(variable) { 0.0 } else { 1.0 });
                 expanded
             }
             Step::Unary(function, x) => self.apply(Function::Unary(function), &[x]),
@@ -287,7 +298,8 @@ impl<'a> Writer<'a> {
     }
 
     fn varies(&self, step: usize) -> bool {
-        matches!(self.family.steps[step], Step::Variable(_)) || !self.steps[step].slopes.is_empty()
+        matches!(self.family.steps[step], Step::Variable(variable) if !self.is_held(variable))
+            || !self.steps[step].slopes.is_empty()
     }
 
     /// Fills in the slopes and the excess from the table's derivatives, and gives the range of the excess.
@@ -365,10 +377,16 @@ impl<'a> Writer<'a> {
         let residual = self.family.residual().map(|residual| &self.steps[residual]);
         self.code.total(RANGE, weight * term.range);
         self.code.total(VALUE, weight * term.centre);
+        if let (Expansion::Residual, Some((residual, scale))) = (self.expansion, self.family.scaled_residual()) {
+            let least = self.steps[scale].range.lower().max(self.code.number(0.0));
+            return self.residual(weight * least, &self.steps[residual]);
+        }
         match (self.expansion, residual) {
             (Expansion::Smear, None) => self.smear(weight, term),
             (Expansion::Smear, Some(residual)) => self.smear(weight * residual.range * 2.0, residual),
-            (Expansion::Residual | Expansion::Point, Some(residual)) => self.residual(weight, residual),
+            (Expansion::Residual | Expansion::Linear | Expansion::Point, Some(residual)) => {
+                self.residual(weight, residual)
+            }
             _ => self.taylor(weight, term),
         }
     }

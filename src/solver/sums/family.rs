@@ -90,9 +90,37 @@ impl Family {
         }
     }
 
+    /// The step that is squared and the step that multiplies the square, if the terms are such products and are never
+    /// negative. That is so when a variance is among the unknowns.
+    pub fn scaled_residual(&self) -> Option<(usize, usize)> {
+        let Some(&Step::Binary(Binary::Mul, x, y)) = self.steps.last() else { return None };
+        [(x, y), (y, x)].into_iter().find_map(|(square, scale)| match self.steps[square] {
+            Step::Unary(Unary::Powi(2), residual) if self.is_nonnegative => Some((residual, scale)),
+            _ => None,
+        })
+    }
+
+    /// Whether the residual, or else the term, is affine in some variables while the others are held.
+    pub fn is_affine_in(&self, variables: &[bool]) -> bool {
+        const NONLINEAR: u8 = 2;
+        let mut degrees: Vec<u8> = Vec::with_capacity(self.steps.len());
+        for &step in &self.steps {
+            degrees.push(NONLINEAR.min(match step {
+                Step::Variable(variable) => variables[variable].into(),
+                Step::Datum(_) => 0,
+                Step::Unary(Unary::Neg, x) => degrees[x],
+                Step::Unary(_, x) => NONLINEAR * degrees[x],
+                Step::Binary(Binary::Add | Binary::Sub, x, y) => degrees[x].max(degrees[y]),
+                Step::Binary(Binary::Mul, x, y) => degrees[x] + degrees[y],
+                Step::Binary(_, x, y) => NONLINEAR * (degrees[x] + degrees[y]),
+            }));
+        }
+        degrees[self.residual().unwrap_or(self.steps.len() - 1)] < NONLINEAR
+    }
+
     /// The program of an expansion. It is written on first use.
-    pub fn program(&self, expansion: Expansion, variables: usize) -> &Program {
-        self.programs[expansion as usize].get_or_init(|| program(self, expansion, variables))
+    pub fn program(&self, expansion: Expansion, is_linear: &[bool]) -> &Program {
+        self.programs[expansion as usize].get_or_init(|| program(self, expansion, is_linear))
     }
 }
 

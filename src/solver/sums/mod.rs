@@ -31,7 +31,8 @@ pub use descend::Descent;
 pub use narrow::Summer;
 
 use super::numeric::Span;
-use crate::interval::{Interval, Unary};
+use crate::domain::Rational;
+use crate::interval::{Binary, Interval, Unary};
 use crate::model::{Graph, LinearForm, Node, NodeId};
 use family::Family;
 
@@ -42,6 +43,9 @@ const LEAST_MEAN_TERMS: usize = 4;
 /// It must also have more terms than variables by this factor. Otherwise propagation through the terms gains more.
 const LEAST_TERMS_PER_VARIABLE: usize = 2;
 const LEAST_TERMS: usize = 8;
+/// Propagation through this many terms bounds the variables where a function overflows, and a quadratic says nothing.
+/// They include the first and the last. Every sum has that many, so none is taken twice.
+const EXCERPT_TERMS: usize = LEAST_TERMS;
 
 /// A rising function of the sum, as in a root mean square: `shift + scale * function(sum)`.
 struct Wrapper {
@@ -55,13 +59,17 @@ pub struct Sum {
     variables: usize,
     constant: Span,
     families: Vec<Family>,
+    /// Marks some variables in which, taken together, every residual is affine.
+    is_linear: Vec<bool>,
+    /// A few of the terms, for the general contractors, or zero. With the constant it is at most the sum.
+    pub excerpt: NodeId,
     /// What leads from the sum to the cost, outermost first.
     wrappers: Vec<Wrapper>,
 }
 
 impl Sum {
     /// Reads a cost as a sum over data, if it is one. Where the cost has a value, the sum gives the same.
-    pub fn recognise(graph: &Graph, cost: NodeId, variables: usize) -> Option<Self> {
+    pub fn recognise(graph: &mut Graph, cost: NodeId, variables: usize) -> Option<Self> {
         let least_terms = LEAST_TERMS.max(LEAST_TERMS_PER_VARIABLE * variables);
         if !(1..=MAX_VARIABLES).contains(&variables) || graph.nodes().len() < least_terms {
             return None;
@@ -75,11 +83,34 @@ impl Sum {
             form = LinearForm::of(graph, inner);
         }
         if form.terms.len() < least_terms {
+            form = distributed(graph, form, least_terms);
+        }
+        if form.terms.len() < least_terms {
             return None;
         }
         let (constant, families) = family::group(graph, &form)?;
-        let sum = Self { variables, constant, families, wrappers };
-        (sum.terms() >= least_terms.max(LEAST_MEAN_TERMS * sum.families.len())).then_some(sum)
+        if families.iter().map(|family| family.terms).sum::<usize>()
+            < least_terms.max(LEAST_MEAN_TERMS * families.len())
+        {
+            return None;
+        }
+        let mut is_linear = vec![false; variables];
+        for variable in 0..variables {
+            is_linear[variable] = true;
+            is_linear[variable] = families.iter().all(|family| family.is_affine_in(&is_linear));
+        }
+        let has_excerpt = families.iter().all(|family| family.is_nonnegative);
+        form.terms.retain(|&(atom, _)| has_excerpt && graph.as_constant(atom).is_none());
+        let spread = (0..EXCERPT_TERMS).map(|at| at * form.terms.len().saturating_sub(1) / (EXCERPT_TERMS - 1));
+        let terms = spread.filter_map(|at| form.terms.get(at).cloned()).collect();
+        let excerpt = LinearForm { terms, constant: Rational::ZERO }.build(graph);
+        Some(Self { variables, constant, families, is_linear, excerpt, wrappers })
+    }
+
+    /// Holds the excerpt wherever the cost is at most `cutoff`.
+    pub fn excerpt_range(&self, cutoff: f64) -> Span {
+        let room = Span::new(f64::NEG_INFINITY, self.ceiling(cutoff).max(f64::MIN)) - self.constant;
+        room.hull(Span::ZERO)
     }
 
     fn terms(&self) -> usize {
@@ -100,4 +131,26 @@ impl Sum {
         };
         self.wrappers.iter().fold(Interval::closed(f64::NEG_INFINITY, cutoff), unwrap).hi()
     }
+}
+
+/// Multiplies out each product or quotient of a long sum, as in the likelihood `sum / (2 s^2) + n log(s)`.
+fn distributed(graph: &mut Graph, form: LinearForm, least_terms: usize) -> LinearForm {
+    let mut terms = Vec::new();
+    for (atom, weight) in form.terms {
+        let orders = match graph.node(atom) {
+            Node::Binary(Binary::Mul, x, y) => vec![(Binary::Mul, x, y), (Binary::Mul, y, x)],
+            Node::Binary(Binary::Div, x, y) => vec![(Binary::Div, x, y)],
+            _ => Vec::new(),
+        };
+        let mut readings = orders.into_iter().map(|(function, x, y)| (function, LinearForm::of(graph, x), y));
+        let Some((function, sum, factor)) = readings.find(|(_, sum, _)| sum.terms.len() >= least_terms) else {
+            terms.push((atom, weight));
+            continue;
+        };
+        let constant = (!sum.constant.is_zero()).then(|| (graph.rational(sum.constant), Rational::ONE));
+        for (inner, own) in sum.terms.into_iter().chain(constant) {
+            terms.push((graph.binary(function, inner, factor), &own * &weight));
+        }
+    }
+    LinearForm { terms, ..form }
 }

@@ -31,8 +31,12 @@ const MAX_ROUNDS: usize = 40;
 const MAX_SLABS: usize = 16;
 /// In choosing a cut, the size of a slope counts for this share of how much it varies.
 const SLOPE_SHARE: f64 = 0.05;
-/// Slopes and widths count up to this size, so that their products are finite.
-const MAX_FACTOR: f64 = 1e150;
+/// Where slopes have no bounds, the linear variables are considered for one cut in this many.
+const LINEAR_CUT_PERIOD: u32 = 3;
+/// Widths count up to this size, so that their sum is finite.
+const MAX_WIDTH: f64 = 1e150;
+/// A linear variable that is wider than this is worth a run of its own.
+const VERY_WIDE: f64 = 1e4;
 
 /// Scratch space for the work on a sum, and what the last narrowing noticed.
 #[derive(Default)]
@@ -66,11 +70,13 @@ impl Summer {
             return Err(Empty);
         }
         let allowance = (ceiling - sum.constant.mid()).abs();
-        let has_squares = sum.families.iter().any(|family| family.residual().is_some());
+        let has_scales = sum.families.iter().any(|family| family.scaled_residual().is_some());
+        let has_squares = has_scales || sum.families.iter().any(|family| family.residual().is_some());
         let mut expansion = if has_squares { Expansion::Residual } else { Expansion::Taylor };
         let mut share = if terms < LEAST_SAMPLED { 1.0 } else { SAMPLE / terms };
         self.least.clear();
         self.seen = None;
+        self.confine(sum, region, ceiling, interrupt)?;
         for _ in 0..MAX_ROUNDS {
             let taken = sum.families.iter().map(|family| family.taken(expansion, share)).sum::<usize>() as f64;
             let (before, centre) = (region.to_vec(), region.iter().map(|range| range.mid()).collect::<Vec<_>>());
@@ -91,13 +97,16 @@ impl Summer {
                 let growth = (BLUR_WANTED / blur).min(BOUND_WANTED / reached.max(0.0));
                 if growth >= LEAST_GROWTH || growth.is_nan() {
                     share = if growth * share < 1.0 / LEAST_GROWTH { growth * share } else { 1.0 };
-                    expansion = if blur * terms / taken < SHARP { Expansion::Taylor } else { expansion };
+                    if blur * terms / taken < SHARP && !has_scales {
+                        expansion = Expansion::Taylor;
+                    }
                     continue;
                 }
             } else {
                 let seen = sum.least_cost(totals.value().hi);
                 self.seen = Some(self.seen.map_or(seen, |least| least.min(seen)));
-                if expansion == Expansion::Residual && blur < SHARP && blur > 0.0 {
+                // With linear residuals and fixed weights the two expansions are the same.
+                if expansion == Expansion::Residual && blur < SHARP && (blur > 0.0 || has_scales) {
                     expansion = Expansion::Taylor;
                     continue;
                 }
@@ -105,6 +114,24 @@ impl Summer {
             if gain(&before, region, 0.0) < GOOD_GAIN {
                 break;
             }
+        }
+        Ok(())
+    }
+
+    /// Bounds the linear variables, if some are very wide while others are not linear. A remainder would be as wide.
+    fn confine(&mut self, sum: &Sum, region: &mut [Span], ceiling: f64, interrupt: &Interrupt) -> Result<(), Empty> {
+        let is_wide = |(range, &is_linear): (&Span, &bool)| is_linear && range.width() > VERY_WIDE;
+        if !ceiling.is_finite() || !sum.is_linear.contains(&false) || !region.iter().zip(&sum.is_linear).any(is_wide) {
+            return Ok(());
+        }
+        let centre: Vec<f64> = region.iter().map(|range| range.clamp(0.0)).collect();
+        let request = Request { expansion: Expansion::Linear, region, centre: &centre, noise: 1.0, share: 1.0 };
+        let Ok(totals) = self.runner.run(sum, request, interrupt) else { return Ok(()) };
+        let offsets = |at: usize| if sum.is_linear[at] { region[at] - centre[at] } else { Span::ZERO };
+        let mut quadratic = Quadratic::new(&totals, &(0..region.len()).map(offsets).collect::<Vec<_>>(), &[])?;
+        quadratic.confine(ceiling);
+        for at in (0..region.len()).filter(|&at| sum.is_linear[at]) {
+            region[at] = region[at].intersect(quadratic.ranges[at] + Span::point(centre[at])).ok_or(Empty)?;
         }
         Ok(())
     }
@@ -173,16 +200,26 @@ impl Summer {
     ///
     /// What counts is how much a slope varies. A variable in which the residuals are linear then seldom needs a cut,
     /// because the quadratic narrows it as soon as the others are narrow.
-    pub fn scores(&mut self, sum: &Sum, region: &[Span], interrupt: &Interrupt) -> Vec<f64> {
+    pub fn scores(&mut self, sum: &Sum, region: &[Span], depth: u32, interrupt: &Interrupt) -> Vec<f64> {
         let region = &region[..sum.variables];
         let (centre, share) = (vec![0.0; region.len()], SAMPLE / sum.terms() as f64);
         let request = Request { expansion: Expansion::Smear, region, centre: &centre, noise: 1.0, share };
         let Ok(totals) = self.runner.run(sum, request, interrupt) else { return Vec::new() };
         let score = |(at, range): (usize, &Span)| {
             let smear = totals.linear(at).hi + SLOPE_SHARE * totals.matrix(at, at).hi;
-            smear.clamp(0.0, MAX_FACTOR) * range.width().min(MAX_FACTOR)
+            if range.is_point() { 0.0 } else { smear * range.width() }
         };
-        let scores: Vec<f64> = region.iter().enumerate().map(score).collect();
+        let mut scores: Vec<f64> = region.iter().enumerate().map(score).collect();
+        // A slope with no bound does not say which variable is to blame, so then the widths decide.
+        if !scores.iter().sum::<f64>().is_finite() {
+            let width = |(range, &is_linear): (&Span, &bool)| match is_linear
+                && !(depth + 1).is_multiple_of(LINEAR_CUT_PERIOD)
+            {
+                true => 0.0,
+                false => range.width().min(MAX_WIDTH) / range.mignitude().max(1.0),
+            };
+            scores = region.iter().zip(&sum.is_linear).map(width).collect();
+        }
         let total = scores.iter().sum::<f64>().max(f64::MIN_POSITIVE);
         scores.into_iter().map(|score| score / total).collect()
     }

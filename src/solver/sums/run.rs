@@ -64,7 +64,7 @@ impl Runner {
         totals.clear();
         totals.resize(Totals::count(sum.variables), ZERO);
         for family in &sum.families {
-            let program = family.program(request.expansion, sum.variables);
+            let program = family.program(request.expansion, &sum.is_linear);
             let terms = family.taken(request.expansion, request.share);
             registers.resize(registers.len().max(program.registers), ZERO);
             *work += INSTRUCTION_WORK * (program.prelude.len() + program.body.len() * terms.div_ceil(LANES)) as u64;

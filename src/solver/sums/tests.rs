@@ -50,7 +50,17 @@ fn random_sum(graph: &mut Graph, random: &mut Random) -> NodeId {
         let term = graph.binary(Binary::Mul, weight, term);
         graph.binary(Binary::Add, sum, term)
     });
-    if loss == 4 { graph.unary(Unary::Sqrt, sum) } else { sum }
+    let variable = graph.var(0);
+    match random.below(8) {
+        0 => graph.unary(Unary::Sqrt, sum),
+        1 => graph.unary(Unary::Log, sum),
+        2 => graph.binary(Binary::Div, sum, variable),
+        3 => {
+            let variance = graph.unary(Unary::Exp, variable);
+            graph.binary(Binary::Div, sum, variance)
+        }
+        _ => sum,
+    }
 }
 
 /// Holds the cost at a point, if it surely has a value there.
@@ -140,6 +150,21 @@ fn a_linear_fit_needs_no_bounds() {
     let [(free, boxes), (bounded, _)] = ["a; b; c;", "a in [-9, 9]; b in [-9, 9]; c in [-9, 9];"]
         .map(|declarations| least(&fit(declarations, "(a + b*T + c*T^2 - Y)^2", "", 50, f64::sqrt)));
     assert!(free.meets(bounded) && boxes < 10, "{free:?} in {boxes}, and {bounded:?}");
+}
+
+#[test]
+fn linear_variables_need_no_bounds_beside_others() {
+    let [(free, _), (bounded, _)] = ["a; k in [0.2, 2]; c;", "a in [0, 9]; k in [0.2, 2]; c in [0, 9];"]
+        .map(|declarations| least(&fit(declarations, "(a*exp(-k*T) + c - Y)^2", "", 16, |t| 3.0 * (-t).exp() + 1.0)));
+    assert!(free.meets(bounded), "{free:?} and {bounded:?}");
+}
+
+#[test]
+fn an_unbounded_slope_does_not_take_every_cut() {
+    let declarations = "v in [0, 10]; k in [0, 10]; h in [0.5, 6];";
+    let (_, boxes) =
+        least(&fit(declarations, "(v/(1 + (k/(T + 1))^h) - Y)^2", "", 16, |t| 4.0 / (1.0 + 3.0 / (t + 1.0))));
+    assert!(boxes < 2000, "{boxes}");
 }
 
 #[test]
