@@ -5,7 +5,6 @@
 
 use std::io::Write;
 use std::process::{Command, Stdio};
-use std::time::Instant;
 
 const PROGRAM: &str = "
 square([A, K, B, L], T-Y, S, S + (A*exp(-K*T) + B*exp(-L*T) - Y)^2).

@@ -5,10 +5,11 @@
 //! suggests points. They count once the prover has shown them feasible.
 
 use super::Sum;
-use super::expand::{Expansion, Totals};
+use super::expand::Expansion;
 use super::narrow::Summer;
 use super::quadratic::Quadratic;
 use super::run::Request;
+use super::totals::Totals;
 use crate::solver::numeric::Span;
 use crate::solver::system::System;
 use crate::support::interrupt::Interrupt;
@@ -89,13 +90,5 @@ impl Summer {
             centre.iter().map(|&x| x.is_finite().then_some(Span::point(x))).collect::<Option<_>>()?;
         let request = Request { expansion: Expansion::Point, region: &region, centre, noise, share: 1.0 };
         self.runner.run(sum, request, interrupt).ok().filter(|totals| totals.value().is_bounded())
-    }
-}
-
-impl Totals {
-    /// About how much the quadratic rises along a step.
-    fn rise(&self, step: &[f64]) -> f64 {
-        let bend = |row: usize| (0..step.len()).map(|at| self.matrix(row, at).mid() * step[at]).sum::<f64>();
-        (0..step.len()).map(|row| (self.linear(row).mid() + bend(row)) * step[row]).sum()
     }
 }

@@ -14,10 +14,10 @@
 //! So a step that is not smooth over the box gets the slope zero, and its whole change counts as excess. A kink gets the
 //! slope of the side on which the centre lies. A step that has no value at the centre may be given any.
 
-use super::Sum;
 use super::code::{Code, Op, Program, Value};
 use super::family::{Column, Family, Step};
 use super::run::Request;
+use super::totals::{BLUR, CONSTANT, LINEAR, RANGE, VALUE, entry};
 use crate::interval::{Binary, Continuity, Unary};
 use crate::model::{Graph, Node, NodeId, derivative};
 use crate::solver::numeric::Span;
@@ -48,63 +48,6 @@ pub enum Expansion {
 
 impl Expansion {
     pub const COUNT: usize = 5;
-}
-
-/// The places of the first totals. The linear coefficients follow, and then the upper triangle of the matrix.
-const RANGE: usize = 0;
-const VALUE: usize = 1;
-const BLUR: usize = 2;
-const CONSTANT: usize = 3;
-const LINEAR: usize = 4;
-
-fn entry(variables: usize, row: usize, column: usize) -> usize {
-    LINEAR + variables * (1 + row.min(column)) + row.max(column)
-}
-
-/// What a run adds up. For each point of the box, some choice within the coefficients gives a quadratic in the offsets
-/// that is at most the sum there.
-pub struct Totals {
-    variables: usize,
-    totals: Vec<Span>,
-}
-
-impl Totals {
-    pub fn count(variables: usize) -> usize {
-        LINEAR + variables * (1 + variables)
-    }
-
-    pub fn new(sum: &Sum, mut totals: Vec<Span>) -> Self {
-        [RANGE, VALUE, CONSTANT].into_iter().for_each(|place| totals[place] += sum.constant);
-        Self { variables: sum.variables, totals }
-    }
-
-    /// The sum is at least this throughout the box, by plain interval evaluation.
-    pub fn floor(&self) -> f64 {
-        self.totals[RANGE].lo
-    }
-
-    /// The terms that were taken, at the centre.
-    pub fn value(&self) -> Span {
-        self.totals[VALUE]
-    }
-
-    /// The sum of the squared errors of the linearised residuals.
-    pub fn blur(&self) -> f64 {
-        self.totals[BLUR].hi
-    }
-
-    pub fn constant(&self) -> Span {
-        self.totals[CONSTANT]
-    }
-
-    pub fn linear(&self, variable: usize) -> Span {
-        self.totals[LINEAR + variable]
-    }
-
-    /// An entry of the symmetric matrix `Q` in `d·Qd`.
-    pub fn matrix(&self, row: usize, column: usize) -> Span {
-        self.totals[entry(self.variables, row, column)]
-    }
 }
 
 /// The place of the noise among the inputs. The range, the centre and the offsets of each variable follow.

@@ -5,7 +5,7 @@
 //! one quadratic. In the order of the work:
 //!
 //! - `family` groups the terms that differ only in their constants;
-//! - `expand` writes the Taylor expansion of a family's term, as `code` that `run` executes on the lanes;
+//! - `expand` writes the Taylor expansion of a family's term, as `code` that `run` adds up on the lanes into `totals`;
 //! - `quadratic` bounds the resulting quadratic over a box, and cuts off where it exceeds the cutoff;
 //! - `narrow` decides how many points a box deserves, and which expansion;
 //! - `descend` looks for good points with the same programs, by a trust-region Gauss-Newton or Newton method.
@@ -26,6 +26,7 @@ mod quadratic;
 mod run;
 #[cfg(test)]
 mod tests;
+mod totals;
 
 pub use descend::Descent;
 pub use narrow::Summer;

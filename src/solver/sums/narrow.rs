@@ -5,9 +5,10 @@
 //! sample, which tells how many it deserves.
 
 use super::Sum;
-use super::expand::{Expansion, Totals};
+use super::expand::Expansion;
 use super::quadratic::{Quadratic, Slab};
 use super::run::{Request, Runner, Unfinished};
+use super::totals::Totals;
 use crate::interval::Regularity;
 use crate::solver::contract::{Empty, gain};
 use crate::solver::numeric::Span;

@@ -7,7 +7,7 @@
 //!
 //! A linear constraint joins as a steep square, with a slack variable. That is zero wherever the constraint holds.
 
-use super::expand::Totals;
+use super::totals::Totals;
 use crate::interval::Interval;
 use crate::solver::contract::Empty;
 use crate::solver::numeric::{Span, dot};

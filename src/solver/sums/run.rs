@@ -5,8 +5,9 @@
 
 use super::Sum;
 use super::code::{CHUNK, Instruction, Op, Program};
-use super::expand::{Expansion, Totals};
+use super::expand::Expansion;
 use super::family::Family;
+use super::totals::Totals;
 use crate::interval::{Backend, Binary, Doubles, Interval, LANES, Lanes, Mask, Regularity, Rounding, Task, Unary};
 use crate::solver::numeric::Span;
 use crate::support::interrupt::Interrupt;
