@@ -16,6 +16,7 @@ mod bounds;
 mod constants;
 mod definitions;
 mod elimination;
+mod entropies;
 mod expand;
 mod hyperbolic;
 mod known;
@@ -58,6 +59,7 @@ const PASSES: &[Pass] = &[
     definitions::run,
     hyperbolic::run,
     logarithms::run,
+    entropies::run,
     expand::run,
     elimination::run,
     repeated::run,

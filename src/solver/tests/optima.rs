@@ -171,6 +171,30 @@ fn a_local_minimum_of_a_large_problem_is_not_taken_for_the_global_one() {
 }
 
 #[test]
+fn collecting_logarithms_keeps_the_minimum_and_the_domain() {
+    for seed in 0..40 {
+        let random = &mut Random::new(seed);
+        let terms = ["x*ln(x/(x + 2*y))", "(x + 2*y)*ln(x + 2*y)", "y*(ln(y/x) - 1)", "ln(x)*(x - 1)", "x*(y - ln(y))"];
+        let weights = terms.map(|_| random.below(9) as f64 - 4.0);
+        let sum: Vec<String> = weights.iter().zip(terms).map(|(weight, term)| format!("({weight})*({term})")).collect();
+        let optimum =
+            least(&format!("Variables x in [0.5, 2]; y in [0.25, 1]; Minimize {}", sum.join(" + ")), 1).unwrap();
+        let at = |x: f64, y: f64| -> f64 {
+            let s = x + 2.0 * y;
+            let values = [x * (x / s).ln(), s * s.ln(), y * ((y / x).ln() - 1.0), x.ln() * (x - 1.0), x * (y - y.ln())];
+            weights.iter().zip(values).map(|(weight, value)| weight * value).sum()
+        };
+        let best = at(optimum.best.sides[0].midpoint(), optimum.best.sides[1].midpoint());
+        assert!((best - optimum.value.hi()).abs() < 1e-3, "seed {seed}");
+        let mut grid = (0..256).map(|n| at(0.5 + f64::from(n % 16) / 10.0, 0.25 + f64::from(n / 16) / 20.0));
+        assert!(grid.all(|value| value >= optimum.value.lo()), "seed {seed}");
+    }
+    let optimum =
+        least("Variables x in [-1, 1]; y in [1, 2]; Minimize x + (y + 1)*ln(x) - y*ln(x) - ln(x)*(y - y + 1)", 1);
+    assert!(optimum.unwrap().value.contains(0.0));
+}
+
+#[test]
 fn only_a_true_descent_is_called_unbounded() {
     for text in
         ["x; Minimize x^3 - x", "x in [0, 1]; Minimize ln(x)", "x in [0, 2]; Minimize tan(x)", "x, y; Minimize x*y"]
