@@ -12,7 +12,8 @@ const SIZES: [u32; 3] = [1_000, 10_000, 100_000];
 const TINY_SIZE: u32 = 10;
 
 /// Each is a predicate of a size, which succeeds only if its result is proven and right.
-const MODELS: &[&str] = &["banded", "boundary_value", "arrow", "time_steps"];
+const MODELS: &[&str] =
+    &["banded", "boundary_value", "arrow", "time_steps", "quadratic", "with_budget", "with_ramps", "control"];
 
 const PROGRAM: &str = "
 near(X, Value) :- midpoint(X, Mid), abs(Mid - Value) < 1.0e-4.
@@ -45,6 +46,26 @@ time_steps(N) :-
 steps(0, _, _, []) :- !.
 steps(N, X0, V0, [X, V|Xs]) :-
     [X, V] in [-10, 10], X + X^3/10 = X0 + V/2, V + V^3/10 + V/2 = V0 - sin(X)/2 + 1/4, M is N - 1, steps(M, X, V, Xs).
+
+% A chained convex quadratic that is no sum of squares as written. Far from the ends, its least point repeats three
+% values. They depend on the constraints, and give the least value for each unknown.
+quadratic(N) :- length(Xs, N), Xs in [-10, 10], least(Xs, -7/36).
+with_budget(N) :- length(Xs, N), Xs in [-10, 10], foldl(summed, Xs, 0, Sum), {Sum = N}, least(Xs, 17/9).
+with_ramps(N) :- length(Xs, N), Xs in [-10, 10], ramps(Xs), least(Xs, -7/50).
+summed(X, Sum, Sum + X).
+ramps([X, Y|T]) :- !, Y - X =< 1/10, ramps([Y|T]).
+ramps(_).
+least(Xs, Each) :- links(Xs, 0, 0, Cost), length(Xs, N), proven(Cost, N, Each).
+links([X, Y|T], K, Sum, Cost) :- !, C is K mod 3, J is K + 1, links([Y|T], J, Sum + X^2 + X*Y + Y^2 - C*X, Cost).
+links(_, _, Cost, Cost).
+proven(Cost, N, Each) :-
+    minimize(Cost, Min, [status(S)]), S == exists, bounds(Min, Lo, Hi),
+    Hi - Lo =< 1.0e-6 * max(1, abs(Hi)), abs(Hi - N*Each) < 5.
+
+% Steering a damped state toward 1, with an equation for each step.
+control(N) :- Steps is N // 2, steer(Steps, 0, 0, Cost), proven(Cost, N, 1/4).
+steer(0, _, Cost, Cost) :- !.
+steer(N, X, Sum, Cost) :- [Y, U] in [-10, 10], 2*Y - X - U = 0, M is N - 1, steer(M, Y, Sum + (Y - 1)^2 + U^2, Cost).
 ";
 
 /// Runs one model, and prints its seconds and the peak kilobytes of this process.

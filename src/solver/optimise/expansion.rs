@@ -24,6 +24,8 @@ pub struct Bend {
     pub adjoint: Span,
     pub second: Span,
     pub operands: [Slot; 2],
+    /// Whether the operation has no other part.
+    pub is_alone: bool,
 }
 
 pub struct Expansion<'a> {
@@ -138,7 +140,8 @@ impl<'a> Expansion<'a> {
                 }
             };
             let parts = parts.into_iter().filter(move |&(_, [x, y])| varies(x) && varies(y));
-            parts.map(move |(second, operands)| Bend { adjoint: self.adjoints[slot], second, operands })
+            let is_alone = !matches!(*op, Op::Binary(_, x, y) if varies(x) && varies(y));
+            parts.map(move |(second, operands)| Bend { adjoint: self.adjoints[slot], second, operands, is_alone })
         })
     }
 

@@ -20,6 +20,8 @@ use crate::support::budget::{Limits, Skip};
 
 /// A gradient counts as constant over the box if it varies by less than this share.
 const THIN: f64 = 1e-6;
+/// How far from the point a function's curvature is taken to be its own, relative above 1.
+const NEAR: f64 = 1e-3;
 /// The shares of its own diagonal by which the form is tried to be definite. A chain of `n` has about `1/n²`.
 const SHARES: [f64; 7] = [1e-1, 1e-3, 1e-5, 1e-7, 1e-9, 1e-11, 1e-13];
 /// The share of the room above the goal that is spent on letting bounded variables bend down.
@@ -78,6 +80,19 @@ fn is_thin(gradient: impl Iterator<Item = (u32, Span)>) -> bool {
     width <= THIN * size
 }
 
+fn nearness(value: Span) -> f64 {
+    NEAR * value.magnitude().clamp(1.0, f64::MAX)
+}
+
+/// What it costs to cancel a slope in a variable by a convex remainder, whose operand changes at `rate` with that
+/// variable. If the remainder bends by at least `c` within `reach`, it is everywhere at least `s |t| - s²/2c`, for any
+/// `s` up to `c * reach`. So even `exp`, which is flat far out, holds a variable that has no bounds.
+fn cost_of_cancelling(slope: Span, rate: Span, bend: Span, reach: f64) -> Option<f64> {
+    let steepness = (slope.magnitude() / rate.mignitude()).next_up();
+    let cost = ((Span::point(steepness) * steepness).hi / bend.lo).next_up();
+    (bend.lo > 0.0 && steepness < 0.5 * bend.lo * reach && cost.is_finite()).then_some(cost)
+}
+
 impl Minorant {
     fn new(system: &System, region: &[Span], tangency: &Tangency<'_>, work: &mut u64) -> Option<Self> {
         let Tangency { point, multipliers } = *tangency;
@@ -102,17 +117,35 @@ impl Minorant {
                 .map(|(row, &y)| if (if y > 0.0 { row.range.hi } else { row.range.lo }).is_finite() { y } else { 0.0 }),
         );
         let misses = system.rows.iter().zip(&weights).map(|(row, &y)| (centre[row.root()] - row.range) * y);
-        let value = misses.fold(Span::ZERO, |sum, miss| sum + miss);
+        let mut value = misses.fold(Span::ZERO, |sum, miss| sum + miss);
         expansion.weigh(&centre, weights.into_iter());
         expansion.differentiate(&ranges);
 
+        let columns = expansion.columns();
+        let mut slopes = expansion.adjoints[..point.len()].to_vec();
+        slopes.resize(columns, Span::ZERO);
+        let lifted = expansion.lifted.iter().map(|&slot| ranges[slot] - centre[slot]);
+        let offsets: Vec<Span> = region.iter().zip(point).map(|(&range, &x)| range - x).chain(lifted).collect();
+
         let (mut matrix, mut is_plainly_convex) = (Vec::new(), true);
-        let bends = expansion.bends(&ranges).filter(|bend| bend.adjoint != Span::ZERO && bend.second != Span::ZERO);
-        for Bend { adjoint, second, operands: [x, y] } in bends {
+        let nearby: Vec<Span> = centre.iter().map(|&value| value + Span::within(nearness(value))).collect();
+        for (bend, near) in expansion.bends(&ranges).zip(expansion.bends(&nearby)) {
+            let Bend { adjoint, second, operands: [x, y], is_alone } = bend;
+            if adjoint == Span::ZERO || second == Span::ZERO {
+                continue;
+            }
             let mut size = adjoint * second;
             if x == y && ((adjoint.lo >= 0.0 && second.lo >= 0.0) || (adjoint.hi <= 0.0 && second.hi <= 0.0)) {
                 // A square that cannot be negative may be left out, and is if it would only blur the others.
                 if size.lo <= 0.0 || !is_thin(expansion.gradient(x).iter().copied()) {
+                    if let &[(column, rate)] = expansion.gradient(x)
+                        && is_alone
+                        && !offsets[column as usize].is_bounded()
+                        && let slope = &mut slopes[column as usize]
+                        && let Some(cost) = cost_of_cancelling(*slope, rate, adjoint * near.second, nearness(centre[x]))
+                    {
+                        (value, *slope) = (value - cost, Span::ZERO);
+                    }
                     continue;
                 }
             } else {
@@ -123,7 +156,7 @@ impl Minorant {
             expansion.spread(size, [x, y], |entry| matrix.push(entry));
         }
 
-        let (columns, mut changes) = (expansion.columns(), Vec::new());
+        let mut changes = Vec::new();
         let mut constrain = |form: Vec<(u32, Span)>, change: Span| {
             if !form.is_empty() && is_thin(form.iter().copied()) {
                 matrix
@@ -135,10 +168,6 @@ impl Minorant {
         for row in system.rows.iter().filter(|row| matches!(row.demand, Demand::Zero | Demand::NearZero)) {
             constrain(expansion.gradient(row.root()).to_vec(), row.range - centre[row.root()]);
         }
-        let mut slopes = expansion.adjoints[..point.len()].to_vec();
-        slopes.resize(columns, Span::ZERO);
-        let lifted = expansion.lifted.iter().map(|&slot| ranges[slot] - centre[slot]);
-        let offsets = region.iter().zip(point).map(|(&range, &x)| range - x).chain(lifted).collect();
         Some(Self { value, slopes, offsets, matrix, changes, is_plainly_convex })
     }
 
@@ -231,8 +260,8 @@ fn least_of_parabola(slope: f64, bend: f64, range: Span) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::interval::Binary;
-    use crate::model::Relation;
+    use crate::interval::{Binary, Interval};
+    use crate::model::{Relation, Variable};
     use crate::solver::prepared::Prepared;
     use crate::solver::tests::planted::{Planted, pick};
     use crate::support::random::Random;
@@ -240,10 +269,13 @@ mod tests {
     #[test]
     fn no_point_and_no_multipliers_give_a_bound_above_a_planted_solution() {
         let mut tight = 0;
-        for seed in 0..3000 {
+        for seed in 0..3600 {
             let random = &mut Random::new(seed);
             let count = pick(random, &[1, 2, 3, 15]);
             let mut planted = Planted::near(random, count);
+            if seed >= 3000 {
+                planted.model.variables[0] = Variable::new(Interval::ENTIRE.into(), false);
+            }
             // The sum of all variables is linear, and may be long enough to become a column.
             let mut sum = planted.variable(0);
             for at in 1..count {

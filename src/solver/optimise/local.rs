@@ -195,7 +195,8 @@ impl LocalSearch {
             .fold(LEAST_REACH, f64::max);
         let mut inverse = diagonal(bounds.scales, 1.0 / reach);
         let (mut penalties, mut estimates) = (vec![0.0; here.rows.len()], vec![0.0; here.rows.len()]);
-        for _ in 0..BASE_STEPS + (2 * order).min(MAX_EXTRA_STEPS) {
+        let mut steps_left = BASE_STEPS + (2 * order).min(MAX_EXTRA_STEPS);
+        while steps_left > 0 {
             let Some(Solution { step, multipliers }) = self.step(bounds, &inverse, &mut model, here.rows.len()) else {
                 break;
             };
@@ -222,9 +223,13 @@ impl LocalSearch {
             let moved: Vec<f64> = next.point.iter().zip(&here.point).map(|(new, old)| new - old).collect();
             update(&mut inverse, moved, &change);
             self.work += (order * order) as u64;
-            (here, model) = (next, next_model);
+            (here, model, steps_left) = (next, next_model, steps_left - 1);
         }
-        Some(self.project(bounds, here)?.with(estimates))
+        let found = self.project(bounds, here)?.with(estimates);
+        // Where BFGS has found a better point but is too slow to reach the bottom, exact second derivatives take over.
+        let is_unfinished = steps_left == 0 && found.objective < goal && order <= FEW_VARIABLES;
+        let better = is_unfinished.then(|| self.search_sparsely(bounds, &found.point, Purpose::Descent)).flatten();
+        better.filter(|better| better.objective < found.objective).or(Some(found))
     }
 
     fn project(&mut self, bounds: &Bounds<'_>, mut here: Sample) -> Option<Sample> {

@@ -83,7 +83,7 @@ impl Programme for SystemProgramme<'_> {
         model.lagrangian.extend(expansion.adjoints.iter().zip(*ranges).map(slope));
 
         model.hessian.clear();
-        for Bend { adjoint, second, operands } in expansion.bends(&values.ranges) {
+        for Bend { adjoint, second, operands, .. } in expansion.bends(&values.ranges) {
             let size = Span::point(if second.is_bounded() { (adjoint * second).mid() } else { 0.0 });
             expansion.spread(size, operands, |(row, column, bend)| model.hessian.push((row, column, bend.mid())));
         }

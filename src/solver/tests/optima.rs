@@ -155,6 +155,7 @@ fn large_convex_problems_end_at_the_root() {
     let entropy =
         least_at_the_root("in [0, 2]", "sum(i=1:80, x(i)*ln(x(i))); Constraints sum(i=1:80, x(i)) = 80; end", 0.0);
     assert!(entropy.contains(0.0));
+    assert!(least_at_the_root("", &format!("{chain} + sum(i=1:80, exp(x(i)) - x(i))"), 0.0).contains(80.0));
     assert!(least_at_the_root("in [1, 5]", &format!("{chain} + sum(i=1:80, x(i)^1.5 - 1/x(i))"), 0.0).contains(0.0));
 }
 
