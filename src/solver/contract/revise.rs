@@ -47,7 +47,7 @@ pub struct Revision {
     pub is_touched: Vec<bool>,
     /// Whether a slot is narrower than its operands imply. Only then can going backward gain anything.
     narrowed: Vec<bool>,
-    /// Each sum's range from the forward pass. It is empty when the terms were too large for the quick way.
+    /// Each sum's range from the forward pass, by its place in the tree. It is empty when the terms were too large for the quick way.
     totals: Vec<Option<Lanes>>,
     prefixes: Vec<Lanes>,
     /// Operations revised so far.
@@ -58,7 +58,6 @@ impl Revision {
     /// Makes room for a system.
     pub fn fit(&mut self, system: &System) {
         self.lanes.resize(system.ops.len(), splat(Span::ZERO));
-        self.totals.resize(system.ops.len(), None);
         self.narrowed.resize(system.ops.len(), false);
         self.is_touched.resize(system.ops.len(), false);
         self.waiting.resize(system.trees.len().div_ceil(64), 0);
@@ -134,27 +133,30 @@ impl Revision {
         let tree = &system.trees[tree];
         let root = tree.slots[tree.slots.len() - 1];
         let allowed = tree.range.map_or(self.lanes[root], splat);
-        for &slot in &tree.slots {
-            self.forward(r, system, slot);
+        if self.totals.len() < tree.slots.len() {
+            self.totals.resize(tree.slots.len(), None);
+        }
+        for (place, &slot) in tree.slots.iter().enumerate() {
+            self.forward(r, system, slot, place);
         }
         let implied = self.lanes[root];
         self.narrowed[root] |= self.live & !implied.subset(r, allowed) != 0;
         self.lanes[root] = allowed;
         self.narrow(r, system, root, allowed.intersect(r, implied), false);
-        for &slot in tree.slots.iter().rev() {
+        for (place, &slot) in tree.slots.iter().enumerate().rev() {
             if self.narrowed[slot] && self.live != 0 {
-                self.backward(r, system, slot);
+                self.backward(r, system, slot, place);
             }
         }
     }
 
     #[inline(always)]
-    fn forward<R: Rounding>(&mut self, r: R, system: &System, slot: Slot) {
+    fn forward<R: Rounding>(&mut self, r: R, system: &System, slot: Slot, place: usize) {
         self.work += 1;
         self.narrowed[slot] = false;
         let value = match system.ops[slot] {
             Op::Variable | Op::Constant(_) => return,
-            Op::Sum(constant, ref terms) => self.sum(r, slot, constant, &system.terms[terms.clone()]),
+            Op::Sum(constant, ref terms) => self.sum(r, place, constant, &system.terms[terms.clone()]),
             Op::Binary(Binary::Mul, x, y) => self.lanes[x].mul(r, self.lanes[y]),
             Op::Unary(Unary::Powi(2), x) => self.lanes[x].sqr(r),
             Op::Entropy(x) => {
@@ -184,12 +186,14 @@ impl Revision {
     }
 
     #[inline(always)]
-    fn backward<R: Rounding>(&mut self, r: R, system: &System, slot: Slot) {
+    fn backward<R: Rounding>(&mut self, r: R, system: &System, slot: Slot, place: usize) {
         self.work += 2;
         let z = self.lanes[slot];
         match system.ops[slot] {
             Op::Variable | Op::Constant(_) => {}
-            Op::Sum(constant, ref terms) => self.sum_backward(r, system, slot, constant, &system.terms[terms.clone()]),
+            Op::Sum(constant, ref terms) => {
+                self.sum_backward(r, system, slot, place, constant, &system.terms[terms.clone()])
+            }
             Op::Entropy(x) => self.narrow(r, system, x, entropy::argument_lanes(r, z, self.lanes[x]), true),
             Op::Unary(function, x) => {
                 let old = self.lanes[x];
@@ -236,7 +240,7 @@ impl Revision {
 
     /// Adds up the ends to nearest, and bounds all the rounding at once by the sizes of the terms.
     #[inline(always)]
-    fn sum<R: Rounding>(&mut self, r: R, slot: Slot, constant: Span, terms: &[Term]) -> Lanes {
+    fn sum<R: Rounding>(&mut self, r: R, place: usize, constant: Span, terms: &[Term]) -> Lanes {
         self.work += terms.len() as u64 / 2;
         let (mut lo, mut hi) = (r.splat(constant.lo), r.splat(constant.hi));
         let (mut lo_size, mut hi_size) = (lo.abs(), hi.abs());
@@ -251,7 +255,7 @@ impl Revision {
             (lo, hi, lo_size, hi_size) = (lo + a, hi + b, lo_size + a.abs(), hi_size + b.abs());
         }
         if self.live & !(lo_size + hi_size).lt(r.splat(LARGE)).bits() != 0 {
-            self.totals[slot] = None;
+            self.totals[place] = None;
             return r.outlined(
                 #[inline(always)]
                 || self.careful_sum(r, constant, terms),
@@ -264,14 +268,22 @@ impl Revision {
             lo - (lo_size * margin + lo_operands.min(tiny)),
             hi + (hi_size * margin + hi_operands.min(tiny)),
         );
-        self.totals[slot] = Some(total);
+        self.totals[place] = Some(total);
         total
     }
 
     /// No term can rise from its least value by more than the whole sum may, nor fall further than it may.
     #[inline(always)]
-    fn sum_backward<R: Rounding>(&mut self, r: R, system: &System, slot: Slot, constant: Span, terms: &[Term]) {
-        let Some(total) = self.totals[slot] else {
+    fn sum_backward<R: Rounding>(
+        &mut self,
+        r: R,
+        system: &System,
+        slot: Slot,
+        place: usize,
+        constant: Span,
+        terms: &[Term],
+    ) {
+        let Some(total) = self.totals[place] else {
             return r.outlined(
                 #[inline(always)]
                 || self.careful_sum_backward(r, system, slot, constant, terms),
