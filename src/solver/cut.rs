@@ -154,8 +154,13 @@ impl Cutter {
                 let spread = |&(variable, slope): &(usize, Span)| {
                     slope.width().min(MAX_FACTOR) * region[variable].width().min(MAX_FACTOR)
                 };
-                let weight = (gradient.clone().map(spread).sum::<f64>().min(total) / total).max(LEAST_BEND).sqrt();
-                gradient.for_each(|entry| self.scores[entry.0] += weight * (smear(entry) / total));
+                let bend = gradient.clone().map(spread).sum::<f64>().min(total) / total;
+                let weight = bend.max(LEAST_BEND).sqrt();
+                for entry in gradient {
+                    // Hundreds of nearly straight rows must not keep a hub ahead of a variable with a real choice.
+                    let weight = if system.is_hub(entry.0) { bend } else { weight };
+                    self.scores[entry.0] += weight * (smear(entry) / total);
+                }
             }
         }
         let relative = |range: &Span| range.width().min(MAX_WIDTH) / range.mignitude().max(1.0);

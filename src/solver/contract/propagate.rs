@@ -15,7 +15,7 @@ const REVISIONS: usize = 12;
 /// Shaving propagates once for each variable, so each time gets less.
 const SHAVING_REVISIONS: usize = 4;
 /// Unless the variable is a hub, it gets no more than this in all, so that shaving a large system takes linear time.
-const LOCAL_REVISIONS: usize = 256;
+const LOCAL_REVISIONS: usize = 512;
 /// What one unit of a revision's work costs, and what a call costs besides, in rough nanoseconds.
 const OPERATION_WORK: u64 = 6;
 const CALL_WORK: u64 = 50;
@@ -96,8 +96,7 @@ impl Propagation {
         self.revision.lanes[variable] =
             Lanes { lo: std::array::from_fn(|lane| cuts[lane]), hi: std::array::from_fn(|lane| cuts[lane + 1]) };
         self.revision.touch(variable);
-        let (is_hub, full) =
-            (system.watchers[variable].len() > system.most_links, SHAVING_REVISIONS * system.trees.len());
+        let (is_hub, full) = (system.is_hub(variable), SHAVING_REVISIONS * system.trees.len());
         self.revision.most_links = if is_hub { usize::MAX } else { system.most_links };
         self.revision.wake(system, variable);
         self.propagate(system, region, if is_hub { full } else { full.min(LOCAL_REVISIONS) }, work, interrupt)

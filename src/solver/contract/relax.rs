@@ -16,6 +16,9 @@ use crate::support::budget::Limits;
 /// The simplex method is the slower one with a larger tableau, or with more columns, which it may flip one at a time.
 const MAX_DENSE_ENTRIES: usize = 1 << 20;
 const MAX_DENSE_COLUMNS: usize = 2000;
+/// With no objective, a tableau with fewer than one entry in this many filled is not worth its pivots past this size.
+const SPARSE_SHARE: usize = 16;
+const MAX_SPARSE_ENTRIES: usize = 1 << 16;
 /// A bound is not optimised once a solution has come this near it, in radii.
 const REACHED: f64 = 0.05;
 /// After this many variables in a row have not narrowed, the rest are not tried.
@@ -58,7 +61,10 @@ impl Contractor for Relaxation {
         let (rows, columns) = (system.rows.len(), system.variables + system.shared.len());
         // With an objective, each row may gain a tangent at the incumbent and a cut in each round.
         let copies = if system.objective().is_some() { 2 + CUT_ROUNDS } else { 1 };
-        let is_small = rows * columns <= MAX_DENSE_ENTRIES && columns <= MAX_DENSE_COLUMNS;
+        let is_sparse =
+            || system.rows.iter().map(|row| row.variables.len()).sum::<usize>() * SPARSE_SHARE < rows * columns;
+        let is_wasteful = system.objective().is_none() && rows * columns > MAX_SPARSE_ENTRIES && is_sparse();
+        let is_small = !is_wasteful && rows * columns <= MAX_DENSE_ENTRIES && columns <= MAX_DENSE_COLUMNS;
         if is_small && site.limits.fit_doubles(Simplex::size(copies * rows, columns)).is_ok() {
             return self.dense.narrow(site, usize::MAX);
         }

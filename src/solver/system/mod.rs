@@ -127,6 +127,11 @@ impl System {
         self.rows.iter().filter(|row| row.is_equation())
     }
 
+    /// Whether far more trees read a port than is usual.
+    pub fn is_hub(&self, port: Slot) -> bool {
+        self.watchers[port].len() > self.most_links
+    }
+
     pub fn objective(&self) -> Option<&Row> {
         self.rows.first().filter(|row| row.demand == Demand::Objective)
     }
