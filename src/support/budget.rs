@@ -22,9 +22,6 @@ impl Default for Limits {
 /// Why a step was left out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, thiserror::Error)]
 pub enum Skip {
-    /// Its dense matrices would cost more time than the step is worth.
-    #[error("the model is too large for it")]
-    TooLarge,
     /// Its matrices would take this many bytes, which is over the limit.
     #[error("it needs {} MB, which is over the memory limit", .0.div_ceil(1 << 20))]
     Memory(usize),
