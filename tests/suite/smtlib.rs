@@ -128,6 +128,7 @@ fn scopes_forget_assertions_and_names() {
     let responses =
         "unsat\nunsat\nsat\n(:assertion-stack-levels 1)\nsat\nunsat\nsuccess\nsuccess\n\"a \"\"b\"\"\"\nsuccess\n";
     run(script, &[]).expect(0, responses, &[]);
+    run(DECLARED, &[]).expect(0, "", &["asks nothing"]);
     run("(set-option :fancy 1) (check-sat) (get-proof)", &[]).expect(
         0,
         "sat\nunsupported\n",

@@ -9,7 +9,7 @@ use crate::support::interrupt::Stop;
 
 /// When time runs out the script goes on, so that every check gets its `unknown`.
 pub fn run(mut script: Script<'_>, options: &Options, printer: &mut Printer) -> io::Result<Ending> {
-    let mut ending = Ending::EndOfScript;
+    let (mut ending, mut is_silent) = (Ending::EndOfScript, true);
     loop {
         let step = script.step();
         if options.interrupt.check() == Err(Stop::Interrupted) {
@@ -17,7 +17,12 @@ pub fn run(mut script: Script<'_>, options: &Options, printer: &mut Printer) -> 
         }
         match step {
             Err(error) => return Ok(Ending::Failed(error.to_string())),
-            Ok(None) => return Ok(ending),
+            Ok(None) => {
+                if is_silent {
+                    printer.warn("warning: the script asks nothing; end it with (check-sat)");
+                }
+                return Ok(ending);
+            }
             Ok(Some(Step::Respond(text))) => printer.respond(&text)?,
             Ok(Some(Step::Warn(warning, response))) => {
                 printer.warn(warning);
@@ -42,5 +47,6 @@ pub fn run(mut script: Script<'_>, options: &Options, printer: &mut Printer) -> 
                 printer.verdict(script.conclude(outcome))?;
             }
         }
+        is_silent = false;
     }
 }
