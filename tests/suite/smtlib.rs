@@ -80,6 +80,7 @@ fn sets_that_touch_and_irrational_points_are_decided() {
             "(= (* x x) 2) (= (* y y) 3) (distinct (* x x y y) 6)",
             "(< (+ (* x x) (* y y)) 1) (> (* x y) 0.5)",
             "(= x (sqrt 2)) (distinct (* x x) 2)",
+            "(let ((u (- (* x z) (* 6 x) (* (- 7) z)))) (and (< (* (- (* y z) x 1) u) 0) (= (* u u) 0)))",
             "(= (+ (* 2 i) (* 4 j)) 1)",
             "(= i (* 2 j)) (= i (+ (* 2 k) 1))",
             "(= (* i i) 2)",

@@ -103,8 +103,9 @@ fn common_divisor(p: &Polynomial, q: &Polynomial, meter: &Meter) -> Metered<Poly
 }
 
 /// Normalised polynomials that divide `p`, and whose roots together are those of `p`. None has a repeated factor, or
-/// one that lacks its last variable, but they need not be irreducible.
-pub fn factors(p: &Polynomial, meter: &Meter) -> Metered<Vec<Polynomial>> {
+/// one that lacks its last variable, but they need not be irreducible. Each divides or is coprime to each of `peers`
+/// that has its last variable, which finds many of the factors that matter at a fraction of the cost of factorising.
+pub fn factors(p: &Polynomial, peers: &[&Polynomial], meter: &Meter) -> Metered<Vec<Polynomial>> {
     let (mut pending, mut found) = (vec![p.clone()], Vec::new());
     while let Some(p) = pending.pop() {
         let p = p.normalised(meter)?;
@@ -120,6 +121,11 @@ pub fn factors(p: &Polynomial, meter: &Meter) -> Metered<Vec<Polynomial>> {
                 continue;
             }
             divisor = common_divisor(&p, &p.derivative(meter)?, meter)?;
+            for peer in peers.iter().filter(|peer| peer.level() == p.level() && ***peer != p) {
+                if divisor.level().is_none() && !are_plainly_coprime(&p, peer, *level) {
+                    divisor = Some(common_divisor(&p, peer, meter)?).filter(|shared| *shared != p).unwrap_or(divisor);
+                }
+            }
         }
         if divisor.level().is_some() {
             pending.extend([p.over(&divisor, meter)?, divisor]);

@@ -15,6 +15,9 @@ use super::meter::{Meter, Metered};
 use super::polynomial::Polynomial;
 use super::real::Point;
 
+/// A polynomial is split by what it shares with this many of the first ones, among which are those of the problem.
+const MAX_PEERS: usize = 60;
+
 /// A polynomial in a [`Projector`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct PolynomialId(usize);
@@ -47,7 +50,8 @@ impl Projector {
     /// Asks that a polynomial keep its sign, by way of its factors.
     pub fn keep_sign(&mut self, id: PolynomialId, kept: &mut Invariants, meter: &Meter) -> Metered<()> {
         if !self.factors.contains_key(&id) {
-            let found = factors(self.get(id), meter)?.into_iter().map(|factor| self.intern(factor)).collect();
+            let peers: Vec<_> = self.polynomials.iter().take(MAX_PEERS).map(Rc::as_ref).collect();
+            let found = factors(self.get(id), &peers, meter)?.into_iter().map(|factor| self.intern(factor)).collect();
             self.factors.insert(id, found);
         }
         kept.extend(&self.factors[&id]);
