@@ -126,10 +126,10 @@ pub struct Choice<'a> {
 impl Cutter {
     /// The best cut of a variable that the problem wants narrowed, if one can still be cut.
     ///
-    /// Discrete choices come first, and then the first block that is not solved.
-    /// Otherwise a variable scores its share of each undecided row's smear, which is slope
-    /// times width, summed over the rows (Trombettoni, Araya, Neveu and Chabert). A row counts by how much its slopes
-    /// vary: the contractors already get all there is from a straight one.
+    /// Discrete choices come first, and then the first block that is not solved. Otherwise a variable scores its share
+    /// of each undecided row's smear, which is slope times width, summed over the rows (Trombettoni, Araya, Neveu and
+    /// Chabert). A row counts by how much its slopes vary: the contractors already get all there is from a
+    /// straight one.
     pub fn choose(&mut self, choice: Choice<'_>) -> Option<Cut> {
         let Choice { problem, branch, region, ranges, scores, depth, tolerance } = choice;
         let system = &branch.compiled.plain;

@@ -47,7 +47,8 @@ pub struct Revision {
     pub is_touched: Vec<bool>,
     /// Whether a slot is narrower than its operands imply. Only then can going backward gain anything.
     narrowed: Vec<bool>,
-    /// Each sum's range from the forward pass, by its place in the tree. It is empty when the terms were too large for the quick way.
+    /// Each sum's range from the forward pass, by its place in the tree. It is empty when the terms were too large for
+    /// the quick way.
     totals: Vec<Option<Lanes>>,
     prefixes: Vec<Lanes>,
     /// Operations revised so far.
