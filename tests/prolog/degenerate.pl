@@ -55,6 +55,8 @@ all(M, ( X in [0, 10], maximize(X mod 3, M) ), [3]).
 all(M, ( X in [-10, 10], minimize(X - floor(X)//2*2, M) ), [-1]).
 all(M, ( X in [-10, 10], minimize(X - round(X), M) ), [-0.5]).
 all(M, ( X in [0.25, 3], minimize(X/2 - sign(X - 1), M) ), [-0.5]).
+yes(( minimize(X^2 + floor(X) div 2, M), near(M, -1) )).
+yes(( X in [-2r3, 0.1], Y in [2, 6], (Y - sign(X)) mod X >= -5, minimize(4 + floor(X), M), near(M, 3) )).
 raises(minimize(X + floor(X) div 2, _), evaluation_error(unbounded)).
 yes(( [X, Y] in [0, 5], floor(X) < floor(Y), maximize(X*X - Y, M), near(M, 20) )).
 yes(( [X, Y] in [0, 5], sqrt(floor(X + Y)) < 2, maximize(X*Y, M), near(M, 4) )).

@@ -52,6 +52,9 @@ pub(super) fn name_steps(problem: &mut Problem, goal: &Goal<'_>) -> Result<Learn
     });
     let certain = problem.graph.nodes_under(sides.flatten().chain(problem.objective.map(|own| own.expression)));
     let (ranges, nodes) = (ranges(problem), live_nodes(problem));
+    // Only the simplex method copes with endless plateaus. A search would go through them one by one.
+    let is_linear = problem.formulas.iter().all(|formula| matches!(formula, Formula::Compare(..)))
+        && nodes.iter().all(|&id| is_linear_or_step(&problem.graph, id));
     // A definition demands a value of the argument, which a disjunction might have done without.
     let is_named = |id: NodeId| {
         let (range, node) = (ranges[id.index()], problem.graph.node(id));
@@ -62,7 +65,8 @@ pub(super) fn name_steps(problem: &mut Problem, goal: &Goal<'_>) -> Result<Learn
         is_step(node)
             && kinds[id.index()].has_real
             && (range.is_total || certain.binary_search(&id).is_ok())
-            && (plateaus.width() <= MAX_PLATEAUS || !plateaus.is_bounded())
+            && is_linear_or_step(&problem.graph, id)
+            && (plateaus.width() <= MAX_PLATEAUS || is_linear && !plateaus.is_bounded())
     };
     let named: Vec<NodeId> = nodes.iter().copied().filter(|&id| is_named(id)).collect();
     if named.is_empty() || named.len() > MAX_STEPS {
@@ -118,6 +122,19 @@ fn is_step(node: Node) -> bool {
         Node::Unary(function, _) => function.facts().wholeness.given(false),
         Node::Binary(function, ..) => matches!(function, Binary::Mod | Binary::IntDiv),
         Node::Var(_) | Node::Const(_) => false,
+    }
+}
+
+/// Whether a node is linear in its operands, or a step that a linear condition on them defines.
+fn is_linear_or_step(graph: &Graph, id: NodeId) -> bool {
+    let is_number = |id: NodeId| graph.as_constant(id).is_some();
+    match graph.node(id) {
+        Node::Var(_) | Node::Const(_) | Node::Unary(Unary::Neg, _) | Node::Binary(Binary::Add | Binary::Sub, ..) => {
+            true
+        }
+        Node::Binary(Binary::Mul, x, y) => is_number(x) || is_number(y),
+        Node::Binary(Binary::Div | Binary::IntDiv | Binary::Mod, _, y) => is_number(y),
+        node => is_step(node),
     }
 }
 

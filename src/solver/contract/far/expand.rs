@@ -139,6 +139,11 @@ impl Expansion {
                 let limit = term.raised(exponent, image(Unary::Powi(exponent as i32), size))?;
                 Some(self.signed_atom(Span::new(ranges[slot].lo.max(0.0), ranges[slot].hi), 1.0, Some((limit, grows))))
             }
+            Op::Unary(Unary::Floor | Unary::Ceiling | Unary::Round | Unary::Truncate, x)
+                if !ranges[slot].is_bounded() =>
+            {
+                Some([sum(x)?, &[Product::constant(Span::within(1.0))][..]].concat())
+            }
             Op::Unary(Unary::Log, x) => self.logarithm(x, ranges[x]),
             Op::Entropy(x) => multiplied(&self.logarithm(x, ranges[x])?, self.sums.get(&x)?),
             Op::Unary(..) => None,
