@@ -77,3 +77,9 @@ all(X-Y, ( [X, Y] in [-3, 3], (3*X - 1)^2 + (7*Y - 2)^2 =< 0, sample([X, Y]) ), 
 all(X, ( X in [0, 10], X*X >= 2, X*X =< 2.0000000000001, sample([X]) ), [1.4142135623731]).
 yes(( [X, Y] in [0, 10], X*Y > 3.3, X + Y < 3.64, sample([X]), float(Y), atom_length(Y, Length), Length =< 6 )).
 yes(( X*X + Y*Y < 1, X*Y > 0.4999, sample([X, Y]), atomic_list_concat([X, Y], Both), atom_length(Both, L), L =< 16 )).
+
+% A closer look at a cluster does not take the proof of a neighbouring root for its own.
+all(X, ( X in [-1, 1], (exp(X - 0.0001) - 1 - (X - 0.0001) + 1.0e-20)*(X - 0.00015) =:= 0, solve([X], [status(unique)]) ), [0.00015]).
+
+% A defined integer stays whole when equations are relaxed.
+all(Min, ( N in 0..100, M in 1..5, N =:= M*M, minimize(N - 4*M, Min, [relax(0.5)]) ), [-4]).

@@ -94,6 +94,8 @@ fn offers(problem: &mut Problem, goal: &Goal<'_>) -> Vec<Option<Offer>> {
     let Problem { graph, variables, .. } = problem;
     equations.retain(|&(formula, left, right)| {
         let named = [(left, right), (right, left)].into_iter().find_map(|(name, expression)| match graph.node(name) {
+            // Under `relax` the expression gains a real miss, and is then no longer whole.
+            Node::Var(index) if variables[index].integer && !goal.has_exact_equations() => None,
             Node::Var(index) if offers[index].is_none() && is_replaceable[index] => Some((index, expression)),
             _ => None,
         });

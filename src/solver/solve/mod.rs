@@ -177,7 +177,7 @@ impl Searches {
 enum Stage {
     /// With the variables that are listed.
     Unstarted(Box<Problem>, Vec<bool>),
-    Running(Searches),
+    Running(Box<Searches>),
     Ended,
 }
 
@@ -236,7 +236,7 @@ impl Solutions {
         let Self { stage, run } = self;
         let mut searches = match std::mem::replace(stage, Stage::Ended) {
             Stage::Ended => return Ok(None),
-            Stage::Running(searches) => searches,
+            Stage::Running(searches) => *searches,
             Stage::Unstarted(problem, listed) => {
                 let mut searches = Searches::new(*problem, &listed, &run.options)?;
                 return Ok(searches.take_if(|all| all.streams.iter_mut().all(|stream| stream.fetch(run))));
@@ -268,7 +268,7 @@ impl Iterator for Solutions {
         match self.advance() {
             Ok(Some(searches)) => {
                 let answer = searches.answer();
-                self.stage = Stage::Running(searches);
+                self.stage = Stage::Running(Box::new(searches));
                 self.run.options.monitor.stats().answers += 1;
                 Some(Ok(answer))
             }

@@ -32,9 +32,16 @@ pub fn zoom(problem: &Prepared, cluster: &Answer, level: u8, options: &Options) 
     }
     let mut variables = problem.variables.clone();
     for (variable, side) in variables.iter_mut().zip(&cluster.sides) {
-        let room = if is_coarse(side) { Span::within(2.0 * side.magnitude()).interval() } else { Interval::ENTIRE };
+        // Both domains get the same room, since the stated one must hold no solution that the other lacks.
+        let room = if variable.is_discrete() {
+            *side
+        } else if is_coarse(side) {
+            Span::within(2.0 * side.magnitude()).interval()
+        } else {
+            (Span::around(*side) + Span::within(1e3 * SOLVE_TOLERANCE * side.magnitude().max(1.0))).interval()
+        };
         variable.stated = Some(variable.stated().intersection(&room.into()));
-        variable.domain.clip(*side);
+        variable.domain.clip(room);
     }
     let closer =
         Problem { graph: problem.graph.clone(), variables, formulas: problem.formulas.clone(), ..Problem::default() };
