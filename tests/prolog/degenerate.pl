@@ -83,3 +83,7 @@ all(X, ( X in [-1, 1], (exp(X - 0.0001) - 1 - (X - 0.0001) + 1.0e-20)*(X - 0.000
 
 % A defined integer stays whole when equations are relaxed.
 all(Min, ( N in 0..100, M in 1..5, N =:= M*M, minimize(N - 4*M, Min, [relax(0.5)]) ), [-4]).
+
+% A root of a sum over data has its minimum where the sum reaches zero.
+yes(( A in [-5, 5], minimize(sqrt((A-2)^2 + (A-3)^2 + (A-4)^2 + (A-5)^2 + (A-6)^2 + (A-7)^2 + (A-8)^2 + (A-9)^2 - 50), M),
+      bounds(M, _, Hi), Hi < 0.001 )).

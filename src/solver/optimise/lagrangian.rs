@@ -229,7 +229,7 @@ impl Minorant {
         is_proven.then(|| {
             let least = self.least(|at| if is_used[at] { -(shifts[at] + errors[at]).next_up() } else { 0.0 });
             // The errors have left at least half of each softness.
-            let cost = |(change, shift): (&Span, &f64)| *change * *change * (1.0 / -shift).next_up();
+            let cost = |(change, shift): (&Span, &f64)| *change * *change * (1.0 / shift.abs()).next_up();
             self.changes.iter().zip(&shifts[columns..]).map(cost).fold(least, |sum, cost| sum - cost).lo
         })
     }

@@ -90,6 +90,10 @@ impl Sum {
             return None;
         }
         let (constant, families) = family::group(graph, &form)?;
+        // A descent follows the sum alone, so it would end where a root or a logarithm of it has no value.
+        if !wrappers.is_empty() && (constant.lo < 0.0 || families.iter().any(|family| !family.is_nonnegative)) {
+            return None;
+        }
         if families.iter().map(|family| family.terms).sum::<usize>()
             < least_terms.max(LEAST_MEAN_TERMS * families.len())
         {
