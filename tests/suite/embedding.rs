@@ -237,7 +237,7 @@ fn a_stopped_optimisation_gives_its_result_so_far() {
     let model = Model::new();
     let [x, y, z] = [(); 3].map(|()| model.real(0.0..=50.0));
     let angle = x * y + z * x.sin();
-    let flat = (angle.sin() + z.cos()).pow(2) + angle.cos().pow(2) - z.cos() * (z.cos() + 2 * angle.sin());
+    let flat = (angle.sin() + z.cos()).pow(2) + (1 + (2 * angle).cos()) / 2 - z.cos() * (z.cos() + 2 * angle.sin());
     let search = model.search().tolerance(1e-12).threads(1);
     let (interrupt, (report, reports)) = (search.interrupt(), mpsc::channel());
     let search = search.on_progress(move |progress| {

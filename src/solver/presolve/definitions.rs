@@ -201,6 +201,8 @@ fn drop_harmful(problem: &Problem, offers: &mut [Option<Offer>], order: &[NodeId
     let (graph, is_affine, users) = (&problem.graph, affine_nodes(&problem.graph), rows_using(problem, offers, order));
     let blank = Estimate { range: Interval::EMPTY, probe: Interval::EMPTY, size: 1, is_whole: false };
     let mut estimates = vec![blank; order.len()];
+    // An integer that rounds a real stays, since a box around that real may reach two of its values.
+    let has_real = graph.depending_on(|id| matches!(graph.node(id), Node::Var(at) if !problem.variables[at].integer));
     for &id in order {
         let size = |operands: u64| (operands + 1).min(order.len() as u64);
         estimates[id.index()] = match graph.node(id) {
@@ -237,7 +239,7 @@ fn drop_harmful(problem: &Problem, offers: &mut [Option<Offer>], order: &[NodeId
                     let copies = users[id.index()] + 2 * u64::from(is_bounded);
                     keeps_domain
                         && is_stable
-                        && (is_whole || !variable.integer)
+                        && (!variable.integer || is_whole && !has_real[offer.expression.index()])
                         && (copies <= 3 || copies * size <= MAX_COPIED_NODES)
                 };
                 offers[index] = offers[index].take().filter(is_harmless);

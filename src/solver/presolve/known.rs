@@ -11,7 +11,7 @@ use ahash::AHashMap;
 use super::rewrite::{live_nodes, redirect, rewritten};
 use super::{Goal, Learnt};
 use crate::domain::Rational;
-use crate::interval::Continuity;
+use crate::interval::{Binary, Continuity};
 use crate::model::{Formula, Graph, LinearForm, Node, NodeId, Problem, Relation, rational_roots};
 use crate::solver::contract::Empty;
 
@@ -70,6 +70,8 @@ pub(super) fn substitute_values(problem: &mut Problem, goal: &Goal<'_>) -> Resul
         let mut known =
             |graph: &mut Graph, id: NodeId| Some(graph.rational(fixed.value(|| LinearForm::of(graph, id))?));
         match node {
+            // A quotient by a number is no atom, and may be the very side that fixes its dividend.
+            Node::Binary(Binary::Div, _, y) if graph.as_rational(y).is_some() => None,
             Node::Unary(function, x) if is_delicate(node) => known(graph, x).map(|x| graph.unary(function, x)),
             Node::Binary(function, x, y) if is_delicate(node) => match (known(graph, x), known(graph, y)) {
                 (None, None) => None,

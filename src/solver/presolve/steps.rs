@@ -55,6 +55,11 @@ pub(super) fn name_steps(problem: &mut Problem, goal: &Goal<'_>) -> Result<Learn
     // Only the simplex method copes with endless plateaus. A search would go through them one by one.
     let is_linear = problem.formulas.iter().all(|formula| matches!(formula, Formula::Compare(..)))
         && nodes.iter().all(|&id| is_linear_or_step(&problem.graph, id));
+    // Where `n/n` cancels, a search would go box by box through the plateau on which `n` is zero.
+    let divisors = problem.graph.nodes_under(nodes.iter().filter_map(|&id| match problem.graph.node(id) {
+        Node::Binary(Binary::Div, _, divisor) | Node::Unary(Unary::Powi(..0), divisor) => Some(divisor),
+        _ => None,
+    }));
     // A definition demands a value of the argument, which a disjunction might have done without.
     let is_named = |id: NodeId| {
         let (range, node) = (ranges[id.index()], problem.graph.node(id));
@@ -64,6 +69,7 @@ pub(super) fn name_steps(problem: &mut Problem, goal: &Goal<'_>) -> Result<Learn
         };
         is_step(node)
             && kinds[id.index()].has_real
+            && divisors.binary_search(&id).is_err()
             && (range.is_total || certain.binary_search(&id).is_ok())
             && is_linear_or_step(&problem.graph, id)
             && (plateaus.width() <= MAX_PLATEAUS || is_linear && !plateaus.is_bounded())

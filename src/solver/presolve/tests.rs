@@ -41,6 +41,15 @@ fn of_equal_variables_only_the_diagonal_is_proven() {
     assert_eq!((only.status(), only.sides[0].lo(), only.sides[1].hi()), (Status::Exists, 1.0, 2.0));
 }
 
+#[test]
+fn an_equation_is_not_rewritten_by_the_value_that_it_fixes() {
+    for side in ["sin(x)/2", "(sin(x) + 1)/3 - 0.25", "-(sin(x)/4)/(-0.5)", "2*(sin(x)/4)"] {
+        let [only] = &answers(&format!("Variables x in [0, 1]; Constraints {side} = 0.25; end"))[..] else { panic!() };
+        let error = (only.sides[0].midpoint() - std::f64::consts::FRAC_PI_6).abs();
+        assert!(only.status() == Status::Unique && error < 1e-9, "{side}: {only:?}");
+    }
+}
+
 fn rewritten(text: &str) -> Problem {
     presolve(read(text), Aim::Point, &Options::default()).unwrap().0
 }
