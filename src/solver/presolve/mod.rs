@@ -13,6 +13,7 @@
 
 mod aliases;
 mod bounds;
+mod common_sum;
 mod constants;
 mod definitions;
 mod elimination;
@@ -176,6 +177,11 @@ pub fn presolve(mut problem: Problem, aim: Aim<'_>, options: &Options) -> Result
             substitute::apply(&mut problem, replacements, &mut images)?;
             goal.listed = listed.map(|listed| support(&problem, &images, listed));
         }
+    }
+    if expects_roots {
+        // This comes last, because the name would be taken for a definition.
+        common_sum::name(&mut problem);
+        goal.listed.iter_mut().for_each(|listed| listed.resize(problem.variables.len(), false));
     }
     let presolve = Presolve::new(&problem, images, hulls, listed.zip(goal.listed));
     Ok((problem, presolve))

@@ -153,3 +153,12 @@ fn a_tiny_objective_has_the_best_point_of_its_multiple() {
         assert!((1.54..1.56).contains(&best), "{cost}: {best}");
     }
 }
+
+#[test]
+fn a_sum_that_all_equations_share_gets_a_name() {
+    let text =
+        "Variables x[14] in [-9, 9]; Constraints for i = 1:14; x(i)^3 + 2*x(i) + sum(j = 1:14, x(j)) = 17; end end";
+    let listed = [true; 14];
+    assert_eq!(presolve(read(text), Aim::Roots(&listed), &Options::default()).unwrap().0.variables.len(), 15);
+    assert!(are_close(&roots(text), &[vec![1.0; 14]]));
+}
