@@ -5,9 +5,11 @@
 //! - `presolve` rewrites it exactly, and `parts` divides it into independent ones;
 //! - `prepared` holds a part and the branches of its disjunctions, and `system` compiles a branch;
 //! - `solve` and `optimise` each run a `search` over a `frontier` of open boxes, with a `worker` for each thread;
-//! - `contract` narrows a box and `cut` divides it, in the order of its `blocks`; `sums` bounds a cost that is a sum over data;
+//! - `contract` narrows a box and `cut` divides it, in the order of its `blocks`;
+//! - `sums` bounds a cost that is a sum over data;
 //! - `asymptotic` refutes a box at a pole, or past the range of doubles;
 //! - `decide` says whether there is a solution at all, with clause learning and exact algebra beside the boxes;
+//! - `learning` takes the place of boxes where an optimisation is linear in whole numbers and full of choices;
 //! - `judge` and `proof` show what a box holds, and `evidence` records that and gives the status.
 //!
 //! No choice depends on a clock or on which thread got there first, so every run gives the same answers.
@@ -23,6 +25,7 @@ mod evidence;
 mod frontier;
 mod judge;
 pub mod label;
+mod learning;
 pub mod numeric;
 mod optimise;
 mod parts;

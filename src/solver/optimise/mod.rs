@@ -1,8 +1,8 @@
 //! The global optimum of a problem.
 //!
 //! The problem is presolved, and a maximum is turned into the minimum of a *cost*. `shares` divides that among the
-//! independent parts. A linear part goes to the rational simplex method of `exact`, and any other to
-//! `branch_and_bound`. Finding one solution is the same search with a cost of zero.
+//! independent parts. A linear part goes to clause learning if it is full of choices, and else to the rational simplex
+//! method of `exact`. Any other goes to `branch_and_bound`. Finding one solution is the same search with a cost of zero.
 
 mod branch_and_bound;
 mod conclude;
@@ -12,6 +12,7 @@ mod expansion;
 mod fit;
 mod lagrangian;
 mod local;
+mod minimiser;
 mod monotone;
 mod programme;
 mod shares;
@@ -20,15 +21,17 @@ mod visit;
 pub use branch_and_bound::BranchAndBound;
 use branch_and_bound::FINEST;
 use exact::Exact;
+use minimiser::Minimiser;
 use shares::Shares;
 pub use visit::Incumbent;
 
 use super::answer::widened;
 use super::evidence::{Evidence, Status, Witness};
+use super::learning::{self, LearningSearch};
 use super::numeric::Span;
 use super::parts::divide;
 use super::prepared::Prepared;
-use super::presolve::{Aim, presolve, units};
+use super::presolve::{Aim, presolve, unchanged, units};
 use super::search::{Budget, Search};
 use super::{Answer, Halt, MINIMIZE_TOLERANCE, Options};
 use crate::domain::Rational;
@@ -76,7 +79,10 @@ pub enum NoOptimum {
 
 /// Encloses the best value of a problem's objective over its solutions. With no objective, every solution is worth zero.
 pub fn optimize(problem: Problem, options: &Options) -> Result<Optimum, NoOptimum> {
-    let (mut problem, presolve) = presolve(problem, Aim::Point, options).map_err(|_| NoOptimum::Infeasible)?;
+    let (mut problem, presolve) = match learning::with_whole_resources(&problem, options) {
+        Some(problem) => unchanged(problem),
+        None => presolve(problem, Aim::Point, options).map_err(|_| NoOptimum::Infeasible)?,
+    };
     let (sense, cost) = match problem.objective.take() {
         Some(objective) => (objective.sense, objective.cost(&mut problem.graph)),
         None => (Sense::Minimize, problem.graph.rational(Rational::ZERO)),
@@ -107,10 +113,14 @@ pub fn optimize(problem: Problem, options: &Options) -> Result<Optimum, NoOptimu
 /// How the minimisation of a connected problem begins.
 enum Start {
     Decided(Result<Optimum, NoOptimum>),
-    Search(Box<BranchAndBound>),
+    Search(Minimiser),
 }
 
-fn start(problem: Problem, cost: NodeId, tolerance: f64, options: &Options) -> Start {
+fn start(mut problem: Problem, cost: NodeId, tolerance: f64, options: &Options) -> Start {
+    if let Some(search) = LearningSearch::new(&problem, cost, options) {
+        return Start::Search(Minimiser::Clauses(Box::new(search)));
+    }
+    problem.decompose_globals();
     // Whole numbers alone are the easy case for intervals, and the hard one for the simplex method.
     let is_whole = problem.whole_nodes()[cost.index()];
     let is_discrete = is_whole && problem.variables.iter().all(|variable| variable.integer);
@@ -131,7 +141,7 @@ fn start(problem: Problem, cost: NodeId, tolerance: f64, options: &Options) -> S
     let mut search =
         BranchAndBound::new(Prepared::new(problem, Some(cost), options.relax), is_whole, tolerance, options);
     seed.into_iter().for_each(|witness| search.offer(witness));
-    Start::Search(Box::new(search))
+    Start::Search(Minimiser::Boxes(Box::new(search)))
 }
 
 /// A box around a point that solutions only approach.

@@ -3,14 +3,14 @@
 //! The parts take turns, each with a budget of work. So when the search is stopped, every part has had its chance to
 //! find a point, and the whole has one too.
 
-use super::branch_and_bound::BranchAndBound;
+use super::minimiser::Minimiser;
 use super::{NoOptimum, Optimum, Start, start};
 use crate::domain::{EXACT_INTEGERS, Rational};
 use crate::interval::Interval;
 use crate::model::{LinearForm, NodeId, Problem};
 use crate::solver::numeric::Span;
 use crate::solver::parts::{Part, divide};
-use crate::solver::search::{Budget, Progress, Search};
+use crate::solver::search::{Budget, Progress};
 use crate::solver::{Answer, Halt, Options};
 use crate::support::pool::WorkerPool;
 
@@ -41,7 +41,8 @@ impl Shares {
         // Beside a huge constant, doubles could not tell whole values apart.
         let has_offset =
             constant.enclosure().magnitude() >= EXACT_INTEGERS / 4.0 && problem.whole_nodes()[cost.index()];
-        if parts.len() == 1 && !has_offset {
+        // Dividing knows only formulas.
+        if (parts.len() == 1 && !has_offset) || !problem.globals.is_empty() {
             let shares = vec![Share { problem, places: (0..variables).collect(), cost }];
             return Self { shares, constant: Rational::ZERO, variables, worth };
         }
@@ -105,7 +106,7 @@ impl Shares {
         };
         // Each search starts only at its first turn, so that the many which end in it do not take memory together.
         let mut unstarted = self.shares.iter().enumerate();
-        let (mut paused, mut halt): (Vec<(usize, Box<BranchAndBound>)>, Option<Halt>) = (Vec::new(), None);
+        let (mut paused, mut halt): (Vec<(usize, Minimiser)>, Option<Halt>) = (Vec::new(), None);
         loop {
             let mut waiting = std::mem::take(&mut paused).into_iter();
             let mut held: usize = waiting.as_slice().iter().map(|(_, search)| search.bytes()).sum();

@@ -187,6 +187,14 @@ pub fn presolve(mut problem: Problem, aim: Aim<'_>, options: &Options) -> Result
     Ok((problem, presolve))
 }
 
+/// A problem as it is, with the way back from its answers.
+pub fn unchanged(mut problem: Problem) -> (Problem, Presolve) {
+    let hulls = problem.variables.iter().map(|variable| variable.domain.hull()).collect();
+    let images = (0..problem.variables.len()).map(|index| problem.graph.var(index)).collect();
+    let presolve = Presolve::new(&problem, images, hulls, None);
+    (problem, presolve)
+}
+
 /// For each variable, whether the image of a listed one depends on it.
 fn support(problem: &Problem, images: &[NodeId], listed: &[bool]) -> Vec<bool> {
     let mut is_used = vec![false; problem.variables.len()];
