@@ -59,6 +59,7 @@ pub mod internals {
     pub use crate::bridge::predicates;
     pub use crate::domain::{ExactRange, Node, Rational};
     pub use crate::formats::minibex::read as read_minibex;
+    pub use crate::formats::nl::read as read_nl;
     pub use crate::formats::smtlib::{Outcome, Script, Step as ScriptStep};
     pub use crate::interval::{Backend, Binary, Interval, LANES, Lanes, Rounding, Task, Unary};
     pub use crate::model::{Draft, Formula, Graph, NodeId, Operand, Relation};

@@ -87,7 +87,7 @@ pub struct Arguments {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Find every solution, or the minimum, of a Minibex model, or run an SMT-LIB script
+    /// Find every solution, or the optimum, of a Minibex or .nl model, or run an SMT-LIB script
     Solve(SolveArguments),
 }
 
@@ -96,7 +96,7 @@ pub enum Command {
     after_help = "Exit status: 0 with an answer, or at the end of a script; 1 when a model has no solution; 2 for an error; 3 on timeout; 130 on Ctrl-C."
 )]
 pub struct SolveArguments {
-    /// The model, in the Minibex language of IBEX (.bch) or in SMT-LIB (.smt2); `-` reads standard input
+    /// The model, in the Minibex language of IBEX (.bch), in AMPL's format (.nl) or in SMT-LIB (.smt2); `-` reads standard input
     #[arg(value_name = "MODEL", value_hint = ValueHint::FilePath)]
     pub model: String,
 

@@ -3,6 +3,7 @@
 //! To add a format, write its reader and give it a row in [`FORMATS`].
 
 pub mod minibex;
+pub mod nl;
 pub mod smtlib;
 
 use std::path::Path;
@@ -13,11 +14,16 @@ use crate::support::location::Location;
 use crate::support::text::decode;
 
 /// The first is assumed where an extension does not tell.
-pub static FORMATS: [Format; 2] = [
+pub static FORMATS: [Format; 3] = [
     Format {
         name: "minibex",
         extensions: &["bch", "mbx"],
         read: |file, bytes, interrupt| minibex::read(file, &decode(bytes), interrupt).map(Contents::model),
+    },
+    Format {
+        name: "nl",
+        extensions: &["nl"],
+        read: |file, bytes, interrupt| nl::read_named(file, bytes, interrupt).map(Contents::model),
     },
     Format { name: "smt2", extensions: &["smt2", "smt"], read: |_, bytes, _| Ok(Contents::Script(decode(bytes))) },
 ];

@@ -7,7 +7,7 @@ use crate::cli::json;
 use crate::cli::status::Status;
 use crate::domain::{MAX_DENOMINATOR_BITS, Rational};
 use crate::interval::Interval;
-use crate::model::Problem;
+use crate::model::{Problem, Sense};
 use crate::solver::{Answer, Halt, Optimum};
 use crate::support::interrupt::Stop;
 use crate::support::progress::Progress;
@@ -31,7 +31,7 @@ pub enum Ending {
 }
 
 struct Column {
-    /// As it is printed.
+    /// As it is printed. It is empty for a variable that the reader added.
     name: String,
     integer: bool,
 }
@@ -105,21 +105,23 @@ impl Printer {
         Self { json, columns: Vec::new(), answers: 0, best: None, progress }
     }
 
-    /// Names the values of each answer. A variable that is called `Status` or `Min` gets a prime.
+    /// Names the values of each answer. A variable that is called `Status`, or like the optimum, gets a prime.
     pub fn declare(&mut self, model: &Problem) {
+        let optimum = model.objective.map(|objective| if objective.sense == Sense::Minimize { "Min" } else { "Max" });
         let column = |variable: &crate::model::Variable| {
-            let (name, minimises) = (&variable.name, model.objective.is_some());
-            let taken = name == "Status" || (minimises && name == "Min");
+            let name = &variable.name;
+            let taken = name == "Status" || optimum == Some(name);
             Column { name: format!("{name}{}", if taken { "'" } else { "" }), integer: variable.integer }
         };
         self.columns = model.variables.iter().map(column).collect();
-        self.columns.push(Column { name: "Min".to_owned(), integer: false });
+        self.columns.extend(optimum.map(|name| Column { name: name.to_owned(), integer: false }));
     }
 
     pub fn answer(&mut self, answer: &Answer, optimum: Option<&Optimum>) -> io::Result<()> {
         self.answers += 1;
         let sides = answer.sides.iter().zip(&answer.known).chain(optimum.map(|own| (&own.value, &own.exact)));
         let values = self.columns.iter().zip(sides.map(|(&side, known)| Side::new(side, known.as_ref())));
+        let values = values.filter(|(column, _)| !column.name.is_empty());
         let text = if self.json {
             let status = ("Status", json::object([("term", json::string(answer.status().name()))]));
             let values = values.map(|(column, side)| (column.name.as_str(), side.json(column.integer)));

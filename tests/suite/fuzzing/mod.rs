@@ -2,6 +2,7 @@
 
 mod builtins;
 mod minibex;
+mod nl;
 mod reader;
 mod smtlib;
 
@@ -39,6 +40,11 @@ fn the_prolog_reader_takes_any_text() {
 #[test]
 fn the_minibex_reader_takes_any_text() {
     exercise(minibex::run, 2000, |random| mangled(include_str!("sample.bch"), random));
+}
+
+#[test]
+fn the_nl_reader_takes_any_bytes() {
+    exercise(nl::run, 2000, |random| mangled(include_str!("../../../examples/crate.nl"), random));
 }
 
 #[test]
