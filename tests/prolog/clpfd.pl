@@ -71,3 +71,6 @@ all(N, ( length(Vs, 4), circuit(Vs), copy_term(Vs, Ws, Goals), maplist(call, Goa
 all([L, H, S], ( X in 1..3 \/ 7..sup, fd_inf(X, L), fd_sup(X, H), fd_size(X, S) ), [[1, sup, sup]]).
 all(S, ( X in 1..3 \/ 7, fd_size(X, S) ), [4]).
 no(fd_var(_)).
+
+% A short task passes a long one in one step.
+all(M, ( [A, B] ins 0..10000000, cumulative([task(A, 5000000, E, 1, _), task(B, 1, F, 1, _)]), minimize(max(E, F), M) ), [5000001]).

@@ -26,6 +26,7 @@ impl Header {
             Some(b'h' | b'z') => return Err(scanner.fault("this variant of the binary format is not supported")),
             _ => return Err(scanner.fault("expected an .nl file, which starts with `g` or `b`")),
         };
+        let is_bare = !scanner.has_comment();
         scanner.skip_line()?;
         let [variables, constraints, objectives, _, _, logical_constraints] = line(scanner, 3)?;
         line::<2>(scanner, 2)?;
@@ -39,6 +40,11 @@ impl Header {
             _ => return Err(scanner.fault("the numbers of this file are not IEEE doubles")),
         };
         let [binary, integer, of_both, of_constraints, of_objectives] = line(scanner, 5)?;
+        // JuMP, which writes no comments, counts the later kind without the earlier one. AMPL counts them together.
+        if is_bare && in_both < in_constraints.min(in_objectives) && of_constraints + of_objectives > 0 {
+            return Err(scanner
+                .fault("this header does not say which variables are integers: JuMP and AMPL count them differently"));
+        }
         let last = |count: usize, end: usize| Some(end.checked_sub(count)?..end).filter(|_| end <= variables);
         let kinds = [
             (of_both, in_both),

@@ -143,6 +143,11 @@ impl<'a> Scanner<'a> {
         Ok(())
     }
 
+    /// Whether the rest of this line has a comment.
+    pub fn has_comment(&self) -> bool {
+        self.bytes[self.next..].iter().take_while(|&&byte| byte != b'\n').any(|&byte| byte == b'#')
+    }
+
     pub fn skip_line(&mut self) -> Outcome {
         self.take_while(|byte| byte != b'\n');
         self.take(1, "the end of its last line").map(drop)

@@ -110,6 +110,8 @@ fn what_is_wrong_or_unsupported_is_named() {
         ("n2\n", "n2,5\n", "expected a number"),
         (" 2 1 1", " 2000000000 1 1", "all that its header counts"),
     ];
+    let ambiguous = model("g3 1 1 0\n2 1 1\n1 1\n0 0\n1 1 0\n0 0\n0 0 0 1 0\n").unwrap_err();
+    assert!(ambiguous.contains("which variables are integers"), "{ambiguous}");
     for (old, new, wanted) in cases {
         let error = model(SAMPLE.replacen(old, new, 1)).unwrap_err();
         assert!(error.contains(wanted), "{error}");

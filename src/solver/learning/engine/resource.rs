@@ -6,6 +6,9 @@
 
 use super::trail::{Conflict, Literal, Trail, View};
 
+/// A push past one moment has the most general reason. A plateau that would take more of them is crossed in one.
+const MAX_PUSHES: i32 = 16;
+
 /// The start, the duration and the use of a task. The last two are never negative.
 #[derive(Clone, Copy)]
 pub struct Activity {
@@ -71,7 +74,7 @@ impl Resource {
         self.build_profile(trail);
         let Some(&peak) = self.profile.iter().max_by_key(|plateau| plateau.height) else { return Ok(()) };
         if peak.height > self.limit {
-            let reason = trail.store(self.crowd(peak.from + (peak.until - peak.from) / 2, self.limit, None));
+            let reason = trail.store(self.crowd([peak.from + (peak.until - peak.from) / 2; 2], self.limit, None));
             return Err(Conflict(!Literal::TRUE, reason));
         }
         for (place, task) in self.tasks.iter().enumerate() {
@@ -84,20 +87,23 @@ impl Resource {
             let (mut earliest, mut latest) = (task.earliest, task.latest);
             for plateau in blocking() {
                 while earliest < plateau.until && plateau.from < earliest + task.duration {
-                    let time = plateau.until.min(earliest + task.duration) - 1;
-                    let reason = trail
-                        .store(self.crowd(time, room, Some(place)).chain(task.size()).chain([task.ends_after(time)]));
-                    trail.require(!task.starts_by(time), reason)?;
-                    earliest = time + 1;
+                    let first = plateau.until.min(earliest + task.duration) - 1;
+                    let last =
+                        if (plateau.until - first) / task.duration > MAX_PUSHES { plateau.until - 1 } else { first };
+                    let crowd = self.crowd([first, last], room, Some(place));
+                    let reason = trail.store(crowd.chain(task.size()).chain([task.ends_after(first)]));
+                    trail.require(!task.starts_by(last), reason)?;
+                    earliest = last + 1;
                 }
             }
             for plateau in blocking().rev() {
                 while latest < plateau.until && plateau.from < latest + task.duration {
-                    let time = plateau.from.max(latest);
-                    let reason = trail
-                        .store(self.crowd(time, room, Some(place)).chain(task.size()).chain([task.starts_by(time)]));
-                    trail.require(!task.ends_after(time), reason)?;
-                    latest = time - task.duration;
+                    let last = plateau.from.max(latest);
+                    let first = if (last - plateau.from) / task.duration > MAX_PUSHES { plateau.from } else { last };
+                    let crowd = self.crowd([first, last], room, Some(place));
+                    let reason = trail.store(crowd.chain(task.size()).chain([task.starts_by(last)]));
+                    trail.require(!task.ends_after(first), reason)?;
+                    latest = first - task.duration;
                 }
             }
         }
@@ -132,19 +138,20 @@ impl Resource {
         }
     }
 
-    /// The bounds by which some tasks, other than the one at `except`, use more than `room` at a time.
-    fn crowd(&self, time: i32, room: i64, except: Option<usize>) -> impl Iterator<Item = Literal> {
+    /// The bounds by which some tasks, other than the one at `except`, use more than `room` throughout a stretch of
+    /// one plateau.
+    fn crowd(&self, [first, last]: [i32; 2], room: i64, except: Option<usize>) -> impl Iterator<Item = Literal> {
         let running = self
             .tasks
             .iter()
             .enumerate()
-            .filter(move |&(place, task)| Some(place) != except && task.surely_runs_at(time));
+            .filter(move |&(place, task)| Some(place) != except && task.surely_runs_at(first));
         let mut spare = running.clone().map(|(_, task)| i64::from(task.usage)).sum::<i64>() - room - 1;
         let needed = running.filter(move |(_, task)| {
             let is_needed = i64::from(task.usage) > spare;
             spare -= if is_needed { 0 } else { i64::from(task.usage) };
             is_needed
         });
-        needed.flat_map(move |(_, task)| task.size().into_iter().chain([task.ends_after(time), task.starts_by(time)]))
+        needed.flat_map(move |(_, task)| task.size().into_iter().chain([task.ends_after(last), task.starts_by(first)]))
     }
 }

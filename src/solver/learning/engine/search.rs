@@ -38,6 +38,11 @@ pub struct Minimiser {
     restarts: u64,
     next_restart: u64,
     allowed_clauses: usize,
+    /// How far below its bound the objective is tried first. It grows while solutions come easily, since each might
+    /// otherwise gain only one.
+    stride: i32,
+    /// The count of conflicts at the last solution.
+    improved_at: u64,
 }
 
 impl Minimiser {
@@ -62,6 +67,8 @@ impl Minimiser {
             restarts: 0,
             next_restart: RESTART_UNIT,
             allowed_clauses: FIRST_CLAUSES,
+            stride: 0,
+            improved_at: 0,
         }
     }
 
@@ -100,7 +107,7 @@ impl Minimiser {
                     }
                 }
                 Ok(()) if self.conflicts >= self.next_restart => {
-                    self.restarts += 1;
+                    (self.restarts, self.stride) = (self.restarts + 1, self.stride / 2);
                     self.next_restart = self.conflicts + RESTART_UNIT * luby(self.restarts);
                     self.undo_to(0);
                 }
@@ -117,6 +124,13 @@ impl Minimiser {
 
     fn descend(&mut self) {
         let trail = &self.engine.trail;
+        if trail.level() == 0 {
+            let (lo, hi) = (trail.lower(self.objective), trail.upper(self.objective));
+            self.stride = self.stride.min((hi - lo) / 2);
+            if self.stride > 0 {
+                return self.engine.trail.decide(self.objective.at_most(hi - self.stride));
+            }
+        }
         let is_greedy = self.branching.targets.is_empty() && self.conflicts < GREEDY_CONFLICTS;
         self.engine.work += if is_greedy { self.wide.len() as u64 } else { 0 };
         let greedy = is_greedy.then(|| earliest_first(trail, &self.wide[..self.wide.len() - 1])).flatten();
@@ -130,6 +144,8 @@ impl Minimiser {
         self.branching.targets =
             (0..trail.variables()).map(|variable| trail.lower(View::of_variable(variable))).collect();
         let better = self.objective.at_most(trail.lower(self.objective) - 1);
+        let is_easy = self.conflicts - self.improved_at < RESTART_UNIT;
+        (self.stride, self.improved_at) = (if is_easy { 2 * self.stride + 1 } else { self.stride / 2 }, self.conflicts);
         self.undo_to(0);
         self.engine.is_refuted |= self.engine.trail.require(better, Reason::Decision).is_err();
     }
