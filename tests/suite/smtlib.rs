@@ -193,7 +193,7 @@ fn the_format_follows_the_option_and_then_the_extension() {
     ]);
     folder.run(&["solve", "upper.SMT2"]).expect(0, "sat\n", &[]);
     folder.run(&["solve", "wrong.smt2", "--format", "minibex"]).expect(0, "Answer 1: unique\n  x = 1\n", &[]);
-    folder.run(&["solve", "wrong.smt2", "--format", "mps"]).expect(2, "", &["minibex, smt2"]);
+    folder.run(&["solve", "wrong.smt2", "--format", "mps"]).expect(2, "", &["minibex, nl, smt2"]);
     let records = "{\"answer\": {\"Status\": {\"term\": \"sat\"}}}\n{\"output\": \"(\\n)\\n\"}\n{\"done\": \"exhausted\", \"answers\": 1}\n";
     folder.feed(&["solve", "-", "--format", "smt2", "--json"], "(check-sat) (get-model)").expect(0, records, &[]);
 }
