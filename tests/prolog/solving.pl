@@ -90,4 +90,4 @@ raises(minimize(_, _, [time_limit(0)]), domain_error(optimize_option, _)).
 no(( member(E, [10^40 + 1r2, 2^100, 1r3^90]), {X < E}, copy_term(X, Y, Goals), maplist(call, Goals), {Y >= E} )).
 
 % Clause learning takes long steps over wide domains.
-all(Max, ( length(Xs, 5), Xs in 0..100000000, all_different(Xs), Xs = [A, B|_], A + 1 =< B, maximize(A, Max) ), [99999999]).
+all(Max, ( length(Xs, 5), Xs in 0..100000000, all_different(Xs), Xs = [A, B|_], {A < B}, maximize(A, Max) ), [99999999]).
