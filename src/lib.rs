@@ -48,6 +48,7 @@ pub use api::{
     PavingBox, Progress, Prolog, Search, Solution, Solutions, Value,
 };
 #[doc(hidden)]
+#[cfg(feature = "cli")]
 pub use cli::main as command_line;
 pub use prolog::engine::Dialect;
 pub use solver::Status;
