@@ -44,7 +44,7 @@ const SEARCHES: [(&str, &str, Option<&str>); 9] = [
     ("sample, 1,770 constraints", "crowded(_Xs), sample(_Xs)", None),
     ("split, 1,770 constraints", "crowded(_Xs), split(_Xs), fail", None),
     ("label, 44,850 constraints", "pigeons", None),
-    ("pave, 5 variables", "ball(_Xs), pave(_Xs, 9, _), fail", None),
+    ("pave, 5 variables", "ball(_Xs), repeat, pave(_Xs, 6, _), fail", None),
 ];
 
 /// The delay in seconds, and whether an enclosure was kept.
